@@ -1,0 +1,111 @@
+//! The commands, and their help.
+
+use clap::parser::ValueSource;
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use super::console::GeneralArgs;
+use super::formula::{DnfArgs, PolyArgs};
+use super::grid::GridArgs;
+use super::join::JoinArgs;
+use super::split::SplitArgs;
+use super::verify::VerifyArgs;
+
+const AFTER_HELP: &str = "\
+Examples:
+  tabdecomp shirts.csv                      Show whether the table is a product
+  tabdecomp shirts.csv --out parts/         Write the components
+  tabdecomp orders.csv --shared customer    Undo a join on a known column
+  tabdecomp export.parquet --auto           Find the tables behind a flat export
+  tabdecomp sweep.csv --max-defect 2%       Allow some missing and extra rows
+  tabdecomp grid panel.csv                  List the combinations that a panel lacks
+  tabdecomp join parts/ > shirts2.csv       Rebuild the table
+
+The table is held in memory: one to four bytes a cell, plus its distinct values.
+Exit status: 0 done, also if nothing splits; 1 --check or verify says no; 2 error.";
+
+/// Undo joins: split a CSV or Parquet table into the smaller tables whose Cartesian product, or
+/// join on shared columns, is exactly that table.
+#[derive(Debug, Parser)]
+#[command(
+    name = "tabdecomp",
+    version,
+    after_help = AFTER_HELP,
+    override_usage = "tabdecomp <INPUT>... [OPTIONS]\n       tabdecomp <COMMAND> ...",
+    subcommand_negates_reqs = true,
+    arg_required_else_help = true,
+    max_term_width = 100
+)]
+pub(super) struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+
+    #[command(flatten)]
+    pub split: SplitArgs,
+
+    #[command(flatten)]
+    pub general: GeneralArgs,
+}
+
+#[derive(Debug, Subcommand)]
+pub(super) enum Command {
+    /// Rebuild the table from an output folder
+    #[command(
+        after_help = "Examples:\n  tabdecomp join parts/ | head\n  tabdecomp join parts/ --out table.parquet\n\nOnly the components are held in memory. Row order is not kept."
+    )]
+    Join(JoinArgs),
+
+    /// Check that a folder joins back to a table, and show rows that differ
+    #[command(
+        after_help = "Example:\n  tabdecomp verify shirts.csv parts/\n\nThe options that made the folder are applied again. Exit status 1 means that the two differ."
+    )]
+    Verify(VerifyArgs),
+
+    /// Find the axes of a panel or sweep, and its missing and repeated combinations
+    #[command(
+        after_help = "Examples:\n  tabdecomp grid panel.csv\n  tabdecomp grid panel.csv --axes country,year --out gaps/\n  tabdecomp grid sweep.parquet --check --quiet"
+    )]
+    Grid(GridArgs),
+
+    /// Factor a multilinear polynomial over GF(2)
+    #[command(
+        after_help = "Example:\n  echo 'x*u + x*v + y*u + y*v' | tabdecomp poly -\n\nWhite space and line breaks are free, and # starts a comment."
+    )]
+    Poly(PolyArgs),
+
+    /// AND-decompose a monotone or full DNF
+    #[command(
+        after_help = "Example:\n  echo 'x & u | x & v | y & u | y & v' | tabdecomp dnf -\n\n! negates. White space and line breaks are free, and # starts a comment."
+    )]
+    Dnf(DnfArgs),
+
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(tabdecomp completions bash)")]
+    Completions {
+        /// The shell to complete in
+        shell: clap_complete::Shell,
+    },
+}
+
+impl Cli {
+    /// Parses the arguments, or exits with help or a usage error.
+    pub fn from_command_line() -> Self {
+        let mut command = Self::command();
+        let matches = command.get_matches_mut();
+        // An option of the split before a command would otherwise be ignored in silence.
+        let is_given =
+            |id: &clap::Id| matches.value_source(id.as_str()) == Some(ValueSource::CommandLine);
+        let stray = command.get_arguments().find(|argument| {
+            !argument.is_global_set()
+                && matches
+                    .ids()
+                    .any(|id| id == argument.get_id() && is_given(id))
+        });
+        if let (Some(name), Some(stray)) = (matches.subcommand_name(), stray) {
+            let message = format!("'{stray}' stands before the command; put '{name}' first");
+            command
+                .error(clap::error::ErrorKind::ArgumentConflict, message)
+                .exit();
+        }
+        Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+    }
+}

@@ -1,0 +1,57 @@
+//! A progress bar for long work, on a terminal only.
+
+use std::io::IsTerminal;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::console::Console;
+use crate::progress::Progress;
+
+/// Work that ends sooner shows no bar at all.
+const PATIENCE: Duration = Duration::from_millis(300);
+const FRAME: Duration = Duration::from_millis(80);
+
+impl Console {
+    /// Runs `job`, which may report its progress, and leaves no trace of the bar.
+    pub fn with_bar<T>(&self, stage: &'static str, job: impl FnOnce(&Progress) -> T) -> T {
+        let progress = Progress::default();
+        progress.start(stage, 0);
+        if self.is_quiet() || !std::io::stderr().is_terminal() {
+            return job(&progress);
+        }
+        std::thread::scope(|scope| {
+            let (_running, finished) = mpsc::channel::<()>();
+            scope.spawn(|| draw(&progress, finished));
+            job(&progress)
+        })
+    }
+}
+
+fn draw(progress: &Progress, finished: mpsc::Receiver<()>) {
+    let is_running = |wait| finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout);
+    if !is_running(PATIENCE) {
+        return;
+    }
+    let bar = ProgressBar::no_length();
+    loop {
+        let (stage, done, total) = progress.snapshot();
+        let template = if total > 0 {
+            "{msg} {bar:30} {percent:>3}% {elapsed}"
+        } else {
+            "{msg} {spinner} {elapsed}"
+        };
+        if let Ok(style) = ProgressStyle::with_template(template) {
+            bar.set_style(style);
+        }
+        bar.update(|state| {
+            state.set_len(total);
+            state.set_pos(done.min(total));
+        });
+        bar.set_message(stage);
+        if !is_running(FRAME) {
+            return bar.finish_and_clear();
+        }
+    }
+}

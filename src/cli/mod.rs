@@ -1,0 +1,97 @@
+//! The command line. Only this module prints or exits; it is not part of the library's API.
+
+mod algorithm;
+mod args;
+mod bar;
+mod console;
+mod formula;
+mod grid;
+mod grid_view;
+mod hint;
+mod input;
+mod join;
+mod preview;
+mod split;
+mod split_view;
+mod verify;
+
+use std::io::Write;
+use std::process::ExitCode;
+use std::sync::Mutex;
+
+use clap::CommandFactory;
+
+use self::args::{Cli, Command};
+use self::console::Console;
+use crate::{Error, ErrorKind, Result};
+
+/// How a command turned out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Exit {
+    Done = 0,
+    /// A `--check` or `verify` says no.
+    No = 1,
+    Failed = 2,
+}
+
+impl Exit {
+    fn unless(is_no: bool) -> Self {
+        if is_no { Self::No } else { Self::Done }
+    }
+}
+
+/// Runs the command.
+pub fn main() -> ExitCode {
+    let cli = Cli::from_command_line();
+    // A damaged Parquet file can panic its decoder, which the reader turns into an error.
+    static LAST_PANIC: Mutex<String> = Mutex::new(String::new());
+    std::panic::set_hook(Box::new(|panic| {
+        if let Ok(mut last) = LAST_PANIC.lock() {
+            *last = panic.to_string().replace('\n', " ");
+        }
+    }));
+    let outcome = std::panic::catch_unwind(|| run(&cli)).unwrap_or_else(|_| {
+        let panic = LAST_PANIC
+            .lock()
+            .map(|last| last.clone())
+            .unwrap_or_default();
+        Err(
+            Error::new(ErrorKind::Input, format!("internal fault: {panic}"))
+                .remedy("this is a bug in tabdecomp; please report it, with the input if you can"),
+        )
+    });
+    let exit = match outcome {
+        Ok(exit) => exit,
+        Err(error) if error.is_broken_pipe() => Exit::Done,
+        Err(error) => {
+            // With standard error closed there is nobody left to tell.
+            let _ = writeln!(std::io::stderr(), "error: {error}");
+            Exit::Failed
+        }
+    };
+    ExitCode::from(exit as u8)
+}
+
+fn run(cli: &Cli) -> Result<Exit> {
+    let console = Console::new(&cli.general);
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(cli.general.threads.map_or(0, usize::from))
+        .use_current_thread();
+    pool.build_global().map_err(|error| {
+        Error::new(ErrorKind::Usage, format!("cannot start threads: {error}"))
+            .remedy("ask for fewer with --threads")
+    })?;
+    match &cli.command {
+        None => split::run(&cli.split, &console),
+        Some(Command::Join(args)) => join::run(args, &console),
+        Some(Command::Verify(args)) => verify::run(args, &console),
+        Some(Command::Grid(args)) => grid::run(args, &console),
+        Some(Command::Poly(args)) => formula::run_poly(args, &console),
+        Some(Command::Dnf(args)) => formula::run_dnf(args, &console),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Cli::command(), "tabdecomp", &mut script);
+            console::write_line(String::from_utf8_lossy(&script).trim_end()).map(|()| Exit::Done)
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! The one error type: what went wrong, where, and the way out.
+
+use std::fmt;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::text::printable;
+
+/// The result of a fallible call in this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// The class of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The operating system refused a read or a write.
+    Io,
+    /// The input is malformed or ambiguous.
+    Input,
+    /// An option is wrong, such as the name of a column that does not exist.
+    Usage,
+    /// The work would pass a documented limit.
+    Limit,
+    /// Writing the result would lose or overwrite something.
+    Output,
+    /// An output folder is damaged, or comes from a newer release.
+    Folder,
+}
+
+/// A failure, with the file and the place where they are known.
+#[derive(Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Debug)]
+struct Details {
+    kind: ErrorKind,
+    cause: String,
+    remedy: Option<String>,
+    path: Option<PathBuf>,
+    line: Option<u64>,
+    column: Option<u64>,
+    source: Option<io::Error>,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
+        Self(Box::new(Details {
+            kind,
+            cause: cause.into(),
+            remedy: None,
+            path: None,
+            line: None,
+            column: None,
+            source: None,
+        }))
+    }
+
+    /// `action` completes "cannot ...", as in "read it".
+    pub(crate) fn io(action: &str, source: io::Error) -> Self {
+        let remedy = match source.kind() {
+            io::ErrorKind::NotFound => Some("check the path"),
+            io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => {
+                Some("check the permissions, or choose another place")
+            }
+            io::ErrorKind::StorageFull
+            | io::ErrorKind::QuotaExceeded
+            | io::ErrorKind::FileTooLarge => Some("free some space, or choose another place"),
+            _ => None,
+        };
+        let mut error = Self::new(ErrorKind::Io, format!("cannot {action}: {source}"));
+        error.0.remedy = remedy.map(String::from);
+        error.0.source = Some(source);
+        error
+    }
+
+    /// Adds the way out.
+    pub(crate) fn remedy(mut self, remedy: impl Into<String>) -> Self {
+        self.0.remedy = Some(remedy.into());
+        self
+    }
+
+    /// Names the file, unless a closer caller already has.
+    pub(crate) fn in_file(mut self, path: impl AsRef<Path>) -> Self {
+        self.0.path.get_or_insert_with(|| path.as_ref().into());
+        self
+    }
+
+    pub(crate) fn at_line(mut self, line: u64) -> Self {
+        self.0.line = Some(line);
+        self
+    }
+
+    pub(crate) fn at_column(mut self, column: u64) -> Self {
+        self.0.column = Some(column);
+        self
+    }
+
+    pub(crate) fn is_broken_pipe(&self) -> bool {
+        let source = self.0.source.as_ref();
+        source.is_some_and(|source| source.kind() == io::ErrorKind::BrokenPipe)
+    }
+
+    /// The class of the failure.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The file or folder at fault.
+    pub fn path(&self) -> Option<&Path> {
+        self.0.path.as_deref()
+    }
+
+    /// The line at fault, counted from 1.
+    pub fn line(&self) -> Option<u64> {
+        self.0.line
+    }
+
+    /// The character at fault within [`line`](Self::line), counted from 1.
+    pub fn column(&self) -> Option<u64> {
+        self.0.column
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let details = &self.0;
+        let place = [
+            (details.path.as_ref()).map(|path| path.display().to_string()),
+            details.line.map(|line| format!("line {line}")),
+            details.column.map(|column| format!("column {column}")),
+        ];
+        let place: Vec<String> = place.into_iter().flatten().collect();
+        if !place.is_empty() {
+            write!(f, "{}: ", printable(&place.join(", ")))?;
+        }
+        f.write_str(&printable(&details.cause))?;
+        match &details.remedy {
+            Some(remedy) => write!(f, "\n  help: {}", printable(remedy)),
+            None => Ok(()),
+        }
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.source.as_ref().map(|source| source as _)
+    }
+}

@@ -1,0 +1,157 @@
+//! Interning byte strings.
+//!
+//! A value of up to 15 bytes is its own key: the bytes, then the length in the top byte. A longer
+//! one is keyed by its hash, with the top byte set to 255, and is confirmed against the stored bytes.
+
+use std::hash::BuildHasher;
+
+use foldhash::fast::RandomState;
+
+use super::{Interner, LOOKUP_BATCH};
+
+/// Where a value starts and ends in a buffer.
+type Span = (usize, usize);
+
+const INLINE_BYTES: usize = 15;
+
+/// For each length, the bits that hold the value and the bits that mark the length.
+const LAYOUTS: [(u128, u128); INLINE_BYTES + 1] = {
+    let mut layouts = [(0, 0); INLINE_BYTES + 1];
+    let mut length = 0;
+    while length <= INLINE_BYTES {
+        layouts[length] = ((1 << (8 * length)) - 1, (length as u128) << 120);
+        length += 1;
+    }
+    layouts
+};
+
+pub(crate) struct BytesInterner {
+    interner: Interner<u128>,
+    bytes: Vec<u8>,
+    offsets: Vec<i64>,
+    hasher: RandomState,
+}
+
+impl Default for BytesInterner {
+    fn default() -> Self {
+        Self {
+            interner: Interner::default(),
+            bytes: Vec::new(),
+            offsets: vec![0],
+            hasher: RandomState::default(),
+        }
+    }
+}
+
+impl BytesInterner {
+    pub fn len(&self) -> usize {
+        self.interner.len()
+    }
+
+    pub fn get(&self, number: u32) -> &[u8] {
+        stored(&self.bytes, &self.offsets, number)
+    }
+
+    /// All values end to end, their offsets, and the number of null.
+    pub fn into_parts(self) -> (Vec<u8>, Vec<i64>, Option<u32>) {
+        (self.bytes, self.offsets, self.interner.into_parts().1)
+    }
+
+    #[inline(always)]
+    pub fn intern(&mut self, buffer: &[u8], span: Span) -> u32 {
+        self.intern_keyed(self.key(buffer, span), buffer, span)
+    }
+
+    pub fn intern_null(&mut self) -> u32 {
+        let number = self.interner.intern_null();
+        self.offsets.resize(self.len() + 1, self.bytes.len() as i64);
+        number
+    }
+
+    /// Pushes the number of each span of `buffer` onto `numbers`.
+    #[inline]
+    pub fn intern_all(
+        &mut self,
+        buffer: &[u8],
+        mut spans: impl Iterator<Item = Span>,
+        numbers: &mut Vec<u32>,
+    ) {
+        if self.interner.is_small() {
+            numbers.extend(spans.map(|span| self.intern(buffer, span)));
+            return;
+        }
+        let mut batch = Vec::with_capacity(LOOKUP_BATCH);
+        let mut keys = Vec::with_capacity(LOOKUP_BATCH);
+        loop {
+            batch.clear();
+            batch.extend(spans.by_ref().take(LOOKUP_BATCH));
+            if batch.is_empty() {
+                return;
+            }
+            keys.clear();
+            keys.extend(batch.iter().map(|&span| self.key(buffer, span)));
+            self.interner.warm(&keys);
+            let keyed = keys.iter().zip(&batch);
+            numbers.extend(keyed.map(|(&key, &span)| self.intern_keyed(key, buffer, span)));
+        }
+    }
+
+    #[inline(always)]
+    fn key(&self, buffer: &[u8], (start, end): Span) -> u128 {
+        let Some(&(value_bits, length_bits)) = LAYOUTS.get(end - start) else {
+            return u128::from(self.hasher.hash_one(&buffer[start..end])) | 0xff << 120;
+        };
+        let window = match buffer[start..].first_chunk() {
+            Some(window) => *window,
+            None => padded(&buffer[start..]),
+        };
+        u128::from_le_bytes(window) & value_bits | length_bits
+    }
+
+    #[inline(always)]
+    fn intern_keyed(&mut self, key: u128, buffer: &[u8], (start, end): Span) -> u32 {
+        let (bytes, offsets) = (&self.bytes, &self.offsets);
+        let number = self.interner.intern_if(key, |number| {
+            end - start <= INLINE_BYTES || stored(bytes, offsets, number) == &buffer[start..end]
+        });
+        if number as usize + 1 == self.offsets.len() {
+            self.store(&buffer[start..end]);
+        }
+        number
+    }
+
+    #[inline(never)]
+    fn store(&mut self, value: &[u8]) {
+        self.bytes.extend_from_slice(value);
+        self.offsets.push(self.bytes.len() as i64);
+    }
+}
+
+#[inline]
+fn stored<'a>(bytes: &'a [u8], offsets: &[i64], number: u32) -> &'a [u8] {
+    &bytes[offsets[number as usize] as usize..offsets[number as usize + 1] as usize]
+}
+
+#[cold]
+fn padded(tail: &[u8]) -> [u8; 16] {
+    let mut window = [0; 16];
+    window[..tail.len()].copy_from_slice(tail);
+    window
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn values_that_differ_only_in_length_stay_apart() {
+        let zeros = [0; 40];
+        let mut interner = BytesInterner::default();
+        for length in 0..=20 {
+            assert_eq!(interner.intern(&zeros, (0, length)) as usize, length);
+            assert_eq!(interner.intern(&zeros, (40 - length, 40)) as usize, length);
+            assert_eq!(interner.get(length as u32).len(), length);
+        }
+        assert_eq!(interner.intern_null(), 21);
+    }
+}

@@ -1,0 +1,55 @@
+//! Undo joins: find the smaller tables whose Cartesian product, or join on shared columns, is
+//! exactly a given table.
+//!
+//! ```
+//! use std::sync::Arc;
+//! use tabdecomp::arrow::array::{ArrayRef, Int32Array, RecordBatch, StringArray};
+//! use tabdecomp::{Options, Table, decompose};
+//!
+//! let colour: ArrayRef = Arc::new(StringArray::from(vec!["red", "red", "blue", "blue"]));
+//! let size: ArrayRef = Arc::new(Int32Array::from(vec![38, 40, 38, 40]));
+//! let batch = RecordBatch::try_from_iter([("colour", colour), ("size", size)])?;
+//!
+//! let table = Table::from_batches(batch.schema(), [batch])?;
+//! let result = decompose(&table, &Options::new())?;
+//!
+//! let [colours, sizes] = result.components() else { panic!("expected two components") };
+//! assert_eq!(colours.column_names(), ["colour"]);
+//! assert_eq!(sizes.to_batches()?[0].num_rows(), 2);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`Table::read`] loads CSV or Parquet, [`Decomposition::write`] writes an output folder, and
+//! [`join`] streams the table back from one. The [`poly`] module factors Boolean polynomials.
+//!
+//! With `default-features = false` the command line's dependencies are left out.
+
+// Explanations, grids and `verify` are reached only from the command line.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
+mod api;
+mod disjoint;
+mod error;
+mod intern;
+pub mod poly;
+mod progress;
+mod read;
+mod rebuild;
+mod split;
+mod table;
+mod text;
+mod write;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+
+/// The release of Arrow whose batches this crate takes and gives.
+pub use arrow;
+
+pub use api::{Decomposition, Table, decompose, join};
+pub use error::{Error, ErrorKind, Result};
+pub use poly::Algorithm;
+pub use read::{Format, Ragged, ReadOptions};
+pub use split::{Amount, Options};
+pub use write::WriteOptions;

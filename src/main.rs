@@ -1,0 +1,5 @@
+//! The `tabdecomp` command.
+
+fn main() -> std::process::ExitCode {
+    tabdecomp::cli::main()
+}

@@ -1,0 +1,148 @@
+//! Cutting a stream into blocks of whole records.
+
+use std::io::{ErrorKind as IoErrorKind, Read};
+
+use super::masks;
+use super::records::{Fault, unclosed_quote};
+use crate::Result;
+use crate::read::source::read_error;
+use crate::text::line_breaks;
+
+/// The longest record.
+pub(super) const MOST_RECORD_BYTES: usize = 64 << 20;
+
+/// Bytes in a vector that is never shrunk, so that reading into it need not clear it first.
+#[derive(Default)]
+pub(super) struct Buffer {
+    bytes: Vec<u8>,
+    len: usize,
+}
+
+impl Buffer {
+    pub fn text(&self) -> &[u8] {
+        &self.bytes[..self.len]
+    }
+
+    pub fn text_mut(&mut self) -> &mut [u8] {
+        &mut self.bytes[..self.len]
+    }
+
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    pub fn push(&mut self, more: &[u8]) {
+        self.room(self.len + more.len()).copy_from_slice(more);
+        self.len += more.len();
+    }
+
+    /// The free space up to a length of `end`.
+    fn room(&mut self, end: usize) -> &mut [u8] {
+        if self.bytes.len() < end {
+            self.bytes.resize(end, 0);
+        }
+        &mut self.bytes[self.len..end]
+    }
+}
+
+pub(super) struct Blocks<'a> {
+    stream: &'a mut (dyn Read + Send),
+    /// Read from the stream, but not yet handed out.
+    pending: Buffer,
+    block_bytes: usize,
+    has_ended: bool,
+    /// The line at which `pending` starts, until the first block is handed out.
+    line: u64,
+}
+
+impl<'a> Blocks<'a> {
+    pub fn new(stream: &'a mut (dyn Read + Send), block_bytes: usize) -> Self {
+        Self {
+            stream,
+            pending: Buffer::default(),
+            block_bytes,
+            has_ended: false,
+            line: 1,
+        }
+    }
+
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.has_ended
+    }
+
+    /// At least `length` bytes, unless the stream ends first.
+    pub fn head(&mut self, length: usize) -> Result<&[u8]> {
+        let mut pending = std::mem::take(&mut self.pending);
+        self.fill(&mut pending, length)?;
+        self.pending = pending;
+        Ok(self.pending.text())
+    }
+
+    pub fn consume(&mut self, length: usize) {
+        self.line += line_breaks(&self.pending.text()[..length]);
+        self.pending.text_mut().copy_within(length.., 0);
+        self.pending.len -= length;
+    }
+
+    /// One or more whole records, which stay in the stream.
+    pub fn whole_records(&mut self, delimiter: u8) -> Result<&[u8]> {
+        let mut pending = std::mem::take(&mut self.pending);
+        let length = self
+            .fill_records(&mut pending, delimiter)
+            .map_err(|fault| fault.into_error(self.line))?;
+        self.pending = pending;
+        Ok(&self.pending.text()[..length])
+    }
+
+    /// Replaces `block` with the next one, which ends in a line break, or is empty at the end.
+    pub fn next(&mut self, block: &mut Buffer, delimiter: u8) -> Result<(), Fault> {
+        block.clear();
+        block.push(self.pending.text());
+        self.pending.clear();
+        let length = self.fill_records(block, delimiter)?;
+        self.pending.push(&block.text()[length..]);
+        block.len = length;
+        if !matches!(block.text().last(), None | Some(b'\n' | b'\r')) {
+            block.push(b"\n");
+        }
+        Ok(())
+    }
+
+    /// Reads until `buffer` starts with whole records, and returns their length.
+    fn fill_records(&mut self, buffer: &mut Buffer, delimiter: u8) -> Result<usize, Fault> {
+        let mut wanted = self.block_bytes;
+        loop {
+            self.fill(buffer, wanted).map_err(Fault::of_file)?;
+            let length = if self.has_ended {
+                buffer.len
+            } else {
+                masks::whole_records(buffer.text(), delimiter)
+            };
+            if length > 0 || self.has_ended {
+                return Ok(length);
+            }
+            if buffer.len > MOST_RECORD_BYTES {
+                return Err(
+                    unclosed_quote(buffer.text(), delimiter).unwrap_or_else(Fault::record_too_long)
+                );
+            }
+            wanted = (2 * buffer.len).min(MOST_RECORD_BYTES + 2);
+        }
+    }
+
+    fn fill(&mut self, buffer: &mut Buffer, length: usize) -> Result<()> {
+        while buffer.len < length && !self.has_ended {
+            match self.stream.read(buffer.room(length)) {
+                Ok(0) => self.has_ended = true,
+                Ok(count) => buffer.len += count,
+                Err(error) if error.kind() == IoErrorKind::Interrupted => {}
+                Err(error) => return Err(read_error(error)),
+            }
+        }
+        Ok(())
+    }
+}

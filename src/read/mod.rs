@@ -1,0 +1,191 @@
+//! From files to a table. Whatever is skipped, renamed or guessed on the way leaves a note.
+
+mod csv;
+mod encoding;
+mod files;
+mod names;
+mod options;
+mod origin;
+pub(crate) mod parquet;
+mod source;
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use self::encoding::Decoded;
+use self::files::InputFile;
+pub use self::options::{Format, Ragged, ReadOptions};
+pub(crate) use self::origin::Origin;
+use self::source::Source;
+pub(crate) use self::source::display_name;
+use crate::progress::Progress;
+use crate::table::{Column, Relation};
+use crate::text::{counted, listed, quoted};
+use crate::{Error, ErrorKind, Result};
+
+/// A table, and what is known of the files that it came from.
+#[derive(Clone, Debug)]
+pub(crate) struct Loaded {
+    pub table: Relation,
+    pub origin: Origin,
+}
+
+/// Reads files and folders as one table. `-` is standard input.
+pub(crate) fn read_table(
+    inputs: &[PathBuf],
+    options: &ReadOptions,
+    progress: &Progress,
+) -> Result<Loaded> {
+    options.check()?;
+    let (files, mut notes) = files::list(inputs)?;
+    progress.start("reading", files.iter().map(|file| file.bytes).sum());
+    let read = |file: &InputFile| {
+        read_file(&file.path, options, progress)
+            .map_err(|error| error.in_file(display_name(&file.path)))
+    };
+    let mut parts: Vec<Loaded> = files
+        .par_iter()
+        .map(read)
+        .collect::<Vec<_>>()
+        .into_iter()
+        .collect::<Result<_>>()?;
+    parquet::agree_on_int96(&mut parts)?;
+
+    let mut tables = Vec::new();
+    for (file, part) in files.iter().zip(&parts) {
+        let aligned = aligned(part, &parts[0], &files[0].path);
+        tables.push(aligned.map_err(|error| error.in_file(display_name(&file.path)))?);
+    }
+    let table = files::with_partitions(Relation::concat(&tables)?, &files, &parts, &mut notes)?;
+
+    let mut origin = parts[0].origin.clone();
+    origin.notes = files::merged_notes(&files, &parts);
+    origin.notes.append(&mut notes);
+    origin.paths = files.into_iter().map(|file| file.path).collect();
+    origin.options = options.clone();
+    Ok(Loaded { table, origin })
+}
+
+fn read_file(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Loaded> {
+    let mut loaded = match Source::open(path, progress)? {
+        Source::Parquet(input) => parquet::read(&input, progress)?,
+        Source::Text(bytes) => csv::read(
+            Decoded::new(bytes, options.encoding.as_deref())?,
+            path,
+            options,
+        )?,
+    };
+    if loaded.origin.format() == Format::Parquet && options.has_csv_options() {
+        loaded
+            .origin
+            .notes
+            .push("the input is Parquet, so the options for reading CSV have no effect".into());
+    }
+    if options.trim {
+        loaded.table = loaded.table.map_columns(Column::trimmed)?;
+    }
+    if options.skip_last > 0 {
+        let kept = loaded.table.rows().saturating_sub(options.skip_last);
+        loaded.origin.notes.push(format!(
+            "skipped the last {}",
+            counted(loaded.table.rows() - kept, "row")
+        ));
+        loaded.table = loaded.table.take(&(0..kept as u32).collect::<Vec<_>>())?;
+    }
+    Ok(loaded)
+}
+
+/// The columns of `part` in the order of `first`, if the two agree on names and types.
+fn aligned(part: &Loaded, first: &Loaded, first_path: &Path) -> Result<Relation> {
+    let differs = |how: String| {
+        Error::new(
+            ErrorKind::Input,
+            format!(
+                "its schema differs from that of {}: {how}",
+                display_name(first_path).display()
+            ),
+        )
+        .remedy("give files with the same columns and types, or split them one at a time")
+    };
+    if part.origin.format() != first.origin.format() {
+        return Err(differs("one is CSV and the other Parquet".into()));
+    }
+    let [ours, theirs] = [part, first].map(|loaded| {
+        loaded
+            .table
+            .names()
+            .into_iter()
+            .collect::<indexmap::IndexSet<_>>()
+    });
+    let (lacking, added): (Vec<_>, Vec<_>) = (
+        theirs.difference(&ours).collect(),
+        ours.difference(&theirs).collect(),
+    );
+    if !lacking.is_empty() || !added.is_empty() {
+        let clauses = [("it lacks", lacking), ("it adds", added)]
+            .into_iter()
+            .filter(|(_, names)| !names.is_empty());
+        return Err(differs(
+            clauses
+                .map(|(verb, names)| format!("{verb} {}", listed(&names, 5)))
+                .collect::<Vec<_>>()
+                .join(", and "),
+        ));
+    }
+    let table = part.table.project(
+        &theirs
+            .iter()
+            .filter_map(|name| ours.get_index_of(name))
+            .collect::<Vec<_>>(),
+    );
+    for (ours, theirs) in table.columns().iter().zip(first.table.columns()) {
+        if !ours.dictionary().has_type_of(theirs.dictionary()) {
+            let (here, there) = (
+                ours.dictionary().plain_type(),
+                theirs.dictionary().plain_type(),
+            );
+            return Err(differs(format!(
+                "column {} is {here} here and {there} there",
+                quoted(ours.name())
+            )));
+        }
+    }
+    Ok(table)
+}
+
+/// Reads a file that this crate wrote: CSV if it has a `delimiter`, else Parquet. Nothing is guessed.
+pub(crate) fn read_component(path: &Path, delimiter: Option<u8>) -> Result<Loaded> {
+    let read = || match delimiter {
+        Some(delimiter) => csv::read_exact(source::open_file(path)?, delimiter),
+        None => parquet::read(&parquet::Input::File(path.into()), &Progress::default()),
+    };
+    read().map_err(|error| error.in_file(path))
+}
+
+/// Reads a whole text file, in any encoding or compression that a table could have.
+pub(crate) fn read_text(path: &Path) -> Result<String> {
+    let read = || {
+        let progress = Progress::default();
+        let Source::Text(bytes) = Source::open(path, &progress)? else {
+            return Err(
+                Error::new(ErrorKind::Input, "this is a Parquet file, not text")
+                    .remedy("to split a table, run tabdecomp on it without a command"),
+            );
+        };
+        let mut text =
+            Vec::with_capacity(path.metadata().map_or(0, |file| file.len() as usize + 1));
+        Decoded::new(bytes, None)?
+            .read_to_end(&mut text)
+            .map_err(source::read_error)?;
+        String::from_utf8(text).map_err(|error| {
+            let line =
+                1 + crate::text::line_breaks(&error.as_bytes()[..error.utf8_error().valid_up_to()]);
+            Error::new(ErrorKind::Input, "this line is not valid text")
+                .at_line(line)
+                .remedy("save the file as UTF-8")
+        })
+    };
+    read().map_err(|error| error.in_file(display_name(path)))
+}

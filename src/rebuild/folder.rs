@@ -1,0 +1,304 @@
+//! Opening an output folder, trusting nothing in it.
+
+use std::path::{Path, PathBuf};
+
+use foldhash::HashSet;
+use rayon::prelude::*;
+
+use crate::read::{Loaded, ReadOptions, read_component};
+use crate::split::{Join, Link, Shape, join_tree};
+use crate::table::{Column, Relation, Stream};
+use crate::text::{counted, quoted};
+use crate::write::manifest::{Entry, FORMAT_VERSION, MANIFEST_FILE, Manifest, is_plain_name};
+use crate::write::{ParquetStyle, checksum_of};
+use crate::{Error, ErrorKind, Result};
+
+const REDO: &str = "restore the folder from a copy, or split the table again";
+
+pub(crate) struct Folder {
+    path: PathBuf,
+    pub manifest: Manifest,
+    links: Vec<Link>,
+}
+
+/// A folder's tables, ready to join.
+pub(crate) struct Contents {
+    pub join: Join,
+    pub style: ParquetStyle,
+}
+
+fn damaged(path: &Path, cause: impl Into<String>) -> Error {
+    Error::new(ErrorKind::Folder, cause)
+        .in_file(path)
+        .remedy(REDO)
+}
+
+impl Folder {
+    pub fn open(path: &Path) -> Result<Self> {
+        let is_manifest = path.is_file() && path.ends_with(MANIFEST_FILE);
+        let path = if is_manifest {
+            path.parent()
+                .filter(|parent| *parent != "")
+                .unwrap_or(Path::new("."))
+        } else {
+            path
+        };
+        let manifest_path = path.join(MANIFEST_FILE);
+        path.metadata()
+            .map_err(|error| Error::io("open it", error).in_file(path))?;
+        if !manifest_path.is_file() {
+            return Err(damaged(
+                path,
+                format!("this is not an output folder: it has no {MANIFEST_FILE}"),
+            )
+            .remedy("name the folder that --out wrote"));
+        }
+        let text = std::fs::read(&manifest_path)
+            .map_err(|error| Error::io("read it", error).in_file(&manifest_path))?;
+        let (manifest, links) = parse_manifest(&text, &manifest_path)?;
+        let folder = Self {
+            path: path.into(),
+            manifest,
+            links,
+        };
+        folder
+            .manifest
+            .entries()
+            .try_for_each(|entry| folder.check_is_inside(entry))?;
+        Ok(folder)
+    }
+
+    fn check_is_inside(&self, entry: &Entry) -> Result<()> {
+        let outside = || {
+            damaged(
+                &self.path.join(MANIFEST_FILE),
+                format!(
+                    "it names {}, which lies outside the folder",
+                    quoted(&entry.file)
+                ),
+            )
+        };
+        if !is_plain_name(&entry.file) {
+            return Err(outside());
+        }
+        let path = self.path.join(&entry.file);
+        if !path.is_file() {
+            return Err(damaged(
+                &path,
+                "the manifest lists this file, but it is gone",
+            ));
+        }
+        let resolve = |path: &Path| {
+            path.canonicalize()
+                .map_err(|error| Error::io("open it", error).in_file(path))
+        };
+        if resolve(&path)?.starts_with(resolve(&self.path)?) {
+            Ok(())
+        } else {
+            Err(outside())
+        }
+    }
+
+    /// Whether `path` is one of the folder's own files.
+    pub fn owns(&self, path: &Path) -> bool {
+        let names = self
+            .manifest
+            .entries()
+            .map(|entry| &entry.file)
+            .chain(&self.manifest.files)
+            .map(String::as_str);
+        let Ok(path) = path.canonicalize() else {
+            return false;
+        };
+        names.chain([MANIFEST_FILE]).any(|name| {
+            self.path
+                .join(name)
+                .canonicalize()
+                .is_ok_and(|own| own == path)
+        })
+    }
+
+    /// The files whose bytes are not those that were written.
+    pub fn changed_files(&self) -> Result<Vec<String>> {
+        let mut changed = Vec::new();
+        for entry in self.manifest.entries() {
+            let path = self.path.join(&entry.file);
+            if let Some(recorded) = self.manifest.checksums.get(&entry.file)
+                && checksum_of(&path).map_err(|error| Error::io("read it", error).in_file(&path))?
+                    != *recorded
+            {
+                changed.push(entry.file.clone());
+            }
+        }
+        Ok(changed)
+    }
+
+    /// The table as a stream, if the folder is as it was written.
+    pub fn stream(&self) -> Result<(Stream, ParquetStyle)> {
+        if let Some(file) = self.changed_files()?.first() {
+            return Err(damaged(
+                &self.path.join(file),
+                "this file was cut or edited after it was written",
+            )
+            .remedy(
+                "restore it, or split the table again; tabdecomp verify shows the rows that differ",
+            ));
+        }
+        let Contents { join, style } = self.load(true)?;
+        if join.rows() != self.manifest.rows {
+            let (found, recorded) = (
+                counted(join.rows(), "row"),
+                counted(self.manifest.rows, "row"),
+            );
+            return Err(damaged(
+                &self.path,
+                format!("its tables join to {found}, but the manifest says {recorded}"),
+            ));
+        }
+        Ok((join.into_stream(), style))
+    }
+
+    pub fn load(&self, check_rows: bool) -> Result<Contents> {
+        let manifest = &self.manifest;
+        let entries: Vec<&Entry> = manifest.entries().collect();
+        let loaded: Vec<_> = entries
+            .par_iter()
+            .map(|entry| self.load_entry(entry, check_rows))
+            .collect();
+        let loaded: Vec<Loaded> = loaded.into_iter().collect::<Result<_>>()?;
+        let tables: Vec<Relation> = loaded.iter().map(|loaded| loaded.table.clone()).collect();
+        let (parts, defect) = tables.split_at(manifest.components.len());
+        let (missing, extra) = (
+            manifest.missing.as_ref().and(defect.first()),
+            manifest.extra.as_ref().and(defect.last()),
+        );
+        let join = Join::new(&manifest.columns, parts, &self.links, missing, extra)
+            .map_err(|error| error.in_file(&self.path))?;
+
+        let mut origin = loaded[0].origin.clone();
+        origin.parquet_types = loaded
+            .iter()
+            .flat_map(|loaded| loaded.origin.parquet_types.clone())
+            .collect();
+        origin
+            .parquet_metadata
+            .clone_from(&manifest.input.parquet_metadata);
+        let mut style = ParquetStyle::for_part(&origin);
+        if manifest.options.select.is_empty()
+            && manifest.options.ignore.is_empty()
+            && manifest.csv.is_none()
+        {
+            style.metadata = origin.parquet_metadata;
+        }
+        Ok(Contents { join, style })
+    }
+
+    fn load_entry(&self, entry: &Entry, check_rows: bool) -> Result<Loaded> {
+        let path = self.path.join(&entry.file);
+        let loaded = read_component(
+            &path,
+            self.manifest.csv.as_ref().map(|csv| csv.delimiter as u8),
+        )
+        .map_err(|error| error.remedy(REDO))?;
+        if !loaded
+            .table
+            .columns()
+            .iter()
+            .map(Column::name)
+            .eq(&entry.columns)
+        {
+            return Err(damaged(
+                &path,
+                "its columns are not those that the manifest lists",
+            ));
+        }
+        if check_rows && loaded.table.rows() as u64 != entry.rows {
+            return Err(damaged(
+                &path,
+                format!(
+                    "it has {}, but the manifest says {}",
+                    counted(loaded.table.rows(), "row"),
+                    entry.rows
+                ),
+            ));
+        }
+        Ok(loaded)
+    }
+}
+
+fn parse_manifest(text: &[u8], path: &Path) -> Result<(Manifest, Vec<Link>)> {
+    let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
+    let malformed =
+        |error: serde_json::Error| damaged(path, format!("this is not a valid manifest: {error}"));
+    // The version comes first, since a newer format may have any other shape.
+    let outline: serde_json::Value = serde_json::from_slice(text).map_err(malformed)?;
+    match outline["format_version"].as_u64() {
+        Some(version) if version > FORMAT_VERSION => {
+            return Err(damaged(
+                path,
+                format!(
+                    "its format version is {version}, and this release reads up to {FORMAT_VERSION}"
+                ),
+            )
+            .remedy("install a newer tabdecomp"));
+        }
+        Some(1) if outline["axes"].is_array() => {
+            return Err(damaged(
+                path,
+                "this folder holds the lists of a grid, not the parts of a table",
+            )
+            .remedy("name the folder of a split"));
+        }
+        Some(1) => {}
+        _ => {
+            return Err(damaged(
+                path,
+                "this is not a valid manifest: it has no format version",
+            ));
+        }
+    }
+    let manifest: Manifest = serde_json::from_slice(text).map_err(malformed)?;
+
+    let is_set = |names: &[String]| {
+        !names.is_empty() && names.iter().collect::<HashSet<_>>().len() == names.len()
+    };
+    let held: HashSet<&String> = manifest
+        .components
+        .iter()
+        .flat_map(|entry| &entry.columns)
+        .collect();
+    let inconsistent = |how| {
+        Err(damaged(
+            path,
+            format!("this is not a valid manifest: {how}"),
+        ))
+    };
+    if !is_set(&manifest.columns) || !manifest.entries().all(|entry| is_set(&entry.columns)) {
+        return inconsistent("a list of columns is empty, or has a name twice");
+    }
+    if held != manifest.columns.iter().collect()
+        || manifest
+            .missing
+            .iter()
+            .chain(&manifest.extra)
+            .any(|entry| entry.columns != manifest.columns)
+    {
+        return inconsistent("its tables do not hold exactly its columns");
+    }
+    if manifest
+        .csv
+        .as_ref()
+        .is_some_and(|csv| !u8::try_from(csv.delimiter).is_ok_and(ReadOptions::is_delimiter))
+    {
+        return inconsistent("its delimiter cannot be one");
+    }
+    let shape = |entry: &Entry| Shape {
+        columns: entry.columns.clone(),
+        rows: entry.rows,
+        key: entry.key.clone(),
+    };
+    match join_tree(&manifest.components.iter().map(shape).collect::<Vec<_>>()) {
+        Some(links) => Ok((manifest, links)),
+        None => inconsistent("its tables join in a cycle"),
+    }
+}

@@ -1,0 +1,163 @@
+//! From a table and options to its components.
+
+use rayon::prelude::*;
+
+use super::factor::{Piece, factor};
+use super::options::Options;
+use super::tree::{Link, Shape, join_tree};
+use super::work::Work;
+use super::{auto, defect};
+use crate::table::Relation;
+use crate::text::{counted, quoted};
+use crate::{Error, ErrorKind, Result};
+
+/// One component.
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub table: Relation,
+    /// Columns known to identify its rows; empty if none are.
+    pub key: Vec<String>,
+}
+
+/// Invariant: `table` is the natural join of `parts`, less `missing`, plus `extra`.
+#[derive(Clone, Debug)]
+pub(crate) struct Split {
+    /// The input after selection and `distinct`.
+    pub table: Relation,
+    /// The options, with columns under their exact names.
+    pub options: Options,
+    pub parts: Vec<Part>,
+    pub missing: Option<Relation>,
+    pub extra: Option<Relation>,
+    /// What was dropped, and what a search did not try.
+    pub notes: Vec<String>,
+}
+
+impl Split {
+    /// The cells of the components and the defect.
+    pub fn cells(&self) -> u64 {
+        let parts = self.parts.iter().map(|part| &part.table);
+        parts
+            .chain(&self.missing)
+            .chain(&self.extra)
+            .map(Relation::cells)
+            .sum()
+    }
+
+    /// The order in which the parts join.
+    pub fn links(&self) -> Vec<Link> {
+        let shape = |part: &Part| Shape {
+            columns: part.table.names(),
+            rows: part.table.rows() as u64,
+            key: part.key.clone(),
+        };
+        join_tree(&self.parts.iter().map(shape).collect::<Vec<_>>())
+            .expect("splits never separate a shared set")
+    }
+
+    /// Whether anything came apart besides constant columns.
+    pub fn is_substantial(&self) -> bool {
+        let is_constant = |part: &&Part| part.table.rows() <= 1 && self.options.shared.is_empty();
+        self.parts.iter().filter(|part| !is_constant(part)).count() > 1
+    }
+}
+
+/// Applies `select`, `ignore` and `distinct`, and gives the options their columns' exact names.
+pub(crate) fn prepare(
+    input: &Relation,
+    options: &Options,
+    notes: &mut Vec<String>,
+) -> Result<(Relation, Options)> {
+    let selected = input.find_columns(&options.select, "--select")?;
+    let ignored = input.find_columns(&options.ignore, "--ignore")?;
+    let shared = input.find_columns(&options.shared, "--shared")?;
+    let mut kept = if selected.is_empty() {
+        (0..input.width()).collect()
+    } else {
+        selected.clone()
+    };
+    kept.retain(|column| !ignored.contains(column));
+    let usage = |cause: String| Error::new(ErrorKind::Usage, cause);
+    if kept.is_empty() {
+        return Err(usage("--ignore leaves no column".into()).remedy("keep at least one column"));
+    }
+    if let Some(&lost) = shared.iter().find(|column| !kept.contains(column)) {
+        let name = quoted(input.column(lost).name());
+        return Err(usage(format!(
+            "the shared column {name} is left out by --select or --ignore"
+        ))
+        .remedy("keep it, or do not share it"));
+    }
+    let exact = Options {
+        select: input.names_of(&selected),
+        ignore: input.names_of(&ignored),
+        shared: input.names_of(&shared),
+        not_keys: input.names_of(&input.find_columns(&options.not_keys, "--not-key")?),
+        ..options.clone()
+    };
+    let mut table = input.project(&kept);
+    if options.distinct {
+        table = table.distinct()?;
+    }
+    if table.rows() < input.rows() {
+        notes.push(format!(
+            "--distinct dropped {}",
+            counted(input.rows() - table.rows(), "duplicate row")
+        ));
+    }
+    Ok((table, exact))
+}
+
+pub(crate) fn decompose(input: &Relation, options: &Options) -> Result<Split> {
+    if options.auto && options.max_defect.is_some() {
+        return Err(Error::new(
+            ErrorKind::Usage,
+            "--auto and --max-defect cannot be combined",
+        )
+        .remedy("find the keys with --auto, then give one to --shared with --max-defect"));
+    }
+    let mut notes = Vec::new();
+    let (table, options) = prepare(input, options, &mut notes)?;
+    let shared = table.find_columns(&options.shared, "--shared")?;
+    let exact = factor(&table, &shared, options.algorithm)?;
+    let mut split = Split {
+        table: table.clone(),
+        options: options.clone(),
+        parts: Vec::new(),
+        missing: None,
+        extra: None,
+        notes,
+    };
+    if options.auto {
+        split.parts = auto::grow(&table, exact, &options, &mut split.notes)?;
+        return Ok(split);
+    }
+
+    let group_count = exact.groups.count();
+    let mut work = Work::scaled(1 << 30, 40, table.cells(), options.effort);
+    let near = (options.max_defect)
+        .and_then(|most| defect::search(&table, &exact, most.of(table.rows() as u64), &mut work));
+    if work.ran_out() {
+        split.notes.push("the table is too wide to try every grouping of its columns as a near product; --effort 10 tries more".into());
+    }
+    let pieces = match near {
+        Some(near) => {
+            (split.missing, split.extra) = near.defect_tables(&table)?;
+            near.into_pieces()
+        }
+        None => exact.into_pieces(),
+    };
+    let part = |piece: &Piece| {
+        let is_lookup = piece.row_count(&table) == group_count;
+        Ok(Part {
+            table: piece.extract(&table, &shared)?,
+            key: if is_lookup {
+                options.shared.clone()
+            } else {
+                Vec::new()
+            },
+        })
+    };
+    split.parts = pieces.par_iter().map(part).collect::<Result<_>>()?;
+    Ok(split)
+}

@@ -1,0 +1,153 @@
+//! What to look for.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::text::quoted;
+use crate::{Algorithm, Error, ErrorKind, Result};
+
+/// A number of rows or cells: absolute, or as a share of a table. Parses from `25` or `2%`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Amount {
+    /// This many.
+    Count(u64),
+    /// This many in a hundred, rounded down.
+    Percent(f64),
+}
+
+impl Amount {
+    pub(crate) fn of(self, whole: u64) -> u64 {
+        match self {
+            Self::Count(count) => count,
+            // The nudge keeps 0.7% of 1,000 from rounding down to 6.
+            Self::Percent(percent) => (percent * whole as f64 / 100.0 + 1e-6) as u64,
+        }
+    }
+}
+
+impl FromStr for Amount {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let amount = match text.trim().strip_suffix('%') {
+            Some(share) => (share.trim().parse().ok())
+                .filter(|share| (0.0..=100.0).contains(share))
+                .map(Self::Percent),
+            None => text.trim().parse().ok().map(Self::Count),
+        };
+        amount.ok_or_else(|| {
+            Error::new(
+                ErrorKind::Usage,
+                format!("{} is neither a count nor a percentage", quoted(text)),
+            )
+            .remedy("write a whole number such as 25, or a share from 0% to 100% such as 2.5%")
+        })
+    }
+}
+
+impl fmt::Display for Amount {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Count(count) => write!(f, "{count}"),
+            Self::Percent(percent) => write!(f, "{percent}%"),
+        }
+    }
+}
+
+/// How to decompose a table. The default looks for an exact Cartesian product.
+///
+/// Column names match regardless of case and padding where that is unambiguous.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Options {
+    pub(crate) shared: Vec<String>,
+    pub(crate) select: Vec<String>,
+    pub(crate) ignore: Vec<String>,
+    pub(crate) distinct: bool,
+    pub(crate) algorithm: Algorithm,
+    pub(crate) max_defect: Option<Amount>,
+    pub(crate) auto: bool,
+    pub(crate) max_key: Option<usize>,
+    pub(crate) not_keys: Vec<String>,
+    pub(crate) min_saving: Option<Amount>,
+    pub(crate) effort: Option<u32>,
+}
+
+fn owned(names: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
+    names.into_iter().map(Into::into).collect()
+}
+
+impl Options {
+    /// The default options.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Columns that every component keeps, so that the table is their join on these.
+    pub fn shared(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.shared = owned(columns);
+        self
+    }
+
+    /// Works on these columns only, in this order.
+    pub fn select(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.select = owned(columns);
+        self
+    }
+
+    /// Works on all columns but these.
+    pub fn ignore(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.ignore = owned(columns);
+        self
+    }
+
+    /// Drops duplicate rows first. By default they are kept exactly.
+    pub fn distinct(mut self, distinct: bool) -> Self {
+        self.distinct = distinct;
+        self
+    }
+
+    /// Chooses the factorization algorithm. The answer is the same.
+    pub fn algorithm(mut self, algorithm: Algorithm) -> Self {
+        self.algorithm = algorithm;
+        self
+    }
+
+    /// Allows this many missing plus extra rows. Cannot be combined with [`auto`](Self::auto).
+    pub fn max_defect(mut self, rows: Amount) -> Self {
+        self.max_defect = Some(rows);
+        self
+    }
+
+    /// Finds the shared columns, recursively, giving a tree of tables.
+    pub fn auto(mut self, auto: bool) -> Self {
+        self.auto = auto;
+        self
+    }
+
+    /// With [`auto`](Self::auto): the most columns in a key. The default is 2.
+    pub fn max_key(mut self, columns: usize) -> Self {
+        self.max_key = Some(columns);
+        self
+    }
+
+    /// With [`auto`](Self::auto): columns that may not be part of a key.
+    pub fn not_keys(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.not_keys = owned(columns);
+        self
+    }
+
+    /// With [`auto`](Self::auto): the cells that a split must save, out of the table it splits.
+    /// The default is 2%, and more where the split may be an accident.
+    pub fn min_saving(mut self, cells: Amount) -> Self {
+        self.min_saving = Some(cells);
+        self
+    }
+
+    /// Multiplies the work that a search may do on a very wide table. The default is 1.
+    pub fn effort(mut self, times: u32) -> Self {
+        self.effort = Some(times);
+        self
+    }
+}

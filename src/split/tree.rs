@@ -1,0 +1,110 @@
+//! Arranging components as a join tree.
+//!
+//! If any tree keeps each column's components connected, so does every spanning tree that shares
+//! the most columns along its edges. Ties are broken the way a person would draw the schema.
+
+use std::cmp::Reverse;
+
+use foldhash::HashSet;
+
+/// What the arrangement needs to know of a component.
+pub(crate) struct Shape {
+    pub columns: Vec<String>,
+    pub rows: u64,
+    pub key: Vec<String>,
+}
+
+impl Shape {
+    /// Whether it has at most one row for each value of `columns`.
+    pub fn is_unique_on(&self, columns: &[String]) -> bool {
+        self.rows <= 1
+            || (!self.key.is_empty() && self.key.iter().all(|column| columns.contains(column)))
+    }
+}
+
+/// A component's place in the tree.
+#[derive(Clone, Debug)]
+pub(crate) struct Link {
+    pub part: usize,
+    /// `None` for the root.
+    pub parent: Option<usize>,
+    /// The columns in common; none for a Cartesian product.
+    pub on: Vec<String>,
+    /// Whether a row of the parent meets one row of this part, and the other way round.
+    pub to_one: bool,
+    pub from_one: bool,
+}
+
+/// The parts, each after its parent; or `None` if they join in a cycle.
+pub(crate) fn join_tree(shapes: &[Shape]) -> Option<Vec<Link>> {
+    let largest = (0..shapes.len()).min_by_key(|&part| Reverse(shapes[part].rows))?;
+    let links = grow_from(shapes, largest)?;
+    // A table that fans out is the natural root: a customer above both orders and phones.
+    match links
+        .iter()
+        .find(|link| link.from_one && !link.to_one && !link.on.is_empty())
+    {
+        Some(fan_out) => grow_from(shapes, fan_out.parent?),
+        None => Some(links),
+    }
+}
+
+fn grow_from(shapes: &[Shape], root: usize) -> Option<Vec<Link>> {
+    let link = |part: usize, parent: usize| {
+        let theirs: HashSet<&String> = shapes[parent].columns.iter().collect();
+        let on: Vec<String> = shapes[part]
+            .columns
+            .iter()
+            .filter(|column| theirs.contains(column))
+            .cloned()
+            .collect();
+        Link {
+            part,
+            parent: Some(parent),
+            to_one: shapes[part].is_unique_on(&on),
+            from_one: shapes[parent].is_unique_on(&on),
+            on,
+        }
+    };
+    let strength = |link: &Link| {
+        (
+            link.on.len(),
+            !link.on.is_empty() && (link.to_one || link.from_one),
+        )
+    };
+    let mut placed = vec![Link {
+        parent: None,
+        on: Vec::new(),
+        to_one: false,
+        from_one: false,
+        part: root,
+    }];
+    let mut seen: HashSet<&String> = shapes[root].columns.iter().collect();
+    let mut waiting: Vec<Link> = (0..shapes.len())
+        .filter(|&part| part != root)
+        .map(|part| link(part, root))
+        .collect();
+    while let Some(best) =
+        (0..waiting.len()).min_by_key(|&index| Reverse(strength(&waiting[index])))
+    {
+        let next = waiting.remove(best);
+        let columns = &shapes[next.part].columns;
+        if columns
+            .iter()
+            .filter(|column| seen.contains(column))
+            .count()
+            != next.on.len()
+        {
+            return None;
+        }
+        seen.extend(columns);
+        for other in &mut waiting {
+            let candidate = link(other.part, next.part);
+            if strength(&candidate) > strength(other) {
+                *other = candidate;
+            }
+        }
+        placed.push(next);
+    }
+    Some(placed)
+}

@@ -1,0 +1,203 @@
+//! Values as text, and text as typed values. Neither direction may lose anything.
+
+use std::fmt::Write;
+use std::sync::Arc;
+
+use arrow::array::{Array, ArrayRef, AsArray, LargeStringArray, LargeStringBuilder};
+use arrow::datatypes::{DataType, Field};
+use arrow::error::ArrowError;
+use arrow::util::display::{ArrayFormatter, FormatOptions};
+
+use super::builder::ColumnBuilder;
+use super::dictionary::{Dictionary, exact_cast};
+use super::relation::{Column, Relation};
+use crate::text::quoted;
+use crate::{Error, ErrorKind, Result};
+
+impl Dictionary {
+    /// The values, if they are text without nulls, as from a CSV file.
+    pub fn as_text(&self) -> Option<&LargeStringArray> {
+        self.values()
+            .as_string_opt()
+            .filter(|text| text.null_count() == 0)
+    }
+
+    /// One value for people to read, or `None` for null.
+    pub fn show(&self, code: u32) -> Option<String> {
+        let value = self.values().slice(code as usize, 1);
+        let text = || print(&value).map_or_else(|_| "?".into(), |text| text.value(0).into());
+        (value.logical_null_count() == 0).then(text)
+    }
+
+    /// The values as CSV holds them, with null as empty text. Refused if two would become one.
+    pub fn to_text(&self) -> Result<Self> {
+        let text = match self.as_text() {
+            Some(text) => text.clone(),
+            None => self.printed_distinctly()?,
+        };
+        Ok(Self::new(
+            Arc::new(Field::new(self.name(), DataType::Utf8, true)),
+            Arc::new(text),
+        ))
+    }
+
+    fn printed_distinctly(&self) -> Result<LargeStringArray> {
+        let refusal = |cause: String| {
+            Error::new(
+                ErrorKind::Output,
+                format!(
+                    "column {} cannot be written as CSV: {cause}",
+                    quoted(self.name())
+                ),
+            )
+            .remedy("write Parquet instead (--format parquet)")
+        };
+        let text = print(self.values()).map_err(|error| refusal(error.to_string()))?;
+        let mut seen = foldhash::HashSet::default();
+        match text.iter().flatten().find(|value| !seen.insert(*value)) {
+            None => Ok(text),
+            Some("") => Err(refusal(
+                "it holds both null and an empty value, which CSV would merge".into(),
+            )),
+            Some(value) => Err(refusal(format!(
+                "two different values would both become {}",
+                quoted(value)
+            ))),
+        }
+    }
+
+    /// The type in which every text value prints back unchanged, with empty text as null.
+    pub fn exact_type(&self) -> Option<DataType> {
+        let text = self.as_text()?;
+        let mut values = text.iter().flatten().filter(|value| !value.is_empty());
+        let scale = values
+            .clone()
+            .next()?
+            .split_once('.')
+            .map_or(0, |(_, fraction)| fraction.len());
+        let longest = values.clone().map(str::len).max()?;
+        // Programs agree on how to print a float only while it needs no exponent.
+        let is_plain = values.all(|value| {
+            value
+                .bytes()
+                .all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'-'))
+        });
+        let mut candidates = vec![DataType::Boolean];
+        if is_plain {
+            candidates.push(DataType::Int64);
+            if (1..18).contains(&scale) {
+                candidates.push(DataType::Decimal128(
+                    if longest <= 18 { 18 } else { 38 },
+                    scale as i8,
+                ));
+            }
+            candidates.push(DataType::Float64);
+            candidates.extend((longest == "2000-01-01".len()).then_some(DataType::Date32));
+        }
+        let prints_back = |text: &LargeStringArray, candidate: &DataType| {
+            parse(text, candidate)
+                .and_then(|typed| print(&typed))
+                .is_ok_and(|printed| printed == *text)
+        };
+        let head = text.slice(0, text.len().min(16));
+        candidates
+            .into_iter()
+            .find(|candidate| prints_back(&head, candidate) && prints_back(text, candidate))
+    }
+
+    /// The values as `target`, if they convert back unchanged.
+    pub fn cast_exactly(&self, target: &DataType) -> Option<Self> {
+        let values = exact_cast(self.values(), target).ok()?;
+        let field = self.field().as_ref().clone().with_data_type(target.clone());
+        (exact_cast(&values, self.values().data_type())
+            .ok()?
+            .to_data()
+            == self.values().to_data())
+        .then(|| Self::new(Arc::new(field), values))
+    }
+
+    /// Each text value changed for display. The results need not be distinct.
+    pub fn map_text(&self, change: impl Fn(&str) -> std::borrow::Cow<str>) -> Self {
+        let values = self
+            .as_text()
+            .into_iter()
+            .flat_map(|text| text.iter())
+            .map(|value| value.map(&change));
+        Self::new(
+            Arc::clone(self.field()),
+            Arc::new(values.collect::<LargeStringArray>()),
+        )
+    }
+
+    /// Text values as `target`, which [`exact_type`](Self::exact_type) gave for a superset of them.
+    pub fn typed_as(&self, target: Option<&DataType>) -> Result<Self> {
+        let Some(target) = target else {
+            return Ok(self.clone());
+        };
+        let values = parse(self.values().as_string(), target).map_err(|error| self.error(error))?;
+        Ok(Self::new(
+            Arc::new(Field::new(self.name(), target.clone(), true)),
+            values,
+        ))
+    }
+}
+
+impl Relation {
+    pub fn to_text(&self) -> Result<Self> {
+        self.map_columns(|column| Ok(column.with_dictionary(column.dictionary.to_text()?)))
+    }
+
+    pub fn show_row(&self, row: usize) -> impl Iterator<Item = Option<String>> {
+        self.columns()
+            .iter()
+            .map(move |column| column.dictionary.show(column.codes().get(row)))
+    }
+}
+
+impl Column {
+    pub fn typed_as(&self, target: Option<&DataType>) -> Result<Self> {
+        Ok(self.with_dictionary(self.dictionary.typed_as(target)?))
+    }
+
+    /// Text without white space around it. Values that differed only in that become one.
+    pub fn trimmed(&self) -> Result<Self> {
+        let Some(text) = self.dictionary.values().as_string_opt::<i64>() else {
+            return Ok(self.clone());
+        };
+        let trimmed: LargeStringArray = text.iter().map(|value| value.map(str::trim)).collect();
+        if trimmed == *text {
+            return Ok(self.clone());
+        }
+        let field = self.dictionary.field();
+        let mut builder = ColumnBuilder::new(Arc::clone(field));
+        builder.push_column(
+            &self.with_dictionary(Dictionary::new(Arc::clone(field), Arc::new(trimmed))),
+        )?;
+        builder.finish()
+    }
+}
+
+fn print(values: &ArrayRef) -> Result<LargeStringArray, ArrowError> {
+    // Null inside a list or struct needs a mark; null itself is empty.
+    let options = FormatOptions::new()
+        .with_null("null")
+        .with_display_error(false);
+    let formatter = ArrayFormatter::try_new(values, &options)?;
+    let nulls = values.logical_nulls();
+    let mut text = LargeStringBuilder::new();
+    for index in 0..values.len() {
+        if nulls.as_ref().is_none_or(|nulls| nulls.is_valid(index)) {
+            formatter.value(index).write(&mut text as &mut dyn Write)?;
+        }
+        text.append_value("");
+    }
+    Ok(text.finish())
+}
+
+fn parse(text: &LargeStringArray, target: &DataType) -> Result<ArrayRef, ArrowError> {
+    let with_nulls: LargeStringArray = text
+        .iter()
+        .map(|value| value.filter(|value| !value.is_empty()))
+        .collect();
+    exact_cast(&with_nulls, target)
+}

@@ -1,0 +1,28 @@
+//! Tables in memory: interned columns, and grouping and projection over them.
+//!
+//! ```text
+//! city     Grouping (one narrow code a row)     Dictionary (one value a code)
+//! Oslo     0                                    0  Oslo
+//! Lima     1                                    1  Lima
+//! Oslo     0
+//! ```
+//!
+//! A variable of the table's polynomial is a pair (column, code). Codes are numbered in order of
+//! first appearance, so nothing downstream depends on hashing or on threads.
+
+mod batch;
+mod builder;
+mod codes;
+mod convert;
+mod dictionary;
+mod grouping;
+mod index;
+mod relation;
+
+pub(crate) use batch::{Batch, Stream, batch_rows};
+pub(crate) use builder::{ColumnBuilder, text_column};
+pub(crate) use codes::{Code, Codes, with_codes};
+pub(crate) use dictionary::Dictionary;
+pub(crate) use grouping::{Grouping, Members};
+pub(crate) use index::{ABSENT, RowIndex};
+pub(crate) use relation::{Column, MOST_COLUMNS, Relation, check_size};

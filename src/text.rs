@@ -1,0 +1,116 @@
+//! Wording shared by messages: numbers, lists, and users' text made safe to print.
+
+use std::borrow::Cow;
+use std::fmt::Display;
+
+/// `text` with the characters that a terminal would act on written as escapes.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    if !text.chars().any(steers_terminal) {
+        return text.into();
+    }
+    let mut escaped = String::with_capacity(text.len() + 8);
+    for character in text.chars() {
+        if steers_terminal(character) {
+            escaped.extend(character.escape_default());
+        } else {
+            escaped.push(character);
+        }
+    }
+    escaped.into()
+}
+
+/// Control characters, and the marks that break a line or reverse its direction.
+fn steers_terminal(character: char) -> bool {
+    character.is_control()
+        || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}')
+}
+
+/// `text` in quotes, cut to a length that suits a message.
+pub(crate) fn quoted(text: &str) -> String {
+    const LONGEST: usize = 60;
+    match text.char_indices().nth(LONGEST) {
+        Some((end, _)) => format!("\"{}…\"", printable(&text[..end])),
+        None => format!("\"{}\"", printable(text)),
+    }
+}
+
+/// A whole number with commas between its thousands.
+pub(crate) fn number(value: impl Display) -> String {
+    let digits = value.to_string();
+    let mut grouped = String::new();
+    for (position, digit) in digits.chars().enumerate() {
+        if position > 0 && (digits.len() - position).is_multiple_of(3) {
+            grouped.push(',');
+        }
+        grouped.push(digit);
+    }
+    grouped
+}
+
+/// "1 row" or "1,200 rows".
+pub(crate) fn counted(count: impl Display, noun: &str) -> String {
+    let count = number(count);
+    let ending = if count == "1" { "" } else { "s" };
+    format!("{count} {noun}{ending}")
+}
+
+/// Up to `most` names in quotes, and how many are left out.
+pub(crate) fn listed<S: AsRef<str>>(names: &[S], most: usize) -> String {
+    let shown = names.iter().take(most).map(|name| quoted(name.as_ref()));
+    let shown = shown.collect::<Vec<_>>().join(", ");
+    match names.len().saturating_sub(most) {
+        0 => shown,
+        more => format!("{shown} and {} more", number(more)),
+    }
+}
+
+/// The way out of an unknown name: the nearest valid one, then the list of `noun`s.
+pub(crate) fn suggestion<S: AsRef<str>>(unknown: &str, valid: &[S], noun: &str) -> String {
+    let unknown = unknown.to_lowercase();
+    let nearest = (valid.iter().map(AsRef::as_ref).rev())
+        .map(|name| (strsim::jaro_winkler(&unknown, &name.to_lowercase()), name))
+        .filter(|&(likeness, _)| likeness > 0.7)
+        .max_by(|a, b| a.0.total_cmp(&b.0));
+    let all = listed(valid, 60);
+    match nearest {
+        Some((_, name)) => format!("did you mean {}? The {noun}s are {all}", quoted(name)),
+        None => format!("the {noun}s are {all}"),
+    }
+}
+
+/// Indented JSON that is also safe on a terminal: JSON itself escapes only some control characters.
+pub(crate) fn json(value: &impl serde::Serialize) -> String {
+    let text = serde_json::to_string_pretty(value).expect("reports have string keys only");
+    let mut escaped = String::with_capacity(text.len());
+    for character in text.chars() {
+        if character != '\n' && steers_terminal(character) {
+            escaped.push_str(&format!("\\u{:04x}", u32::from(character)));
+        } else {
+            escaped.push(character);
+        }
+    }
+    escaped
+}
+
+/// Orders names as people do: `x2` before `x10`.
+pub(crate) fn natural_order(a: &str, b: &str) -> std::cmp::Ordering {
+    fn runs(text: &str) -> impl Iterator<Item = (usize, &[u8])> {
+        let runs = (text.as_bytes()).chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+        runs.map(|run| {
+            if run[0].is_ascii_digit() {
+                let digits = &run[run.iter().take_while(|&&digit| digit == b'0').count()..];
+                (digits.len(), digits)
+            } else {
+                (usize::MAX, run)
+            }
+        })
+    }
+    runs(a).cmp(runs(b)).then_with(|| a.cmp(b))
+}
+
+/// The number of line breaks in `text`, whether LF, CRLF or CR.
+pub(crate) fn line_breaks(text: &[u8]) -> u64 {
+    let feeds = memchr::memchr_iter(b'\n', text).count();
+    let returns = memchr::memchr_iter(b'\r', text).filter(|&at| text.get(at + 1) != Some(&b'\n'));
+    (feeds + returns.count()) as u64
+}

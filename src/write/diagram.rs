@@ -1,0 +1,110 @@
+//! `schema.mmd`, a Mermaid entity-relationship diagram.
+
+use foldhash::HashSet;
+
+use super::manifest::Manifest;
+use crate::split::Link;
+use crate::table::Relation;
+
+pub(super) fn er_diagram(manifest: &Manifest, links: &[Link], tables: &[Relation]) -> String {
+    // File names hold only letters, digits, `_`, `-` and the dot.
+    let entity = |part: usize| format!("\"{}\"", manifest.components[part].file);
+    let mut foreign_keys = vec![HashSet::default(); links.len()];
+    let mut text = String::from("erDiagram\n");
+    for (link, parent) in links.iter().filter_map(|link| Some((link, link.parent?))) {
+        let (left, right) = (
+            if link.from_one { "||" } else { "}|" },
+            if link.to_one { "||" } else { "|{" },
+        );
+        let (line, label) = if link.on.is_empty() {
+            ("..", "every combination".into())
+        } else {
+            ("--", escaped(&link.on.join(", ")))
+        };
+        text += &format!(
+            "    {} {left}{line}{right} {} : \"{label}\"\n",
+            entity(parent),
+            entity(link.part)
+        );
+        if link.to_one || link.from_one {
+            foreign_keys[if link.to_one { parent } else { link.part }].extend(&link.on);
+        }
+    }
+    for link in links {
+        let entry = &manifest.components[link.part];
+        text += &format!("    {} {{\n", entity(link.part));
+        for (name, column) in entry.columns.iter().zip(tables[link.part].columns()) {
+            let roles = [
+                ("PK", entry.key.contains(name)),
+                ("FK", foreign_keys[link.part].contains(name)),
+            ];
+            let roles: Vec<&str> = roles
+                .into_iter()
+                .filter_map(|(role, has_it)| has_it.then_some(role))
+                .collect();
+            let data_type = column
+                .dictionary()
+                .plain_type()
+                .to_string()
+                .to_lowercase()
+                .replace("largeutf8", "text")
+                .replace("utf8", "text");
+            let kind: String = data_type
+                .chars()
+                .take_while(char::is_ascii_alphanumeric)
+                .collect();
+            let word = word(name);
+            let comment = if word == *name {
+                String::new()
+            } else {
+                format!("\"{}\"", escaped(name))
+            };
+            let parts = [kind, word, roles.join(", "), comment];
+            text += &format!(
+                "        {}\n",
+                parts
+                    .into_iter()
+                    .filter(|part| !part.is_empty())
+                    .collect::<Vec<_>>()
+                    .join(" ")
+            );
+        }
+        text += "    }\n";
+    }
+    text
+}
+
+/// The nearest name that Mermaid accepts for an attribute.
+fn word(name: &str) -> String {
+    let word: String = name
+        .chars()
+        .map(|c| if c.is_ascii_alphanumeric() { c } else { '_' })
+        .collect();
+    let is_keyword = ["pk", "fk", "uk"]
+        .iter()
+        .any(|keyword| word.eq_ignore_ascii_case(keyword));
+    if is_keyword || !word.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') {
+        format!("_{word}")
+    } else {
+        word
+    }
+}
+
+/// Text for a quoted label, with Mermaid's entity codes for whatever could be markup.
+fn escaped(text: &str) -> String {
+    // A space would let the words "direction LR" through, which Mermaid obeys even inside quotes.
+    let is_plain = |c: char| {
+        c.is_alphanumeric()
+            || "_.,-".contains(c)
+            || (c == ' ' && !text.to_lowercase().contains("direction"))
+    };
+    text.chars()
+        .map(|c| {
+            if is_plain(c) {
+                c.to_string()
+            } else {
+                format!("#{};", u32::from(c))
+            }
+        })
+        .collect()
+}

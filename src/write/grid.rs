@@ -1,0 +1,139 @@
+//! A grid's report, and the folder with its full lists.
+
+use serde::Serialize;
+
+use super::Encoding;
+use super::csv::Dialect;
+use super::folder::Target;
+use super::manifest::{FORMAT_VERSION, MANIFEST_FILE};
+use super::parquet::ParquetStyle;
+use crate::progress::Progress;
+use crate::read::{Format, Origin};
+use crate::split::grid::{Coverage, Grid};
+use crate::table::{Column, Relation};
+use crate::text::number;
+use crate::{Error, ErrorKind, Result};
+
+/// The longest list of missing combinations.
+const MOST_LISTED: u128 = 10_000_000;
+
+#[derive(Serialize)]
+pub(crate) struct GridReport {
+    format_version: u64,
+    axes: Vec<AxisEntry>,
+    measures: Vec<String>,
+    pub missing: u128,
+    /// The combinations that have more than one row.
+    pub repeated: usize,
+    rows: usize,
+    combinations: u128,
+    /// The column that would tell the repeats apart.
+    distinguishing_column: Option<String>,
+    notes: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    files: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct AxisEntry {
+    columns: Vec<String>,
+    size: usize,
+}
+
+impl GridReport {
+    pub fn without_grid(table: &Relation, notes: Vec<String>) -> Self {
+        Self {
+            format_version: FORMAT_VERSION,
+            axes: Vec::new(),
+            measures: table.names(),
+            missing: 0,
+            repeated: 0,
+            rows: table.rows(),
+            combinations: 0,
+            distinguishing_column: None,
+            notes,
+            files: Vec::new(),
+        }
+    }
+
+    pub fn new(
+        grid: &Grid,
+        coverage: &Coverage,
+        tiebreaker: Option<usize>,
+        notes: Vec<String>,
+    ) -> Self {
+        let table = &grid.table;
+        let axes = grid.axes.iter().map(|axis| AxisEntry {
+            columns: table.names_of(&axis.columns),
+            size: axis.values.len(),
+        });
+        Self {
+            axes: axes.collect(),
+            measures: table.names_of(&grid.measures),
+            missing: coverage.missing(),
+            repeated: coverage.repeats.len(),
+            combinations: grid.cells(),
+            distinguishing_column: tiebreaker.map(|column| table.column(column).name().into()),
+            ..Self::without_grid(table, notes)
+        }
+    }
+}
+
+/// Writes `missing`, `repeated` and the report, which gains their names.
+pub(crate) fn write_grid(
+    report: &mut GridReport,
+    coverage: &Coverage,
+    origin: &Origin,
+    format: Option<Format>,
+    target: Target,
+) -> Result<()> {
+    if report.missing > MOST_LISTED {
+        let cause = format!(
+            "{} missing combinations are more than the {} that a list may hold",
+            number(report.missing),
+            number(MOST_LISTED)
+        );
+        return Err(Error::new(ErrorKind::Limit, cause)
+            .remedy("leave out --out for the counts and a summary, or name fewer --axes"));
+    }
+    let format = format.unwrap_or(origin.format());
+    let encoding = match (format, &origin.csv) {
+        (Format::Csv, Some(csv)) => Encoding::Csv(Dialect::new(csv.delimiter, csv.suggests_excel)),
+        (Format::Csv, None) => Encoding::Csv(Dialect::new(b',', false)),
+        (Format::Parquet, _) => Encoding::Parquet(ParquetStyle::for_part(origin)),
+    };
+    // A column's type follows from all its values in the input, not from the few in a list.
+    let converted = |column: &Column| {
+        let Some(whole) = coverage
+            .table()
+            .columns()
+            .iter()
+            .find(|whole| whole.name() == column.name())
+        else {
+            return Ok(column.clone());
+        };
+        match (origin.format(), format) {
+            (Format::Parquet, Format::Csv) => whole.dictionary().to_text().map(|_| column.clone()),
+            (Format::Csv, Format::Parquet) => {
+                column.typed_as(whole.dictionary().exact_type().as_ref())
+            }
+            _ => Ok(column.clone()),
+        }
+    };
+    let staging = target.stage()?;
+    for (stem, list) in [
+        ("missing", coverage.missing_table(usize::MAX)?),
+        ("repeated", coverage.repeated_table(usize::MAX)?),
+    ] {
+        let (name, list) = (
+            format!("{stem}.{}", format.extension()),
+            list.map_columns(converted)?,
+        );
+        staging.write(&name, |out| {
+            encoding.write(list.stream(), out, &Progress::default())
+        })?;
+        report.files.push(name);
+    }
+    staging.write_text(MANIFEST_FILE, &(crate::text::json(report) + "\n"))?;
+    staging.commit()
+}

@@ -1,0 +1,161 @@
+//! `manifest.json`. Every field that version 1 may lack has a default, and unknown ones are ignored.
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+use crate::read::{Format, Ragged, ReadOptions};
+use crate::split::Options;
+
+pub(crate) const FORMAT_VERSION: u64 = 1;
+pub(crate) const MANIFEST_FILE: &str = "manifest.json";
+pub(crate) const SQL_FILE: &str = "rebuild.sql";
+pub(crate) const DIAGRAM_FILE: &str = "schema.mmd";
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    pub format_version: u64,
+    pub columns: Vec<String>,
+    pub rows: u64,
+    pub csv: Option<CsvEntry>,
+    pub components: Vec<Entry>,
+    pub missing: Option<Entry>,
+    pub extra: Option<Entry>,
+    #[serde(default)]
+    pub joins: Vec<JoinEntry>,
+    #[serde(default)]
+    pub options: RecordedOptions,
+    #[serde(default)]
+    pub input: InputEntry,
+    #[serde(default)]
+    pub notes: Vec<String>,
+    /// The folder's files besides the tables and the manifest.
+    #[serde(default)]
+    pub files: Vec<String>,
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub checksums: IndexMap<String, String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct CsvEntry {
+    pub delimiter: char,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub bom: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Entry {
+    pub file: String,
+    pub columns: Vec<String>,
+    pub rows: u64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub key: Vec<String>,
+    /// How often the flat table repeats each of its rows, on average.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub repeats: Option<f64>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct JoinEntry {
+    pub left: String,
+    pub right: String,
+    pub on: Vec<String>,
+    pub kind: String,
+}
+
+/// What the user asked for, so that `verify` can ask the same.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct RecordedOptions {
+    pub select: Vec<String>,
+    pub ignore: Vec<String>,
+    pub distinct: bool,
+    pub shared: Vec<String>,
+    pub auto: bool,
+    pub max_defect: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    delimiter: Option<char>,
+    #[serde(skip_serializing_if = "is_default")]
+    encoding: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    no_headers: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    skip_rows: Option<usize>,
+    #[serde(skip_serializing_if = "is_default")]
+    skip_last: usize,
+    #[serde(skip_serializing_if = "is_default")]
+    ragged: Ragged,
+    #[serde(skip_serializing_if = "is_default")]
+    keep_empty_rows: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    trim: bool,
+}
+
+/// How the input was found to be written.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct InputEntry {
+    pub format: Option<Format>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub delimiter: Option<char>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub encoding: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub skipped_lines: u64,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub parquet_metadata: IndexMap<String, String>,
+}
+
+impl Manifest {
+    /// The components, then the missing and the extra rows.
+    pub fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.components
+            .iter()
+            .chain(&self.missing)
+            .chain(&self.extra)
+    }
+}
+
+impl RecordedOptions {
+    pub fn new(split: &Options, read: &ReadOptions) -> Self {
+        Self {
+            select: split.select.clone(),
+            ignore: split.ignore.clone(),
+            distinct: split.distinct,
+            shared: split.shared.clone(),
+            auto: split.auto,
+            max_defect: split.max_defect.map(|amount| amount.to_string()),
+            delimiter: read.delimiter.map(char::from),
+            encoding: read.encoding.clone(),
+            no_headers: read.no_headers,
+            skip_rows: read.skip_rows,
+            skip_last: read.skip_last,
+            ragged: read.ragged,
+            keep_empty_rows: read.keep_empty_rows,
+            trim: read.trim,
+        }
+    }
+
+    pub fn read_options(&self) -> ReadOptions {
+        ReadOptions {
+            delimiter: self
+                .delimiter
+                .map(|delimiter| u8::try_from(delimiter).unwrap_or(u8::MAX)),
+            encoding: self.encoding.clone(),
+            no_headers: self.no_headers,
+            skip_rows: self.skip_rows,
+            skip_last: self.skip_last,
+            ragged: self.ragged,
+            keep_empty_rows: self.keep_empty_rows,
+            trim: self.trim,
+        }
+    }
+}
+
+/// Whether `name` is a file directly inside a folder, on any system.
+pub(crate) fn is_plain_name(name: &str) -> bool {
+    !matches!(name, "" | "." | "..") && !name.contains(['/', '\\', ':', '\0'])
+}

@@ -1,0 +1,124 @@
+//! From a split to an output folder: components, manifest, SQL and diagram.
+
+mod checksum;
+mod csv;
+mod diagram;
+mod file;
+mod folder;
+mod grid;
+pub(crate) mod manifest;
+mod names;
+mod parquet;
+mod plan;
+mod sql;
+
+use std::io::Write;
+use std::path::Path;
+
+use rayon::prelude::*;
+
+pub(crate) use self::checksum::checksum_of;
+pub(crate) use self::csv::Dialect;
+pub(crate) use self::file::write_file;
+pub(crate) use self::folder::Target;
+pub(crate) use self::grid::{GridReport, write_grid};
+use self::manifest::{DIAGRAM_FILE, MANIFEST_FILE, Manifest, SQL_FILE};
+pub(crate) use self::parquet::ParquetStyle;
+pub(crate) use self::plan::Plan;
+use crate::progress::Progress;
+use crate::read::Format;
+use crate::table::Stream;
+use crate::{Error, Result};
+
+/// How to write an output folder.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct WriteOptions {
+    pub(crate) format: Option<Format>,
+    pub(crate) force: bool,
+}
+
+impl WriteOptions {
+    /// The default options.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The format of the components. The default is that of the input, and Parquet for Arrow batches.
+    pub fn format(mut self, format: Format) -> Self {
+        self.format = Some(format);
+        self
+    }
+
+    /// Replaces an earlier output in the folder. Files that its manifest does not list stay.
+    pub fn force(mut self, force: bool) -> Self {
+        self.force = force;
+        self
+    }
+}
+
+/// A file format with its particulars.
+pub(crate) enum Encoding {
+    Csv(Dialect),
+    Parquet(ParquetStyle),
+}
+
+impl Encoding {
+    pub fn write(
+        &self,
+        stream: Stream,
+        out: &mut (dyn Write + Send),
+        progress: &Progress,
+    ) -> Result<()> {
+        match self {
+            Self::Csv(dialect) => csv::write(stream, dialect, out, progress),
+            Self::Parquet(style) => parquet::write(stream, style, out, progress),
+        }
+    }
+}
+
+fn write_error(error: std::io::Error) -> Error {
+    Error::io("write it", error)
+}
+
+/// Writes the folder, whole or not at all, and returns its manifest.
+pub(crate) fn write_folder(
+    plan: &Plan,
+    path: &Path,
+    force: bool,
+    progress: &Progress,
+) -> Result<Manifest> {
+    let mut manifest = plan.manifest.clone();
+    let tables = plan.converted_tables()?;
+    progress.start(
+        "writing",
+        tables.iter().map(|table| table.rows() as u64).sum(),
+    );
+    let staging = Target::check(path, force, &plan.origin.paths)?.stage()?;
+    let encoding = plan.encoding();
+    let files: Vec<String> = manifest.entries().map(|entry| entry.file.clone()).collect();
+    let checksums: Vec<_> = (files.par_iter().zip(&tables))
+        .map(|(file, table)| {
+            staging.write(file, |out| encoding.write(table.stream(), out, progress))
+        })
+        .collect();
+    manifest.checksums = files
+        .into_iter()
+        .zip(checksums)
+        .map(|(file, checksum)| Ok((file, checksum?)))
+        .collect::<Result<_>>()?;
+
+    staging.write_text(
+        SQL_FILE,
+        &sql::rebuild_query(&manifest, &plan.links, &tables),
+    )?;
+    if manifest.files.iter().any(|file| file == DIAGRAM_FILE) {
+        staging.write_text(
+            DIAGRAM_FILE,
+            &diagram::er_diagram(&manifest, &plan.links, &tables),
+        )?;
+    }
+    staging.write_text(MANIFEST_FILE, &(crate::text::json(&manifest) + "\n"))?;
+    staging.commit()?;
+    Ok(manifest)
+}

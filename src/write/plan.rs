@@ -1,0 +1,163 @@
+//! What an output folder will hold, worked out before anything is written.
+
+use arrow::datatypes::DataType;
+use indexmap::IndexMap;
+use rayon::prelude::*;
+
+use super::Encoding;
+use super::csv::Dialect;
+use super::manifest::{
+    CsvEntry, DIAGRAM_FILE, Entry, FORMAT_VERSION, InputEntry, JoinEntry, Manifest,
+    RecordedOptions, SQL_FILE,
+};
+use super::names::FileNames;
+use super::parquet::ParquetStyle;
+use crate::Result;
+use crate::read::{Format, Origin};
+use crate::split::{Link, Part, Split};
+use crate::table::{Column, Relation};
+
+pub(crate) struct Plan<'a> {
+    pub split: &'a Split,
+    pub origin: &'a Origin,
+    pub links: Vec<Link>,
+    /// Complete but for the checksums.
+    pub manifest: Manifest,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(split: &'a Split, origin: &'a Origin, format: Option<Format>) -> Self {
+        let (format, auto) = (format.unwrap_or(origin.format()), split.options.auto);
+        let entry = |table: &Relation, file: String| Entry {
+            file,
+            columns: table.names(),
+            rows: table.rows() as u64,
+            key: Vec::new(),
+            repeats: None,
+        };
+        let mut names = FileNames::new(format);
+        let mut component = |part: &Part| {
+            let name = if auto && !part.key.is_empty() {
+                part.key.clone()
+            } else {
+                part.table.names()
+            };
+            Entry {
+                key: part.key.clone(),
+                repeats: auto.then(|| {
+                    (100.0 * split.table.rows() as f64 / part.table.rows().max(1) as f64).round()
+                        / 100.0
+                }),
+                ..entry(&part.table, names.next(&name))
+            }
+        };
+        let components: Vec<Entry> = split.parts.iter().map(&mut component).collect();
+        let defect = |table: &Option<Relation>, stem| {
+            table
+                .as_ref()
+                .map(|table| entry(table, format!("{stem}.{}", format.extension())))
+        };
+
+        let links = split.links();
+        let join = |link: &Link| {
+            let side = |is_one| if is_one { "one" } else { "many" };
+            Some(JoinEntry {
+                left: components[link.parent?].file.clone(),
+                right: components[link.part].file.clone(),
+                on: link.on.clone(),
+                kind: if link.on.is_empty() {
+                    "cross".into()
+                } else {
+                    format!("{}-to-{}", side(link.from_one), side(link.to_one))
+                },
+            })
+        };
+        let csv = origin.csv.as_ref();
+        let mut notes = [&origin.notes[..], &split.notes].concat();
+        if format == Format::Csv && csv.is_none() {
+            notes.push(
+                "CSV holds no types: values are written as text, and nulls as empty fields".into(),
+            );
+        }
+        let manifest = Manifest {
+            format_version: FORMAT_VERSION,
+            columns: split.table.names(),
+            rows: split.table.rows() as u64,
+            csv: (format == Format::Csv).then(|| CsvEntry {
+                delimiter: csv.map_or(',', |csv| csv.delimiter.into()),
+                bom: csv.is_some_and(|csv| csv.suggests_excel),
+            }),
+            joins: links.iter().filter_map(join).collect(),
+            missing: defect(&split.missing, "missing"),
+            extra: defect(&split.extra, "extra"),
+            components,
+            options: RecordedOptions::new(&split.options, &origin.options),
+            input: InputEntry {
+                format: Some(origin.format()),
+                delimiter: csv.map(|csv| csv.delimiter.into()),
+                encoding: csv.map(|csv| csv.encoding.into()),
+                skipped_lines: csv.map_or(0, |csv| csv.skipped_lines),
+                parquet_metadata: origin.parquet_metadata.clone(),
+            },
+            notes,
+            files: [SQL_FILE]
+                .into_iter()
+                .chain(auto.then_some(DIAGRAM_FILE))
+                .map(String::from)
+                .collect(),
+            checksums: IndexMap::new(),
+        };
+        Self {
+            split,
+            origin,
+            links,
+            manifest,
+        }
+    }
+
+    /// The tables, in the order of the manifest's entries.
+    pub fn tables(&self) -> impl Iterator<Item = &'a Relation> + use<'a> {
+        let split = self.split;
+        split
+            .parts
+            .iter()
+            .map(|part| &part.table)
+            .chain(&split.missing)
+            .chain(&split.extra)
+    }
+
+    pub(super) fn encoding(&self) -> Encoding {
+        match &self.manifest.csv {
+            Some(csv) => Encoding::Csv(Dialect::new(csv.delimiter as u8, csv.bom)),
+            None => Encoding::Parquet(ParquetStyle::for_part(self.origin)),
+        }
+    }
+
+    /// The tables in the output's types. Each column is judged on all its values, so that it has
+    /// one type in every file, and values that land in different files cannot merge either.
+    pub(super) fn converted_tables(&self) -> Result<Vec<Relation>> {
+        let whole = &self.split.table;
+        match (self.origin.format(), self.manifest.csv.is_some()) {
+            (Format::Csv, false) => {
+                let exact_type =
+                    |column: &'a Column| Some((column.name(), column.dictionary().exact_type()?));
+                let types: IndexMap<&str, DataType> = whole
+                    .columns()
+                    .par_iter()
+                    .filter_map(exact_type)
+                    .collect::<Vec<_>>()
+                    .into_iter()
+                    .collect();
+                let typed = |column: &Column| column.typed_as(types.get(column.name()));
+                self.tables()
+                    .map(|table| table.map_columns(typed))
+                    .collect()
+            }
+            (Format::Parquet, true) => {
+                whole.to_text()?;
+                self.tables().map(Relation::to_text).collect()
+            }
+            _ => Ok(self.tables().cloned().collect()),
+        }
+    }
+}
