@@ -202,7 +202,7 @@ impl<'a> Gaps<'a> {
             counted(self.by_position.len(), "value"),
         );
         format!(
-            "{}: {}: {share} of all; {affected} of {size} affected",
+            "{} ({affected} of {size} affected): {share} are at {}",
             self.name(),
             values.join(", ")
         )
@@ -213,8 +213,14 @@ impl<'a> Gaps<'a> {
 fn map(coverage: &Coverage, mut gaps: Vec<Gaps>, console: &Console) -> Option<String> {
     gaps.sort_by_key(|gaps| Reverse(gaps.by_position.len()));
     gaps.truncate(2);
-    // The axis whose gaps are the more concentrated loses least by being cut to a few lines.
-    gaps.sort_by_key(|gaps| 1000 * gaps.worst.len() / gaps.by_position.len());
+    // Only the axis down has labels, which years and doses can do without. Otherwise the one
+    // whose gaps are the more concentrated loses least by being cut to a few lines.
+    gaps.sort_by_key(|gaps| {
+        (
+            gaps.label(0).starts_with(|c: char| c.is_ascii_digit()),
+            1000 * gaps.worst.len() / gaps.by_position.len(),
+        )
+    });
     let [down, across] = &gaps[..] else {
         return None;
     };

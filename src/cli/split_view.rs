@@ -226,7 +226,7 @@ fn tree(plan: &Plan, console: &Console) -> String {
         };
         shown.iter().map(cell).collect::<Vec<_>>().join("  ")
     };
-    let legend = "\"saves\" is a share of the input's cells. \"repeated\" is how often the flat file holds each row on average: a SUM over it is inflated, and an AVG is weighted, by that much.";
+    let legend = "\"saves\" is a share of the input's cells. \"repeated\" is how often the flat file holds each row on average: a SUM over the flat file is inflated by about that much, and an AVG may be skewed.";
     let body: Vec<String> = lines[1..].iter().map(render).collect();
     format!(
         "{}\n{}\n\n{}",

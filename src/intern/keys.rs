@@ -53,6 +53,14 @@ impl<K: Key> Default for Interner<K> {
 }
 
 impl<K: Key> Interner<K> {
+    pub fn with_room_for(keys: usize) -> Self {
+        let mut interner = Self::default();
+        interner
+            .slots
+            .resize((2 * keys).next_power_of_two().max(interner.slots.len()), 0);
+        interner
+    }
+
     pub fn len(&self) -> usize {
         self.keys.len()
     }
@@ -125,7 +133,7 @@ impl<K: Key> Interner<K> {
     /// Draws into cache what looking up `keys` will read. The loops have no branch that depends
     /// on a load, so the processor runs many loads at once.
     pub fn warm(&self, keys: &[K]) {
-        if self.is_small() {
+        if self.is_small() || self.keys.is_empty() {
             return;
         }
         let mut numbers = [0; LOOKUP_BATCH];

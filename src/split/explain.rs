@@ -90,7 +90,7 @@ fn obstacles(
     }
     Ok(vec![absent_pair(table, shared, groups, free).unwrap_or_else(|| {
         let scope = if shared.is_empty() { "" } else { " within a group" };
-        format!("No two columns alone show why: some combinations of more columns{scope} are absent, or more frequent than others.")
+        format!("Some combinations of values{scope} are absent, or more frequent than a product would make them.")
     })])
 }
 

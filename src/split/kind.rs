@@ -63,7 +63,6 @@ pub(super) enum Kind {
 pub(super) struct Rank {
     pub kind: Kind,
     is_named_as_text: bool,
-    has_blank: bool,
     mean_length: usize,
 }
 
@@ -95,9 +94,15 @@ pub(super) fn rank(column: &Column) -> Rank {
                 .fold((f64::MAX, f64::MIN), |(least, most), &n| {
                     (least.min(n), most.max(n))
                 });
-            let is_serial = least >= 0.0 && most - least < 2.0 * column.distinct() as f64;
-            let has_fixed_width =
-                mean_length >= 5 && values.iter().all(|value| value.len() == mean_length);
+            // Two values are a flag, not a numbering.
+            let is_serial = column.distinct() > 2
+                && least >= 0.0
+                && most - least < 3.0 * column.distinct() as f64;
+            let is_padded = values
+                .iter()
+                .any(|value| value.starts_with('0') && !value.contains('.') && value.len() > 1);
+            let has_fixed_width = (is_padded || mean_length >= 8)
+                && values.iter().all(|value| value.len() == mean_length);
             if is_serial || has_fixed_width {
                 Kind::Code
             } else {
@@ -110,7 +115,6 @@ pub(super) fn rank(column: &Column) -> Rank {
     Rank {
         kind,
         is_named_as_text: is_named(&["name", "label", "title", "description", "desc", "comment"]),
-        has_blank: values.len() < sample.len(),
         mean_length,
     }
 }

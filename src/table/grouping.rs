@@ -1,16 +1,13 @@
 //! A partition of the rows: by one column's values, or by the tuples of several.
 
 use std::cmp::Reverse;
-use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
 use super::codes::{Code, Codes, with_codes};
+use super::members::Members;
 use crate::intern::Interner;
-
-/// Rows handled at a time, few enough for their buffers to stay in cache.
-const RUN: usize = 4096;
 
 /// Rows worth a task of their own.
 const TASK: usize = 1 << 16;
@@ -64,7 +61,7 @@ impl Grouping {
             .collect();
         for part in undetermined {
             if !joint.determines(part) {
-                joint = joint.crossed_with(part);
+                joint = joint.crossed_with_near_function(part);
             }
         }
         joint
@@ -146,67 +143,6 @@ impl Grouping {
         }
     }
 
-    /// Calls `visit` with each run of rows as pairs of codes, packed as `a * other.count + b`.
-    fn for_each_pair_run(&self, other: &Self, rows: Range<usize>, mut visit: impl FnMut(&[u64])) {
-        let mut pairs = Vec::with_capacity(RUN.min(rows.len()));
-        for start in rows.clone().step_by(RUN) {
-            let run = start..rows.end.min(start + RUN);
-            pairs.clear();
-            with_codes!(&self.codes, a => with_codes!(&other.codes, b => {
-                let both = a[run.clone()].iter().zip(&b[run]);
-                pairs.extend(both.map(|(a, b)| u64::from(a.wide()) * u64::from(other.count as u32) + u64::from(b.wide())));
-            }));
-            visit(&pairs);
-        }
-    }
-
-    fn crossed_with(&self, other: &Self) -> Arc<Self> {
-        let (mut codes, mut run, mut count) = (Codes::default(), Vec::new(), 0);
-        let possible = self.count as u64 * other.count as u64;
-        if possible <= 4 * self.rows() as u64 {
-            let mut numbers = vec![u32::MAX; possible as usize];
-            self.for_each_pair_run(other, 0..self.rows(), |pairs| {
-                run.clear();
-                run.extend(pairs.iter().map(|&pair| {
-                    let number = &mut numbers[pair as usize];
-                    *number = (*number).min(count as u32);
-                    count += usize::from(*number as usize == count);
-                    *number
-                }));
-                codes.extend(&run, count);
-            });
-        } else {
-            let mut interner = Interner::default();
-            self.for_each_pair_run(other, 0..self.rows(), |pairs| {
-                run.clear();
-                interner.intern_all(pairs.iter().copied(), &mut run);
-                codes.extend(&run, interner.len());
-            });
-            count = interner.len();
-        }
-        Self::new(codes, count)
-    }
-
-    /// Calls `visit` with each pair of groups that meet, and the number of rows they share.
-    pub fn for_each_meeting(&self, other: &Self, mut visit: impl FnMut(usize, usize, u32)) {
-        let possible = self.count as u64 * other.count as u64;
-        if possible <= self.rows() as u64 {
-            let mut sizes = vec![0; possible as usize];
-            self.for_each_pair_run(other, 0..self.rows(), |pairs| {
-                pairs.iter().for_each(|&pair| sizes[pair as usize] += 1);
-            });
-            for (pair, size) in sizes.into_iter().enumerate().filter(|&(_, size)| size > 0) {
-                visit(pair / other.count, pair % other.count, size);
-            }
-        } else {
-            let joint = self.crossed_with(other);
-            for (&row, &size) in joint.first_rows().iter().zip(joint.sizes()) {
-                let code = |grouping: &Self| grouping.codes.get(row as usize) as usize;
-                visit(code(self), code(other), size);
-            }
-        }
-    }
-
     /// The grouping of `rows` alone, and the old number of each new group unless all are the same.
     pub fn take(&self, rows: &[u32]) -> (Arc<Self>, Option<Vec<u32>>) {
         let mut taken = self.codes.at(rows);
@@ -268,49 +204,4 @@ fn is_function<G: Code, V: Code>(groups: &[G], values: &[V], first_rows: &[u32])
     (groups.par_chunks(TASK).zip(values.par_chunks(TASK))).all(|(groups, values)| {
         (groups.iter().zip(values)).all(|(group, &value)| expected[group.index()] == value)
     })
-}
-
-/// Items listed by group, in one allocation.
-pub(crate) struct Members {
-    starts: Vec<u32>,
-    items: Vec<u32>,
-}
-
-impl Members {
-    /// From pairs of a group and an item. Each group keeps its items in the order given.
-    pub fn new(groups: usize, pairs: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
-        let mut starts = vec![0; groups + 2];
-        pairs
-            .clone()
-            .for_each(|(group, _)| starts[group as usize + 2] += 1);
-        for group in 1..starts.len() {
-            starts[group] += starts[group - 1];
-        }
-        let mut items = vec![0; starts[groups + 1] as usize];
-        for (group, item) in pairs {
-            let next = &mut starts[group as usize + 1];
-            items[*next as usize] = item;
-            *next += 1;
-        }
-        starts.pop();
-        Self { starts, items }
-    }
-
-    pub fn groups(&self) -> usize {
-        self.starts.len() - 1
-    }
-
-    /// The number of items in all groups.
-    pub fn total(&self) -> usize {
-        self.items.len()
-    }
-
-    #[inline]
-    pub fn of(&self, group: usize) -> &[u32] {
-        &self.items[self.starts[group] as usize..self.starts[group + 1] as usize]
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = &[u32]> {
-        (0..self.groups()).map(|group| self.of(group))
-    }
 }

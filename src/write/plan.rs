@@ -37,10 +37,12 @@ impl<'a> Plan<'a> {
         };
         let mut names = FileNames::new(format);
         let mut component = |part: &Part| {
-            let name = if auto && !part.key.is_empty() {
-                part.key.clone()
-            } else {
-                part.table.names()
+            let name = match (auto, &part.key[..], part.table.names()) {
+                (true, [], columns) if columns.len() > 4 => {
+                    [&columns[..3], &["etc".into()]].concat()
+                }
+                (true, [_, ..], _) => part.key.clone(),
+                (_, _, columns) => columns,
             };
             Entry {
                 key: part.key.clone(),

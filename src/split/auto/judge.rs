@@ -13,6 +13,12 @@ const DOUBTFUL_SAVING: Amount = Amount::Percent(12.5);
 /// A split that saves this much of the whole input is made whatever its key looks like.
 const DECISIVE_SAVING: Amount = Amount::Percent(10.0);
 
+/// Less than this much of the whole input is not worth a table, unless its key looks like one.
+const VISIBLE_SAVING: Amount = Amount::Percent(1.0);
+
+/// A smaller lookup is a recoded flag, not an entity.
+const FEWEST_ROWS: usize = 3;
+
 /// What is known about the columns of one table, and what the user asked for.
 pub(super) struct Judge {
     pub ranks: Vec<Rank>,
@@ -20,7 +26,9 @@ pub(super) struct Judge {
     /// The earlier keys that lie within this table.
     pub used_keys: Vec<Vec<usize>>,
     pub min_saving: Option<Amount>,
+    /// Without the constant columns.
     pub input_cells: u64,
+    pub constant_cells: u64,
 }
 
 impl Judge {
@@ -41,7 +49,12 @@ impl Judge {
     }
 
     fn is_decisive(&self, key: &[usize], saving: u64) -> bool {
-        key.len() == 1 && saving >= DECISIVE_SAVING.of(self.input_cells)
+        // The first split is credited with the constant columns too, as --shared would count them.
+        let is_first = self.used_keys.is_empty() && saving >= VISIBLE_SAVING.of(self.input_cells);
+        let with_constants = is_first
+            && saving + self.constant_cells
+                >= DECISIVE_SAVING.of(self.input_cells + self.constant_cells);
+        key.len() == 1 && (with_constants || saving >= DECISIVE_SAVING.of(self.input_cells))
     }
 
     pub fn accepts_key(&self, key: &[usize], saving: u64) -> bool {
@@ -90,20 +103,11 @@ impl Judge {
         let is_identified = key.iter().all(|&column| {
             self.ranks[column].kind == Kind::Identifier || self.is_in_used_key(column)
         });
-        let is_label = |&column: &usize| {
-            table.column(column).distinct() == split.groups.count()
-                && self.ranks[column].kind <= Kind::Label
-        };
-        let is_natural = is_identified
-            || dependents.len() > 1
-            || dependents
-                .iter()
-                .any(|column| is_label(column) || self.is_in_used_key(*column));
         let is_decisive = self.is_decisive(key, saving);
-        let saves_enough = is_natural
+        let is_wanted = is_identified
             || is_decisive
             || self.min_saving.is_some()
-            || saving >= DOUBTFUL_SAVING.of(table.cells());
+            || self.is_natural(table, split, saving);
 
         // The more keys and columns there are to try, the more of them match by chance.
         let tries = (table.width() as f64).ln() * (key.len() + 1) as f64;
@@ -112,7 +116,26 @@ impl Judge {
             (false, true) => tries + 2.0,
             (false, false) => tries + 8.0,
         };
-        saves_enough && is_surprising(table, split, needed)
+        is_wanted && is_surprising(table, split, needed)
+    }
+
+    /// Whether a lookup looks like an entity, though its key is not named as an identifier.
+    fn is_natural(&self, table: &Relation, split: &Factoring, saving: u64) -> bool {
+        let (key, dependents, rows) = (&split.shared, &split.determined, split.groups.count());
+        let is_label = |&column: &usize| {
+            table.column(column).distinct() == rows && self.ranks[column].kind <= Kind::Label
+        };
+        let has_label = dependents.iter().any(is_label);
+        let is_rich = has_label || dependents.len() > 1 || self.is_in_used_key(dependents[0]);
+        let is_large = saving >= DOUBTFUL_SAVING.of(table.cells());
+        let is_visible = saving >= VISIBLE_SAVING.of(self.input_cells);
+        match key[..] {
+            [only] => {
+                ((is_rich && rows >= FEWEST_ROWS) || (is_large && rows > FEWEST_ROWS))
+                    && (is_visible || has_label || self.ranks[only].kind == Kind::Code)
+            }
+            _ => is_visible && (is_large || (is_rich && 4 * rows <= table.rows())),
+        }
     }
 }
 

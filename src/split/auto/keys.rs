@@ -8,6 +8,9 @@ use crate::table::Relation;
 /// A pair of columns with more combinations than this for each row may be unique by chance.
 const MOST_COMBINATIONS_PER_ROW: usize = 12;
 
+/// In a shorter table any column may be unique by chance.
+const ROWS_BEYOND_CHANCE: usize = 24;
+
 const MOST_PAIRS: usize = 24;
 
 pub(super) fn with_key_first(table: &Relation, judge: &Judge) -> Part {
@@ -37,36 +40,47 @@ fn find_key(table: &Relation, judge: &Judge) -> Option<Vec<usize>> {
         return Some(key);
     }
 
+    let kind = |column: usize| judge.ranks[column].kind;
     let mut columns: Vec<usize> = (0..table.width())
-        .filter(|&column| !judge.barred[column] && judge.ranks[column].kind < Kind::Number)
+        .filter(|&column| !judge.barred[column])
         .collect();
     columns.sort_by_key(|&column| (!judge.is_in_used_key(column), judge.ranks[column]));
-    if let Some(&single) = columns
+    let is_single_key =
+        |&&column: &&usize| distinct(column) == table.rows() && kind(column) < Kind::Number;
+    let single = columns
         .iter()
-        .find(|&&column| distinct(column) == table.rows())
+        .find(is_single_key)
+        .map(|&column| vec![column]);
+    if single
+        .as_ref()
+        .is_some_and(|key| kind(key[0]) == Kind::Identifier || table.rows() >= ROWS_BEYOND_CHANCE)
     {
-        return Some(vec![single]);
+        return single;
     }
+
     columns.truncate(2 * MOST_PAIRS);
-    let pairs = columns
-        .iter()
-        .enumerate()
-        .flat_map(|(index, &a)| columns[index + 1..].iter().map(move |&b| vec![a, b]));
-    let mut pairs: Vec<Vec<usize>> = pairs
-        .filter(|pair| {
-            (table.rows()..=MOST_COMBINATIONS_PER_ROW * table.rows()).contains(&combinations(pair))
-        })
-        .collect();
-    pairs.sort_by_key(|pair| {
-        (
-            pair.iter().map(|&column| judge.ranks[column].kind).max(),
-            combinations(pair),
-        )
+    let pairs = columns.iter().enumerate().flat_map(|(index, &a)| {
+        columns[index + 1..]
+            .iter()
+            .map(move |&b| vec![a.min(b), a.max(b)])
     });
-    pairs
+    // Two columns that fill their product are the axes of a panel, whatever they look like.
+    let is_plausible = |pair: &Vec<usize>| match combinations(pair).checked_sub(table.rows()) {
+        Some(unused) if 9 * unused <= table.rows() => true,
+        Some(unused) => {
+            single.is_none()
+                && unused < MOST_COMBINATIONS_PER_ROW * table.rows()
+                && pair.iter().all(|&column| kind(column) < Kind::Number)
+        }
+        None => false,
+    };
+    let mut pairs: Vec<Vec<usize>> = pairs.filter(is_plausible).collect();
+    pairs.sort_by_key(|pair| combinations(pair));
+    let pair = pairs
         .into_iter()
         .take(MOST_PAIRS)
-        .find(|pair| !repeats_early(table, pair) && is_unique(pair))
+        .find(|pair| !repeats_early(table, pair) && is_unique(pair));
+    pair.or(single)
 }
 
 /// Most pairs that are not unique show it within their first rows.

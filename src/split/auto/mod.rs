@@ -19,7 +19,7 @@ use self::judge::Judge;
 use self::proposal::Proposal;
 use super::decompose::Part;
 use super::factor::{Factoring, Piece, factor};
-use super::kind::{Rank, rank};
+use super::kind::{Kind, Rank, rank};
 use super::options::Options;
 use super::work::Work;
 use crate::Result;
@@ -36,6 +36,7 @@ struct Node {
 struct Search<'a> {
     options: &'a Options,
     input_cells: u64,
+    constant_cells: u64,
     /// By position in the input.
     ranks: Vec<Rank>,
     /// The keys used so far, as positions in the input.
@@ -114,9 +115,16 @@ impl Node {
 
 impl<'a> Search<'a> {
     fn new(table: &Relation, options: &'a Options, single_work: Work) -> Self {
+        let constant_cells = (table
+            .columns()
+            .iter()
+            .filter(|column| column.distinct() == 1)
+            .count()
+            * table.rows()) as u64;
         Self {
             options,
-            input_cells: table.cells(),
+            input_cells: table.cells() - constant_cells,
+            constant_cells,
             ranks: table.columns().par_iter().map(rank).collect(),
             used_keys: Vec::new(),
             single_work,
@@ -167,6 +175,7 @@ impl<'a> Search<'a> {
             used_keys: self.used_keys.iter().filter_map(in_node).collect(),
             min_saving: self.options.min_saving,
             input_cells: self.input_cells,
+            constant_cells: self.constant_cells,
         }
     }
 
@@ -179,16 +188,24 @@ impl<'a> Search<'a> {
         if product.is_some() {
             return Ok(product);
         }
+        // A measurement that happens to number the combinations of a wider key gives way to that key.
+        let mut on_measurement: Option<Proposal> = None;
         for size in 1..=self.options.max_key.unwrap_or(2).min(table.width() - 1) {
-            let best = self
-                .proposals(node, size)?
-                .into_iter()
-                .min_by_key(|proposal| proposal.priority(table));
-            if best.is_some() {
-                return Ok(best);
+            let is_wanted = |proposal: &Proposal| {
+                on_measurement
+                    .as_ref()
+                    .is_none_or(|other| other.groups == proposal.groups)
+            };
+            let proposals = self.proposals(node, size)?.into_iter().filter(is_wanted);
+            match proposals.min_by_key(|proposal| proposal.priority(table)) {
+                Some(best) if judge.ranks[best.key[0]].kind == Kind::Measurement => {
+                    on_measurement = Some(best)
+                }
+                Some(best) => return Ok(Some(best)),
+                None => {}
             }
         }
-        Ok(None)
+        Ok(on_measurement)
     }
 
     /// Acceptable splits on keys of `size` columns, among them the best.

@@ -12,7 +12,7 @@ pub(super) struct Proposal {
     pub key: Vec<usize>,
     pub pieces: Vec<Piece>,
     pub cells: u64,
-    groups: usize,
+    pub groups: usize,
 }
 
 /// A block of columns, and its rows in each group.
@@ -23,6 +23,9 @@ struct Branch {
 
 impl Proposal {
     pub fn new(table: &Relation, mut finest: Factoring, judge: &Judge) -> Option<Self> {
+        if finest.shared.is_empty() && finest.blocks.is_empty() {
+            return None;
+        }
         let mut kept_back = judge.partial_dependents(table, &finest);
         let mut together = DisjointSets::new(table.width());
         together.join(&kept_back);

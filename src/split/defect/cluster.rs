@@ -16,6 +16,14 @@ use crate::table::{Grouping, Relation};
 /// Blocks further apart than this many times the budget's share of the rows cannot be parted.
 const CERTAIN: f64 = 4.0;
 
+#[derive(Clone, Copy)]
+struct Distance {
+    /// The share of rows that would have to move for two blocks to be independent in every group.
+    share: f64,
+    /// The tuples that they would have as one block.
+    tuples: usize,
+}
+
 /// A partition that refines the exact one, and coarsens towards it.
 pub(super) struct Clusters {
     groups: Arc<Grouping>,
@@ -24,7 +32,7 @@ pub(super) struct Clusters {
     family_of: Vec<usize>,
     family_count: usize,
     /// By the first columns of two blocks.
-    distances: foldhash::HashMap<(usize, usize), f64>,
+    distances: foldhash::HashMap<(usize, usize), Distance>,
 }
 
 impl Clusters {
@@ -74,7 +82,7 @@ impl Clusters {
             {
                 true => waiting
                     .par_iter()
-                    .map(|other| self.dependence(&seed, other) > threshold)
+                    .map(|other| self.distance(&seed, other).share > threshold)
                     .collect(),
                 // Merging is always safe: it can only hide a split.
                 false => vec![true; waiting.len()],
@@ -92,17 +100,20 @@ impl Clusters {
         seed
     }
 
-    /// The share of rows that would have to move for the blocks to be independent in every group.
-    fn dependence(&self, a: &Block, b: &Block) -> f64 {
+    fn distance(&self, a: &Block, b: &Block) -> Distance {
         let (a_sizes, b_sizes, group_sizes) =
             (a.tuples.sizes(), b.tuples.sizes(), self.groups.sizes());
-        let mut excess = 0.0;
+        let (mut excess, mut tuples) = (0.0, 0);
         a.tuples.for_each_meeting(&b.tuples, |in_a, in_b, rows| {
             let expected = f64::from(a_sizes[in_a]) * f64::from(b_sizes[in_b])
                 / f64::from(group_sizes[a.group_of[in_a] as usize]);
             excess += (f64::from(rows) - expected).max(0.0);
+            tuples += 1;
         });
-        excess / self.groups.rows() as f64
+        Distance {
+            share: excess / self.groups.rows() as f64,
+            tuples,
+        }
     }
 
     pub fn blocks(&self) -> &[Block] {
@@ -122,8 +133,12 @@ impl Clusters {
         families
     }
 
-    /// Merges the most dependent two blocks of one family. Returns false if that is too much work.
-    pub fn merge_closest(&mut self, work: &mut Work) -> bool {
+    /// Merges the most dependent two blocks of one family. Returns false if that would give the
+    /// exact split, or a block of `most_cells` or more, or if it is too much work.
+    pub fn merge_closest(&mut self, most_cells: u64, work: &mut Work) -> bool {
+        if self.blocks.len() <= self.family_count + 1 {
+            return false;
+        }
         let name = |&(a, b): &(usize, usize)| {
             let (a, b) = (self.blocks[a].columns[0], self.blocks[b].columns[0]);
             (a.min(b), a.max(b))
@@ -142,7 +157,7 @@ impl Clusters {
         let measure = |pair: (usize, usize)| {
             (
                 name(&pair),
-                self.dependence(&self.blocks[pair.0], &self.blocks[pair.1]),
+                self.distance(&self.blocks[pair.0], &self.blocks[pair.1]),
             )
         };
         let measured: Vec<_> = unknown
@@ -151,10 +166,14 @@ impl Clusters {
             .map(measure)
             .collect();
         self.distances.extend(measured);
-        let distance = |pair: &(usize, usize)| self.distances[&name(pair)];
+        let distance = |pair: &(usize, usize)| self.distances[&name(pair)].share;
         let Some((a, b)) = pairs.max_by(|x, y| distance(x).total_cmp(&distance(y))) else {
             return false;
         };
+        let width = self.blocks[a].columns.len() + self.blocks[b].columns.len();
+        if (self.distances[&name(&(a, b))].tuples * width) as u64 >= most_cells {
+            return false;
+        }
         let absorbed = self.blocks.remove(b);
         self.blocks[a] = Block::merged(&self.groups, [&self.blocks[a], &absorbed].into_iter());
         let changed = self.blocks[a].columns[0];

@@ -7,6 +7,7 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 
 use super::NearProduct;
+use super::start::{common_tuples, copies_along_lines, copies_by_frequency};
 use crate::split::factor::Factoring;
 use crate::split::lattice::{Block, Lattice, join_size};
 use crate::split::work::Work;
@@ -19,6 +20,7 @@ pub(super) struct Fitter<'a> {
     table: &'a Relation,
     groups: &'a Arc<Grouping>,
     shared: usize,
+exact_blocks: usize,
     budget: u64,
     /// The sets of equal rows, or `None` if all rows differ.
     duplicates: OnceCell<Option<Arc<Grouping>>>,
@@ -32,12 +34,17 @@ impl<'a> Fitter<'a> {
             table,
             groups: &exact.groups,
             shared: exact.shared.len(),
+exact_blocks: exact.blocks.len() + usize::from(!exact.determined.is_empty()),
             // A defect as large as the table saves nothing.
             budget: budget.min(table.rows() as u64),
             duplicates: OnceCell::new(),
             fewest_cells: exact_cells,
             best: None,
         }
+    }
+
+    pub fn fewest_cells(&self) -> u64 {
+        self.fewest_cells
     }
 
     pub fn best_block_count(&self) -> usize {
@@ -70,7 +77,8 @@ impl<'a> Fitter<'a> {
             .iter()
             .zip(&near.copies)
             .partition(|(_, copies)| is_lookup(copies));
-        if lookups.len() > 1 && !others.is_empty() {
+        // One lookup reads better than several, unless that undoes part of the exact split.
+if lookups.len() > 1 && others.len() + 1 >= self.exact_blocks.max(2) {
             let lookup = Block::merged(self.groups, lookups.iter().map(|&(block, _)| block));
             let blocks = others
                 .iter()
@@ -99,7 +107,7 @@ impl<'a> Fitter<'a> {
         });
         let common: Vec<Vec<u32>> = blocks
             .iter()
-            .map(|block| self.common_tuples(block))
+            .map(|block| common_tuples(self.groups, block))
             .collect();
         let rows = self.table.rows() as u64;
         if join_size(self.groups.count(), &blocks, &common) > 4 * (rows + self.budget)
@@ -112,10 +120,15 @@ impl<'a> Fitter<'a> {
             .get_or_init(|| self.find_duplicates(&blocks));
         let mut starts = vec![common];
         if let Some(duplicates) = duplicates {
-            starts.extend(
-                [false, true]
-                    .map(|prefer_late| self.copies_along_lines(&blocks, duplicates, prefer_late)),
+            starts.push(
+                blocks
+                    .iter()
+                    .map(|block| copies_by_frequency(self.groups, block))
+                    .collect(),
             );
+            starts.extend([false, true].map(|prefer_late| {
+                copies_along_lines(self.groups, &blocks, duplicates, prefer_late)
+            }));
         }
         let fits = starts.into_iter().filter_map(|mut copies| {
             self.improve(&blocks, &mut copies, duplicates.as_deref());
@@ -144,66 +157,6 @@ impl<'a> Fitter<'a> {
             blocks.iter().map(|block| &block.tuples),
         ))
         .filter(|rows| !rows.is_unique())
-    }
-
-    /// One copy of each tuple that is over half as frequent as that of a typical row in its group.
-    fn common_tuples(&self, block: &Block) -> Vec<u32> {
-        let sizes = block.tuples.sizes();
-        let squares = block.totals(
-            self.groups.count(),
-            sizes.iter().map(|&size| u64::from(size).pow(2)),
-        );
-        let is_common = |(&size, &group): (&u32, &u32)| {
-            2 * u64::from(size) * u64::from(self.groups.sizes()[group as usize])
-                > squares[group as usize]
-        };
-        sizes
-            .iter()
-            .zip(&*block.group_of)
-            .map(is_common)
-            .map(u32::from)
-            .collect()
-    }
-
-    /// A start for components that hold duplicates: the counts along the lines through each
-    /// group's heaviest cell, which are proportional to the copies.
-    fn copies_along_lines(
-        &self,
-        blocks: &[Block],
-        duplicates: &Grouping,
-        prefer_late: bool,
-    ) -> Vec<Vec<u32>> {
-        let tuple = |block: &Block, row: u32| block.tuples.codes().get(row as usize) as usize;
-        let group = |row: u32| self.groups.codes().get(row as usize) as usize;
-        let mut heaviest = vec![(-1.0, 0); self.groups.count()];
-        for &row in duplicates.first_rows() {
-            let weight: f64 = blocks
-                .iter()
-                .map(|block| f64::from(block.tuples.sizes()[tuple(block, row)]))
-                .product();
-            if weight > heaviest[group(row)].0 * if prefer_late { 0.9 } else { 1.0 } {
-                heaviest[group(row)] = (weight.max(heaviest[group(row)].0), row);
-            }
-        }
-        let mut copies: Vec<Vec<u32>> = blocks
-            .iter()
-            .map(|block| vec![0; block.tuples.count()])
-            .collect();
-        for (&row, &count) in duplicates.first_rows().iter().zip(duplicates.sizes()) {
-            let differs = |block: &Block| tuple(block, row) != tuple(block, heaviest[group(row)].1);
-            let differences = blocks.iter().filter(|block| differs(block)).count();
-            for (block, copies) in blocks
-                .iter()
-                .zip(&mut copies)
-                .filter(|(block, _)| differences == usize::from(differs(block)))
-            {
-                copies[tuple(block, row)] = count;
-            }
-        }
-        for (block, copies) in blocks.iter().zip(&mut copies) {
-            block.reduce(self.groups.count(), copies);
-        }
-        copies
     }
 
     fn improve(&self, blocks: &[Block], copies: &mut [Vec<u32>], duplicates: Option<&Grouping>) {

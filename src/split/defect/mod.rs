@@ -11,6 +11,7 @@
 
 mod cluster;
 mod fit;
+mod start;
 
 use std::sync::Arc;
 
@@ -24,6 +25,7 @@ use crate::table::{Column, Grouping, Relation};
 
 /// The steps that trying every halving may take.
 const HALVING_STEPS: u64 = 1 << 27;
+const MOST_HALVED_BLOCKS: usize = 12;
 
 /// Components whose join is the table but for some missing and extra rows.
 pub(super) struct NearProduct {
@@ -49,25 +51,25 @@ pub(super) fn search(
     let exact_cells = cells(table, exact.shared.len(), &exact.clone().into_pieces());
     let mut fitter = Fitter::new(table, exact, budget, exact_cells);
     let mut clusters = Clusters::gather(table, exact, budget, work);
+    if clusters.is_exact() {
+        return None;
+    }
     let finest = clusters.blocks().len();
     let mut few_blocks = None;
     loop {
         let count = clusters.blocks().len();
-        let halving_steps = (table.rows() as u64 * count as u64) << count.min(32);
-        if few_blocks.is_none() && count <= 12 && halving_steps <= HALVING_STEPS {
+        let halving_steps = (table.rows() as u64 * count as u64) << count.min(MOST_HALVED_BLOCKS);
+        if few_blocks.is_none() && count <= MOST_HALVED_BLOCKS && halving_steps <= HALVING_STEPS {
             few_blocks = Some((clusters.families(), halving_steps));
         }
-        if clusters.is_exact() {
-            break;
-        }
         fitter.try_blocks(clusters.blocks().to_vec(), work);
-        if !clusters.merge_closest(work) {
+        if !clusters.merge_closest(fitter.fewest_cells(), work) {
             break;
         }
     }
     if let Some((families, steps)) = few_blocks
         && fitter.best_block_count() < finest
-        && work.clone().afford(steps)
+        && work.afford(steps)
     {
         halve_repeatedly(families, &exact.groups, &mut fitter);
     }

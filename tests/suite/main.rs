@@ -1,0 +1,20 @@
+//! The tests by behaviour, in one binary so that it links once.
+
+mod harness;
+mod model;
+
+mod auto;
+mod bad_input;
+mod defect;
+mod formulas;
+mod fuzz;
+mod grid;
+mod library;
+mod manual;
+mod output_folder;
+mod parquet_files;
+mod product;
+mod rebuild;
+mod saved_files;
+mod split_command;
+mod terminal;

@@ -1,0 +1,192 @@
+//! Nothing is lost when things go wrong, and users' names stay text.
+
+use crate::harness::{SQUARE, Scratch, parse_csv};
+
+fn with_output() -> Scratch {
+    let scratch = Scratch::with(SQUARE);
+    scratch.run("in.csv --out out").ok();
+    scratch
+}
+
+#[test]
+fn nothing_is_overwritten_without_force() {
+    let scratch = with_output();
+    let before = scratch.snapshot("out");
+    scratch
+        .run("data/paper.csv --out out")
+        .fails_with(&["not empty", "--force"]);
+    scratch
+        .run("data/paper.csv --out in.csv --force")
+        .fails_with(&["this is a file"]);
+    scratch
+        .run("data/paper.csv --out . --force")
+        .fails_with(&["current folder"]);
+    scratch
+        .run("join out --out in.csv")
+        .fails_with(&["--force"]);
+    scratch
+        .run("join out --out out/a.csv --force")
+        .fails_with(&["part of the folder"]);
+    assert_eq!(
+        (scratch.snapshot("out"), scratch.read("in.csv")),
+        (before, SQUARE.into())
+    );
+}
+
+#[test]
+fn empty_and_nested_targets_are_fine() {
+    let scratch = Scratch::with(SQUARE);
+    std::fs::create_dir(scratch.path("empty")).unwrap();
+    for target in ["empty", "new/deep/er/"] {
+        scratch.run(&format!("in.csv --out {target}")).ok();
+        scratch.run(&format!("verify in.csv {target}")).ok();
+    }
+}
+
+#[test]
+fn force_removes_only_what_the_manifest_lists() {
+    let scratch = with_output();
+    scratch.write("out/notes.txt", "mine");
+    scratch.write("out/sub/deep.txt", "also mine");
+    scratch.edit(
+        "out/manifest.json",
+        "\"rebuild.sql\"",
+        "\"../in.csv\", \"sub\"",
+    );
+    scratch.run("data/shirts.csv --out out --force").ok();
+    assert_eq!(
+        scratch.list("out"),
+        [
+            "colour_hex.csv",
+            "manifest.json",
+            "notes.txt",
+            "rebuild.sql",
+            "size_chest_cm.csv",
+            "sub"
+        ]
+    );
+    assert_eq!(scratch.read("out/sub/deep.txt"), "also mine");
+    assert_eq!(scratch.list(""), ["data", "in.csv", "out"]);
+}
+
+#[test]
+fn force_spares_the_input_and_unlisted_files() {
+    let scratch = with_output();
+    scratch.write("out/colour_hex.csv", "mine");
+    let before = scratch.snapshot("out");
+    scratch
+        .run("out/a.csv --out out --force")
+        .fails_with(&["delete the input"]);
+    scratch
+        .run("data/shirts.csv --out out --force")
+        .fails_with(&["colour_hex.csv", "in the way"]);
+    assert_eq!(scratch.snapshot("out"), before);
+    scratch.write("app/manifest.json", "{\"name\": \"another program's\"}");
+    scratch
+        .run("in.csv --out app --force")
+        .fails_with(&["not a manifest"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_failed_write_or_a_kill_leaves_the_old_folder() {
+    let scratch = with_output();
+    let before = scratch.snapshot("out");
+    scratch.write(
+        "big.csv",
+        (0..20_000).fold("a,b\n".to_owned(), |text, row| {
+            text + &format!("{row},{}\n", row * 7919)
+        }),
+    );
+    // Past the limit on file size, a write fails as on a full disk, or else the process is killed.
+    for format in ["csv", "parquet"] {
+        let line = format!(
+            "trap '' XFSZ; ulimit -f 8; tabdecomp big.csv --out out --force --format {format}"
+        );
+        scratch
+            .shell(&line)
+            .fails_with(&["cannot write", "free some space"]);
+    }
+    assert_eq!(scratch.list(""), ["big.csv", "data", "in.csv", "out"]);
+    assert_eq!(
+        scratch
+            .shell("ulimit -f 8 -c 0; exec tabdecomp big.csv --out out --force")
+            .code,
+        None
+    );
+    assert_eq!(scratch.snapshot("out"), before);
+
+    assert_eq!(scratch.list("").len(), 5);
+    scratch.run("big.csv --out out --force").ok();
+    assert_eq!(scratch.list(""), ["big.csv", "data", "in.csv", "out"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_read_only_folder_is_refused() {
+    let scratch = with_output();
+    scratch.shell("chmod a-w out; tabdecomp data/paper.csv --out out --force; code=$?; chmod u+w out; exit $code").fails_with(&["read-only"]);
+    scratch.run("verify in.csv out").ok();
+}
+
+#[test]
+fn hostile_column_names_give_safe_distinct_files() {
+    let long = "é".repeat(300);
+    let names = [
+        "../x",
+        "CON",
+        "manifest",
+        &long,
+        &format!("{long}2"),
+        "Name",
+        "name",
+        "*?",
+        "missing",
+    ];
+    let row = |bits: usize| {
+        (0..names.len())
+            .map(|column| (bits >> column & 1).to_string())
+            .collect::<Vec<_>>()
+            .join(",")
+            + "\n"
+    };
+    let text = names.join(",") + "\n" + &(0..1 << names.len()).map(row).collect::<String>();
+    let scratch = Scratch::with(&text);
+    assert_eq!(scratch.round_trip("").1, parse_csv(&text));
+    let (short, files) = ("é".repeat(32), scratch.list("out"));
+    let expected = [
+        "CON_table",
+        "Name",
+        "manifest_table",
+        "missing_table",
+        "name_2",
+        "table",
+        "x",
+        &short,
+        &format!("{short}_2"),
+    ];
+    assert_eq!(
+        files
+            .iter()
+            .filter_map(|file| file.strip_suffix(".csv"))
+            .collect::<Vec<_>>(),
+        expected
+    );
+}
+
+#[test]
+fn names_stay_text_in_the_diagram() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "in.csv",
+        scratch
+            .read("data/sales.csv")
+            .replacen("store_id", "\"a\"\"}\n%%<b> id\"", 1),
+    );
+    scratch.run("in.csv --auto --out out").ok();
+    let diagram = scratch.read("out/schema.mmd");
+    assert!(
+        diagram.contains("text a______b__id PK \"a#34;#125;#10;#37;#37;#60;b#62; id\""),
+        "{diagram}"
+    );
+}
