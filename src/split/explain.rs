@@ -7,7 +7,7 @@ use super::factor::factor;
 use super::kind::number_in;
 use super::lattice::Block;
 use super::work::Work;
-use crate::table::{Grouping, Relation};
+use crate::table::{Column, Grouping, Relation};
 use crate::text::{counted, listed, number, quoted};
 use crate::{Algorithm, Result};
 
@@ -87,6 +87,18 @@ fn obstacles(
         return Ok(vec![format!(
             "Only duplicates stand in the way: without its {duplicates} it splits. Add --distinct to drop them."
         )]);
+    }
+    let trimmed = table.map_columns(Column::trimmed)?;
+    let merges_values = trimmed
+        .columns()
+        .iter()
+        .zip(table.columns())
+        .any(|(after, before)| after.distinct() < before.distinct());
+    if merges_values && splits(&trimmed, &table.names_of(shared))? {
+        return Ok(vec![
+            "Only white space around some values stands in the way. Add --trim to remove it."
+                .into(),
+        ]);
     }
     Ok(vec![absent_pair(table, shared, groups, free).unwrap_or_else(|| {
         let scope = if shared.is_empty() { "" } else { " within a group" };

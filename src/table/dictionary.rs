@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use arrow::array::{Array, ArrayRef, UInt32Array};
+use arrow::array::{Array, ArrayRef, AsArray, UInt32Array};
 use arrow::compute::{CastOptions, cast_with_options, take};
-use arrow::datatypes::{DataType, FieldRef};
+use arrow::datatypes::{DataType, FieldRef, Float64Type};
 use arrow::error::ArrowError;
 
 use super::builder::ColumnBuilder;
@@ -80,6 +80,23 @@ impl Dictionary {
             true => self.plain_type() == other.plain_type(),
             false => self.values.data_type() == other.values.data_type(),
         }
+    }
+
+    pub fn has_several_nans(&self) -> bool {
+        let floats = self
+            .plain_type()
+            .is_floating()
+            .then(|| exact_cast(&self.values, &DataType::Float64).ok())
+            .flatten();
+        floats.is_some_and(|floats| {
+            floats
+                .as_primitive::<Float64Type>()
+                .iter()
+                .flatten()
+                .filter(|value| value.is_nan())
+                .count()
+                > 1
+        })
     }
 
     pub fn values(&self) -> &ArrayRef {

@@ -6,7 +6,7 @@ use super::Encoding;
 use super::csv::Dialect;
 use super::folder::Target;
 use super::manifest::{FORMAT_VERSION, MANIFEST_FILE};
-use super::parquet::ParquetStyle;
+use super::parquet_style::ParquetStyle;
 use crate::progress::Progress;
 use crate::read::{Format, Origin};
 use crate::split::grid::{Coverage, Grid};

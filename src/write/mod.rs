@@ -9,6 +9,7 @@ mod grid;
 pub(crate) mod manifest;
 mod names;
 mod parquet;
+mod parquet_style;
 mod plan;
 mod sql;
 
@@ -23,7 +24,7 @@ pub(crate) use self::file::write_file;
 pub(crate) use self::folder::Target;
 pub(crate) use self::grid::{GridReport, write_grid};
 use self::manifest::{DIAGRAM_FILE, MANIFEST_FILE, Manifest, SQL_FILE};
-pub(crate) use self::parquet::ParquetStyle;
+pub(crate) use self::parquet_style::ParquetStyle;
 pub(crate) use self::plan::Plan;
 use crate::progress::Progress;
 use crate::read::Format;

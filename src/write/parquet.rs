@@ -6,23 +6,22 @@ use std::sync::Arc;
 use arrow::array::AsArray;
 use arrow::compute::cast;
 use arrow::datatypes::{DataType, Field, Int64Type, Schema};
-use indexmap::IndexMap;
+use parquet::arrow::add_encoded_arrow_schema_to_metadata;
 use parquet::arrow::arrow_writer::{
     ArrowColumnChunk, ArrowColumnWriter, ArrowRowGroupWriterFactory, compute_leaves,
 };
-use parquet::arrow::{ArrowSchemaConverter, add_encoded_arrow_schema_to_metadata};
-use parquet::basic::{Compression, LogicalType, ZstdLevel};
+use parquet::basic::{Compression, ZstdLevel};
 use parquet::data_type::{Int96, Int96Type};
 use parquet::errors::ParquetError;
 use parquet::file::metadata::KeyValue;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
-use parquet::schema::types::{ColumnPath, Type, TypePtr};
+use parquet::schema::types::ColumnPath;
 use rayon::prelude::*;
 
+use super::parquet_style::ParquetStyle;
 use super::write_error;
 use crate::progress::Progress;
-use crate::read::Origin;
 use crate::read::parquet::int96;
 use crate::table::{Codes, Dictionary, Stream, batch_rows};
 use crate::{Error, ErrorKind, Result};
@@ -30,68 +29,6 @@ use crate::{Error, ErrorKind, Result};
 /// A row group ends after this many rows, or this many batches of a few megabytes.
 const GROUP_ROWS: usize = 1 << 19;
 const GROUP_BATCHES: usize = 64;
-
-/// Metadata that describes all the columns or rows of the input, and would misdescribe a part.
-const WHOLE_TABLE_KEYS: &[&str] = &[
-    "pandas",
-    "r",
-    "org.apache.spark.sql.parquet.row.metadata",
-    "parquet.avro.schema",
-    "avro.schema",
-    "iceberg.schema",
-    "huggingface",
-];
-
-/// What a Parquet input declared beyond its Arrow types.
-#[derive(Default)]
-pub(crate) struct ParquetStyle {
-    pub types: IndexMap<String, TypePtr>,
-    pub metadata: IndexMap<String, String>,
-}
-
-impl ParquetStyle {
-    pub fn for_part(origin: &Origin) -> Self {
-        let mut metadata = origin.parquet_metadata.clone();
-        metadata.retain(|key, _| !WHOLE_TABLE_KEYS.contains(&key.as_str()));
-        Self {
-            types: origin.parquet_types.clone(),
-            metadata,
-        }
-    }
-
-    fn key_values(&self, schema: &Schema) -> Vec<KeyValue> {
-        let for_schema = |(key, value): (&String, &String)| {
-            Some(KeyValue::new(
-                key.clone(),
-                if key == "geo" {
-                    geo_for(value, schema)?
-                } else {
-                    value.clone()
-                },
-            ))
-        };
-        self.metadata.iter().filter_map(for_schema).collect()
-    }
-}
-
-/// GeoParquet's metadata for the geometry columns of `schema`, if it has any.
-fn geo_for(whole: &str, schema: &Schema) -> Option<String> {
-    let mut geo: serde_json::Value = serde_json::from_str(whole).ok()?;
-    let columns = geo.get_mut("columns")?.as_object_mut()?;
-    let before = columns.len();
-    columns.retain(|name, _| schema.index_of(name).is_ok());
-    let first = columns.keys().next()?.clone();
-    if columns.len() == before {
-        return Some(whole.into());
-    }
-    if geo["primary_column"]
-        .as_str()
-        .is_none_or(|primary| schema.index_of(primary).is_err())
-    {
-        geo["primary_column"] = first.into();
-    }
-    Some(geo.to_string())
-}
 
 fn failure(error: ParquetError) -> Error {
     let cause = match error {
@@ -129,7 +66,7 @@ pub(super) fn write(
             .map(plain_field)
             .collect::<Vec<_>>(),
     ));
-    let root = parquet_schema(&plain, style).map_err(failure)?;
+    let root = style.schema(&plain).map_err(failure)?;
     let mut properties = properties(&stream, style.key_values(&plain));
     add_encoded_arrow_schema_to_metadata(&declared, &mut properties);
     let mut file =
@@ -267,88 +204,4 @@ fn write_int96<W: Write + Send>(
         None,
     )?;
     column.close()
-}
-
-fn parquet_schema(schema: &Schema, style: &ParquetStyle) -> Result<TypePtr, ParquetError> {
-    let converted = ArrowSchemaConverter::new().convert(schema)?;
-    let restore = |(ours, field): (&TypePtr, &Arc<Field>)| {
-        let Some(theirs) = style.types.get(ours.name()) else {
-            return Ok(Arc::clone(ours));
-        };
-        use arrow::datatypes::TimeUnit::{Microsecond, Nanosecond};
-        if int96::is_int96(theirs)
-            && matches!(
-                field.data_type(),
-                DataType::Timestamp(Nanosecond | Microsecond, _)
-            )
-        {
-            return annotated_like(ours, theirs);
-        }
-        restored(ours, theirs)
-    };
-    let fields = converted
-        .root_schema()
-        .get_fields()
-        .iter()
-        .zip(schema.fields())
-        .map(restore)
-        .collect::<Result<_, _>>()?;
-    Ok(Arc::new(
-        Type::group_type_builder(converted.name())
-            .with_fields(fields)
-            .build()?,
-    ))
-}
-
-/// `ours`, with the annotations of `theirs` that Arrow has no type for.
-fn restored(ours: &TypePtr, theirs: &Type) -> Result<TypePtr, ParquetError> {
-    use LogicalType::{Bson, Enum, Geography, Geometry, Json, Time, Uuid, Variant};
-    let annotation = theirs.get_basic_info().logical_type_ref();
-    if ours.is_primitive() && theirs.is_primitive() {
-        let is_lost = matches!(
-            annotation,
-            Some(Bson | Enum | Geography(_) | Geometry(_) | Json | Time(_) | Uuid)
-        );
-        return if is_lost && ours.get_physical_type() == theirs.get_physical_type() {
-            annotated_like(ours, theirs)
-        } else {
-            Ok(Arc::clone(ours))
-        };
-    }
-    if ours.is_primitive()
-        || theirs.is_primitive()
-        || ours.get_fields().len() != theirs.get_fields().len()
-    {
-        return Ok(Arc::clone(ours));
-    }
-    let info = ours.get_basic_info();
-    let fields = ours
-        .get_fields()
-        .iter()
-        .zip(theirs.get_fields())
-        .map(|(ours, theirs)| restored(ours, theirs));
-    let group = Type::group_type_builder(ours.name())
-        .with_repetition(info.repetition())
-        .with_converted_type(info.converted_type())
-        .with_logical_type(
-            annotation
-                .filter(|annotation| matches!(annotation, Variant(_)))
-                .or(info.logical_type_ref())
-                .cloned(),
-        )
-        .with_id(info.has_id().then(|| info.id()))
-        .with_fields(fields.collect::<Result<_, _>>()?);
-    Ok(Arc::new(group.build()?))
-}
-
-fn annotated_like(ours: &Type, theirs: &Type) -> Result<TypePtr, ParquetError> {
-    let (info, &Type::PrimitiveType { type_length, .. }) = (ours.get_basic_info(), theirs) else {
-        unreachable!("only leaves are annotated");
-    };
-    let leaf = Type::primitive_type_builder(ours.name(), theirs.get_physical_type())
-        .with_repetition(info.repetition())
-        .with_length(type_length)
-        .with_logical_type(theirs.get_basic_info().logical_type_ref().cloned())
-        .with_id(info.has_id().then(|| info.id()));
-    Ok(Arc::new(leaf.build()?))
 }

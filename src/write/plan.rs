@@ -11,11 +11,12 @@ use super::manifest::{
     RecordedOptions, SQL_FILE,
 };
 use super::names::FileNames;
-use super::parquet::ParquetStyle;
+use super::parquet_style::ParquetStyle;
 use crate::Result;
 use crate::read::{Format, Origin};
 use crate::split::{Link, Part, Split};
 use crate::table::{Column, Relation};
+use crate::text::quoted;
 
 pub(crate) struct Plan<'a> {
     pub split: &'a Split,
@@ -80,6 +81,20 @@ impl<'a> Plan<'a> {
             notes.push(
                 "CSV holds no types: values are written as text, and nulls as empty fields".into(),
             );
+        }
+        let is_joined_on = |column: &&Column| {
+            links
+                .iter()
+                .any(|link| link.on.iter().any(|name| name == column.name()))
+        };
+        for column in split
+            .table
+            .columns()
+            .iter()
+            .filter(|column| column.dictionary().has_several_nans())
+            .filter(is_joined_on)
+        {
+            notes.push(format!("{} holds NaNs with different bits, which SQL takes for equal: rebuild the table with tabdecomp join, not rebuild.sql", quoted(column.name())));
         }
         let manifest = Manifest {
             format_version: FORMAT_VERSION,

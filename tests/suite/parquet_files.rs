@@ -260,6 +260,25 @@ fn a_conversion_that_would_merge_values_is_refused() {
 }
 
 #[test]
+fn a_key_that_sql_cannot_match_is_pointed_out() {
+    let scratch = Scratch::new();
+    let key: ArrayRef = Arc::new(Float64Array::from(vec![f64::NAN, f64::NAN, -f64::NAN]));
+    write_plain(
+        &scratch,
+        "in.parquet",
+        vec![
+            ("key", key),
+            ("a", numbers(&[1, 1, 2])),
+            ("b", numbers(&[1, 2, 3])),
+        ],
+    );
+    scratch
+        .run("in.parquet --shared key")
+        .ok()
+        .notes("not rebuild.sql");
+}
+
+#[test]
 fn a_hive_folder_is_one_table() {
     let scratch = Scratch::new();
     for folder in [

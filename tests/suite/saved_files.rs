@@ -172,6 +172,13 @@ fn titles_above_the_header() {
         CLEAN,
         "skipped 1 line",
     );
+    let sales = "shop,item,count,price\nA,tea,1,2\nB,jam,3,4\n";
+    assert_reads_as(
+        format!("Details,,,Values\n{sales}"),
+        "",
+        sales,
+        "above the header",
+    );
     let years = "country,2019,2020,2021\nPeru,1,2,3\nChad,4,5,6\n";
     assert_reads_as(
         format!("Source,Census\n\n{years}"),

@@ -32,6 +32,7 @@ fn a_table_that_does_not_split_says_why() {
         "",
         "Only constant columns come apart",
     );
+    says("a,b\n1,x\n1,y\n2,x \n2,y\n", "", "Add --trim");
     says("a,b\n", "", "no rows");
     says(
         "a,b\n1,x\n2,x\n",

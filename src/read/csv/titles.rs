@@ -78,6 +78,22 @@ pub(super) fn header_position(rows: &[Row], has_header: bool) -> usize {
         return position;
     }
 
+    // A row of headings over groups of columns is mostly blank, but may reach the last column.
+    let filled = rows[first_full]
+        .cells
+        .iter()
+        .filter(|cell| !cell.trim().is_empty())
+        .count();
+    if let [_, below @ ..] = &rows[first_full..]
+        && 2 * filled <= extent
+        && extent > 2
+        && below
+            .first()
+            .is_some_and(|row| row.extent() == extent && is_all_names(row) && names_numbers(below))
+    {
+        return first_full + 1;
+    }
+
     let (titles, table) = rows.split_at(first_full);
     let header = &table[0];
     let is_prose = |row: &Row| row.cells[0].trim().contains(' ');

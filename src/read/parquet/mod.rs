@@ -1,5 +1,6 @@
 //! Reading Parquet, with the columns spread over the threads.
 
+mod footer;
 pub(crate) mod int96;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -12,10 +13,7 @@ use parquet::arrow::arrow_reader::{
 };
 use parquet::arrow::{ARROW_SCHEMA_META_KEY, ProjectionMask};
 use parquet::basic::{Encoding, Type as PhysicalType};
-use parquet::file::metadata::{
-    ColumnChunkMetaData, FileMetaData, ParquetMetaData, ParquetMetaDataOptions,
-    ParquetMetaDataReader, ParquetStatisticsPolicy,
-};
+use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData};
 use parquet::file::reader::ChunkReader;
 use rayon::prelude::*;
 
@@ -25,7 +23,7 @@ use super::names::distinct_names;
 use super::origin::Origin;
 use super::source::open_file;
 use crate::progress::Progress;
-use crate::table::{Column, ColumnBuilder, Relation, check_size};
+use crate::table::{Column, ColumnBuilder, Relation};
 use crate::{Error, ErrorKind, Result};
 
 const BATCH_ROWS: usize = 1 << 14;
@@ -60,7 +58,7 @@ fn read_with<R: ChunkReader + 'static>(
     open: &(impl Fn() -> Result<R> + Sync),
     progress: &Progress,
 ) -> Result<Loaded> {
-    let metadata = Arc::new(read_metadata(&open()?)?);
+    let metadata = Arc::new(footer::read_metadata(&open()?)?);
     let descriptor = metadata.file_metadata().schema_descr();
     let declared = ArrowReaderMetadata::try_new(Arc::clone(&metadata), ArrowReaderOptions::new())
         .map_err(damaged)?;
@@ -130,44 +128,6 @@ fn read_with<R: ChunkReader + 'static>(
         table: Relation::new(columns)?,
         origin,
     })
-}
-
-/// The footer, with the row count that its row groups give: some writers leave it at zero.
-fn read_metadata(file: &impl ChunkReader) -> Result<ParquetMetaData> {
-    let options =
-        ParquetMetaDataOptions::new().with_column_stats_policy(ParquetStatisticsPolicy::SkipAll);
-    let metadata = ParquetMetaDataReader::new()
-        .with_metadata_options(Some(options))
-        .parse_and_finish(file)
-        .map_err(damaged)?;
-    let rows = metadata.row_groups().iter().try_fold(0_u64, |rows, group| {
-        rows.checked_add(group.num_rows().try_into().ok()?)
-    });
-    let rows = rows.ok_or_else(|| damaged("a row count is out of range"))?;
-    let footer = metadata.file_metadata();
-    check_size(rows, footer.schema().get_fields().len())?;
-    let chunks = metadata
-        .row_groups()
-        .iter()
-        .flat_map(|group| group.columns());
-    if chunks
-        .map(ColumnChunkMetaData::byte_range)
-        .any(|(start, length)| start.saturating_add(length) > file.len())
-    {
-        return Err(damaged("a column lies past its end"));
-    }
-    let footer = FileMetaData::new(
-        footer.version(),
-        rows as i64,
-        footer.created_by().map(String::from),
-        footer.key_value_metadata().cloned(),
-        footer.schema_descr_ptr(),
-        None,
-    );
-    Ok(ParquetMetaData::new(
-        footer,
-        metadata.into_builder().take_row_groups(),
-    ))
 }
 
 /// The form in which a column decodes with the least work. Only its distinct values are converted back.

@@ -20,7 +20,7 @@ pub(super) struct Fitter<'a> {
     table: &'a Relation,
     groups: &'a Arc<Grouping>,
     shared: usize,
-exact_blocks: usize,
+    exact_blocks: usize,
     budget: u64,
     /// The sets of equal rows, or `None` if all rows differ.
     duplicates: OnceCell<Option<Arc<Grouping>>>,
@@ -34,7 +34,7 @@ impl<'a> Fitter<'a> {
             table,
             groups: &exact.groups,
             shared: exact.shared.len(),
-exact_blocks: exact.blocks.len() + usize::from(!exact.determined.is_empty()),
+            exact_blocks: exact.blocks.len() + usize::from(!exact.determined.is_empty()),
             // A defect as large as the table saves nothing.
             budget: budget.min(table.rows() as u64),
             duplicates: OnceCell::new(),
@@ -78,7 +78,7 @@ exact_blocks: exact.blocks.len() + usize::from(!exact.determined.is_empty()),
             .zip(&near.copies)
             .partition(|(_, copies)| is_lookup(copies));
         // One lookup reads better than several, unless that undoes part of the exact split.
-if lookups.len() > 1 && others.len() + 1 >= self.exact_blocks.max(2) {
+        if lookups.len() > 1 && others.len() + 1 >= self.exact_blocks.max(2) {
             let lookup = Block::merged(self.groups, lookups.iter().map(|&(block, _)| block));
             let blocks = others
                 .iter()

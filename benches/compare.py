@@ -1,0 +1,144 @@
+"""Compare tabdecomp with its peers in one run, and print Markdown tables. Start it with benches/run."""
+
+import argparse
+import sys
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import polynomials
+from measure import Tabdecomp, print_header, print_row, run
+
+HERE = Path(__file__).parent
+FORMATS = ["csv", "parquet"]
+OPTIONS = {
+    "fanout": ["--shared", "customer"],
+    "tpch": ["--auto"],
+    "flights": ["--auto"],
+    "gaps": ["--max-defect", "1%"],
+    "tiny_groups": ["--shared", "key"],
+    "huge_group": ["--shared", "key"],
+}
+
+# The most that our time may be, over the faster peer's, for CSV and for Parquet.
+TARGETS = {"product": (0.6, 2), "wide": (0.6, 2), "fanout": (0.6, 1), "tpch": (1.5, 3), "flights": (3, 4)}
+
+
+@dataclass(frozen=True)
+class Bench:
+    ours: Tabdecomp
+    data: Path
+    scale: float
+
+    def table(self, name: str, extension: str, share: float = 1) -> Path:
+        stem = self.data / f"{name}-{self.scale * share:g}".replace(".", "_")
+        if not stem.with_suffix(".json").exists():
+            run([sys.executable, "-B", HERE / "workloads.py", name, str(self.scale * share), stem])
+        return stem.with_suffix(f".{extension}")
+
+
+def peer(*arguments: str | Path) -> float:
+    return float(run([sys.executable, "-B", HERE / "peers.py", *arguments]).output)
+
+
+def label(name: str) -> str:
+    return f"{name} `{' '.join(OPTIONS[name])}`" if name in OPTIONS else name
+
+
+def tables(bench: Bench) -> None:
+    print_header("Workload", "File", "tabdecomp", "DuckDB", "Polars", "Ratio", "Target", "Peak memory")
+    for name, targets in TARGETS.items():
+        for extension, target in zip(FORMATS, targets, strict=True):
+            table = bench.table(name, extension)
+            duckdb, polars = peer("duckdb", table), peer("polars", table)
+            ours = bench.ours.best(table, "--check", *OPTIONS.get(name, []))
+            ratio = ours.seconds / min(duckdb, polars)
+            print_row(
+                label(name),
+                f"{extension}, {table.stat().st_size / 1e6:.0f} MB",
+                *(f"{seconds:.2f} s" for seconds in [ours.seconds, duckdb, polars]),
+                f"{ratio:.2f}" + ("" if ratio <= target else " (missed)"),
+                str(target),
+                f"{ours.megabytes:.0f} MB",
+            )
+
+
+def scaling(bench: Bench) -> None:
+    print_header("Shape (CSV)", "Time", "Peak memory", "Time over a tenth's", "Memory over a tenth's")
+    shapes = [
+        "product",
+        "wide",
+        "fanout",
+        "tpch",
+        "tiny_groups",
+        "huge_group",
+        "all_unique",
+        "binary_factors",
+        "quoted",
+    ]
+    for name in shapes:
+        small, large = (bench.ours.best(bench.table(name, "csv", share), *OPTIONS.get(name, [])) for share in [0.1, 1])
+        print_row(
+            label(name),
+            f"{large.seconds:.2f} s",
+            f"{large.megabytes:.0f} MB",
+            f"{large.seconds / small.seconds:.1f}",
+            f"{large.megabytes / small.megabytes:.1f}",
+        )
+
+
+def commands(bench: Bench) -> None:
+    print_header("Job", "Time", "Compared with", "Time", "Ratio")
+
+    def row(job: str, seconds: float, other: str, other_seconds: float) -> None:
+        print_row(job, f"{seconds:.2f} s", other, f"{other_seconds:.2f} s", f"{seconds / other_seconds:.2f}")
+
+    for extension in FORMATS:
+        product, wide = bench.table("product", extension), bench.table("wide", extension)
+        plain = bench.ours.best(product).seconds
+        row(f"product.{extension}, one thread", bench.ours.best(product, threads=1).seconds, "two threads", plain)
+        near = bench.ours.best(bench.table("gaps", extension), "--check", *OPTIONS["gaps"])
+        row(f"gaps.{extension} `--max-defect 1%`", near.seconds, "plain product", plain)
+        row(
+            f"wide.{extension} `--auto`",
+            bench.ours.best(wide, "--auto").seconds,
+            "plain",
+            bench.ours.best(wide).seconds,
+        )
+        for name in ["product", "fanout"]:
+            with tempfile.TemporaryDirectory() as scratch:
+                folder = Path(scratch) / "parts"
+                run([bench.ours.binary, bench.table(name, extension), *OPTIONS.get(name, []), "-q", "--out", folder])
+                ours = bench.ours.best("join", folder, "--format", extension).seconds
+                row(f"`join` of {name}.{extension}", ours, "DuckDB", peer("rebuild", folder, f"table.{extension}"))
+    small = bench.ours.best(HERE.parent / "data" / "sales.csv", "--auto", repeats=20)
+    print(f"\ndata/sales.csv with --auto: {1000 * small.seconds:.1f} ms")
+
+
+SUITES: dict[str, Callable[[Bench], None]] = {
+    "tables": tables,
+    "scaling": scaling,
+    "commands": commands,
+    "polynomials": lambda bench: polynomials.compare(bench.ours.binary, bench.data),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)}; default: all")
+    parser.add_argument("--binary", type=Path, required=True)
+    parser.add_argument("--data", type=Path, required=True, help="where generated tables are kept")
+    parser.add_argument("--scale", type=float, default=1)
+    arguments = parser.parse_args()
+    if unknown := set(arguments.suites) - set(SUITES):
+        parser.error(f"unknown suite: {', '.join(unknown)}")
+    arguments.data.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(Tabdecomp(arguments.binary, Path(scratch) / "out"), arguments.data, arguments.scale)
+        for name in arguments.suites or SUITES:
+            SUITES[name](bench)
+
+
+if __name__ == "__main__":
+    main()
