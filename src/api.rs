@@ -17,6 +17,7 @@ use crate::{Error, ErrorKind, Options, ReadOptions, Result, WriteOptions};
 
 /// A table in memory: an input, or a component of one. Cloning it copies no rows.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Table {
     relation: Relation,
     origin: Origin,
@@ -84,14 +85,13 @@ impl Table {
                 Error::new(ErrorKind::Input, format!("cannot read a batch: {error}"))
             })
         });
-        Ok(Self::of(&Relation::from_batches(&schema, batches)?))
-    }
-
-    fn of(relation: &Relation) -> Self {
-        Self {
-            relation: relation.clone(),
-            origin: Origin::default(),
-        }
+        Ok(Self {
+            relation: Relation::from_batches(&schema, batches)?,
+            origin: Origin {
+                notes: Relation::notes_on(schema.fields()).into_iter().collect(),
+                ..Origin::default()
+            },
+        })
     }
 
     /// The names and types of the columns. Those of a CSV file are all text.
@@ -121,7 +121,7 @@ impl Table {
     /// The rows, as Arrow batches of a few megabytes each.
     ///
     /// # Errors
-    /// If a batch's values do not fit their declared type, such as a dictionary's narrow keys.
+    /// If a batch's values do not fit their declared type, such as 2 GiB of `Utf8`.
     pub fn to_batches(&self) -> Result<Vec<RecordBatch>> {
         self.relation.stream().into_record_batches().collect()
     }
@@ -129,6 +129,7 @@ impl Table {
 
 /// Tables whose natural join, less [`missing`](Self::missing), plus [`extra`](Self::extra), is the input.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Decomposition {
     split: Split,
     origin: Origin,
@@ -146,15 +147,26 @@ pub struct Decomposition {
 /// the default would pass its memory limit.
 pub fn decompose(table: &Table, options: &Options) -> Result<Decomposition> {
     let split = split::decompose(&table.relation, options)?;
+    // A component that is split in its turn is written in the input's format and types.
+    let origin = Origin {
+        notes: Vec::new(),
+        options: ReadOptions::new(),
+        parquet_metadata: Default::default(),
+        ..table.origin.clone()
+    };
+    let component = |relation: &Relation| Table {
+        relation: relation.clone(),
+        origin: origin.clone(),
+    };
     Ok(Decomposition {
         origin: table.origin.clone(),
         components: split
             .parts
             .iter()
-            .map(|part| Table::of(&part.table))
+            .map(|part| component(&part.table))
             .collect(),
-        missing: split.missing.as_ref().map(Table::of),
-        extra: split.extra.as_ref().map(Table::of),
+        missing: split.missing.as_ref().map(component),
+        extra: split.extra.as_ref().map(component),
         split,
     })
 }

@@ -29,6 +29,7 @@ pub enum ErrorKind {
 
 /// A failure, with the file and the place where they are known.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Error(Box<Details>);
 
 #[derive(Debug)]

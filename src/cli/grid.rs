@@ -49,12 +49,17 @@ pub(super) struct GridArgs {
 
 pub(super) fn run(args: &GridArgs, console: &Console) -> Result<Exit> {
     let output = &args.output;
-    let target = output
-        .out
-        .as_ref()
-        .map(|out| Target::check(out, output.force, &args.inputs))
-        .transpose()?;
+    let target = |inputs: &[PathBuf]| {
+        output
+            .out
+            .as_ref()
+            .map(|out| Target::check(out, output.force, inputs))
+            .transpose()
+    };
+    // Before the long work, and again when the files in folders are known.
+    target(&args.inputs)?;
     let input = args.read.load(&args.inputs, ReadOptions::new(), console)?;
+    let target = target(&input.origin.paths)?;
     let mut notes = Vec::new();
     let found = console.with_bar("searching", |_| find(args, &input.table, &mut notes));
     let (table, grid) = found.map_err(|error| error.in_file(display_name(&args.inputs[0])))?;
@@ -77,7 +82,10 @@ pub(super) fn run(args: &GridArgs, console: &Console) -> Result<Exit> {
     let (Some(grid), Some(coverage)) = (&grid, &coverage) else {
         match output.json {
             true => console.print_json(&GridReport::without_grid(&table, notes))?,
-            false => grid_view::show_none(args.max_missing.unwrap_or(DEFAULT_MISSING), console)?,
+            false if console.is_quiet() => {}
+            false => {
+                grid_view::show_none(&table, args.max_missing.unwrap_or(DEFAULT_MISSING), console)?
+            }
         }
         return Ok(exit);
     };

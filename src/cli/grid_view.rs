@@ -8,6 +8,7 @@ use super::console::Console;
 use super::preview::{clipped, first_rows, padded, terminal_width, visible, wrapped};
 use super::split_view::{percent, product};
 use crate::split::grid::{Coverage, Grid};
+use crate::table::Relation;
 use crate::text::{counted, listed, number, printable, quoted};
 use crate::{Amount, Result};
 
@@ -15,12 +16,32 @@ const MAP_LINES: usize = 12;
 const LABEL_WIDTH: usize = 24;
 const WORST_VALUES: usize = 4;
 
-pub(super) fn show_none(max_missing: Amount, console: &Console) -> Result<()> {
+/// How sparse a grid may be and still be worth naming as the nearest.
+const NEAREST_MISSING: Amount = Amount::Percent(40.0);
+
+pub(super) fn show_none(table: &Relation, max_missing: Amount, console: &Console) -> Result<()> {
     console.print(&console.bold("No grid found."))?;
-    let why = format!(
-        "No two or more columns identify the rows with at most {max_missing} of their combinations missing. Name the axes with --axes, or allow more gaps with --max-missing."
+    console.print(&wrapped(&format!("No two or more columns identify the rows with at most {max_missing} of their combinations missing."), ""))?;
+    let Some(nearest) = console.with_bar("looking further", |_| {
+        Grid::find(table, NEAREST_MISSING, None).grid
+    }) else {
+        return console.print("Name the axes with --axes, or allow more gaps with --max-missing.");
+    };
+    let names: Vec<_> = (0..nearest.axes.len())
+        .map(|axis| printable(nearest.lead(axis).name()))
+        .collect();
+    let missing = Coverage::new(&nearest).missing();
+    let (share, allowance) = (
+        percent(missing, nearest.cells()),
+        (100 * missing).div_ceil(nearest.cells()),
     );
-    console.print(&wrapped(&why, ""))
+    console.print(&wrapped(
+        &format!(
+            "The nearest is {}, with {share} missing: see it with --max-missing {allowance}%.",
+            names.join(" × ")
+        ),
+        "",
+    ))
 }
 
 pub(super) fn show(

@@ -12,7 +12,7 @@ use crate::progress::Progress;
 use crate::rebuild::Folder;
 use crate::table::{Dictionary, Stream};
 use crate::text::{counted, printable};
-use crate::write::{Dialect, Encoding, write_file};
+use crate::write::{Dialect, Encoding, UNTYPED_NOTE, write_file};
 use crate::{Error, ErrorKind, Format, ReadOptions, Result};
 
 #[derive(Args, Debug)]
@@ -44,7 +44,11 @@ pub(super) struct JoinArgs {
 
 pub(super) fn run(args: &JoinArgs, console: &Console) -> Result<Exit> {
     let folder = Folder::open(&args.folder)?;
-    let out = args.out.as_deref().filter(|out| *out != "-");
+    let out = args.out.as_deref().filter(|out| {
+        ["-", "/dev/stdout", "/dev/fd/1"]
+            .iter()
+            .all(|name| out != name)
+    });
     let extension = out
         .and_then(Path::extension)
         .map(|extension| extension.to_string_lossy().to_lowercase())
@@ -69,6 +73,9 @@ pub(super) fn run(args: &JoinArgs, console: &Console) -> Result<Exit> {
         }
         Encoding::Parquet(style)
     } else {
+        if manifest.input.format == Some(Format::Parquet) && manifest.csv.is_none() {
+            console.note(UNTYPED_NOTE);
+        }
         let recorded = manifest
             .csv
             .as_ref()

@@ -186,7 +186,7 @@ fn tree(plan: &Plan, console: &Console) -> String {
         ]);
     }
     // A lookup joins on its key, so that column is shown only where it says something new.
-    let shown: Vec<usize> = (0..7)
+    let mut shown: Vec<usize> = (0..7)
         .filter(|&column| {
             column != 1
                 || lines[1..]
@@ -203,12 +203,20 @@ fn tree(plan: &Plan, console: &Console) -> String {
                 .unwrap_or(0)
         })
         .collect();
-    while shown
-        .iter()
-        .map(|&column| widths[column] + 2)
-        .sum::<usize>()
-        > terminal_width() + 2
-    {
+    let overflows = |shown: &[usize], widths: &[usize]| {
+        shown
+            .iter()
+            .map(|&column| widths[column] + 2)
+            .sum::<usize>()
+            > terminal_width() + 2
+    };
+    // The names matter most. The count of columns goes first, then what the names already tell.
+    for spare in [4, 1, 2] {
+        if overflows(&shown, &widths) {
+            shown.retain(|&column| column != spare);
+        }
+    }
+    while overflows(&shown, &widths) {
         let Some(widest) = shown
             .iter()
             .copied()

@@ -30,6 +30,7 @@ use crate::{Error, Result};
 /// # Ok::<(), tabdecomp::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Dnf {
     names: Arc<[String]>,
     /// Variable v gives the literals 2v and, negated, 2v + 1.

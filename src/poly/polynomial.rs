@@ -15,6 +15,7 @@ use crate::{Error, ErrorKind, Result};
 /// It parses from text such as `x*u + x*v + 1`, where equal monomials cancel. `&p + &q` adds,
 /// and `&p * &q` multiplies with x·x = x. The default is zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Polynomial {
     /// In natural order, and each one occurs, so that equal polynomials compare equal.
     names: Vec<String>,

@@ -11,7 +11,7 @@ use percent_encoding::percent_decode_str;
 use super::Loaded;
 use super::source::is_standard_input;
 use crate::table::{Column, ColumnBuilder, Relation};
-use crate::text::{counted, listed, natural_order};
+use crate::text::{listed, natural_order, quoted};
 use crate::{Error, ErrorKind, Result};
 
 const HIVE_NULL: &str = "__HIVE_DEFAULT_PARTITION__";
@@ -86,14 +86,16 @@ pub(super) fn list(inputs: &[PathBuf]) -> Result<(Vec<InputFile>, Vec<String>)> 
                 .for_each(|file| drop(file.partitions.shift_remove(key)));
         }
     }
-    let notes = (!passed_over.is_empty()).then(|| {
-        format!(
-            "passed over {} in the folder: {}",
-            counted(passed_over.len(), "file"),
-            listed(&passed_over, 5)
-        )
-    });
+    let notes = (!passed_over.is_empty())
+        .then(|| format!("passed over {} in the folder", listed(&passed_over, 5)));
     Ok((files, notes.into_iter().collect()))
+}
+
+/// Whether a split or a grid wrote `folder`.
+fn is_output(folder: &Path) -> bool {
+    let companions = ["rebuild.sql", "repeated.csv", "repeated.parquet"];
+    folder.join("manifest.json").is_file()
+        && companions.iter().any(|name| folder.join(name).is_file())
 }
 
 fn check_is_not_output(folder: &Path) -> Result<()> {
@@ -102,7 +104,7 @@ fn check_is_not_output(folder: &Path) -> Result<()> {
             .in_file(folder)
             .remedy(remedy))
     };
-    if folder.join("manifest.json").is_file() && folder.join("rebuild.sql").is_file() {
+    if is_output(folder) {
         return refusal(
             "this is an output folder, whose files are not parts of one table",
             "to get the table back, run tabdecomp join on it",
@@ -144,7 +146,12 @@ fn walk(
                 .any(|other| extension.eq_ignore_ascii_case(other))
         });
         if name.starts_with('.') || (name.starts_with('_') && !name.contains('=')) {
-            continue;
+            let is_table = path
+                .extension()
+                .is_some_and(|extension| extension == "csv" || extension == "parquet");
+            passed_over.extend((is_table && name.starts_with('_')).then_some(name));
+        } else if is_output(&path) {
+            passed_over.push(name);
         } else if path.is_dir() {
             walk(&path, depth + 1, paths, passed_over)?;
         } else if is_companion
@@ -191,6 +198,30 @@ pub(super) fn with_partitions(
             .cloned()
             .collect::<indexmap::IndexSet<_>>()
     };
+    let contradicted = |(file, part): (&InputFile, &Loaded)| {
+        let differs = |column: &&Column| {
+            file.partitions.get(column.name()).is_some_and(|value| {
+                (0..column.distinct() as u32).any(|code| {
+                    column
+                        .dictionary()
+                        .show(code)
+                        .as_deref()
+                        .unwrap_or(HIVE_NULL)
+                        != value
+                })
+            })
+        };
+        part.table
+            .columns()
+            .iter()
+            .find(differs)
+            .map(|column| quoted(column.name()))
+    };
+    notes.extend(files.iter().zip(parts).find_map(contradicted).map(|name| {
+        format!(
+            "the column {name} differs from the folder names that give it too; the column was kept"
+        )
+    }));
     let expected = keys(&files[0]);
     if let Some(odd) = files.iter().find(|file| keys(file) != expected) {
         let cause = format!(

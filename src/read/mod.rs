@@ -7,6 +7,7 @@ mod names;
 mod options;
 mod origin;
 pub(crate) mod parquet;
+mod parts;
 mod source;
 
 use std::io::Read;
@@ -22,7 +23,7 @@ use self::source::Source;
 pub(crate) use self::source::display_name;
 use crate::progress::Progress;
 use crate::table::{Column, Relation};
-use crate::text::{counted, listed, quoted};
+use crate::text::counted;
 use crate::{Error, ErrorKind, Result};
 
 /// A table, and what is known of the files that it came from.
@@ -52,10 +53,11 @@ pub(crate) fn read_table(
         .into_iter()
         .collect::<Result<_>>()?;
     parquet::agree_on_int96(&mut parts)?;
+    parts::type_null_columns(&mut parts)?;
 
     let mut tables = Vec::new();
     for (file, part) in files.iter().zip(&parts) {
-        let aligned = aligned(part, &parts[0], &files[0].path);
+        let aligned = parts::aligned(part, &parts[0], &files[0].path);
         tables.push(aligned.map_err(|error| error.in_file(display_name(&file.path)))?);
     }
     let table = files::with_partitions(Relation::concat(&tables)?, &files, &parts, &mut notes)?;
@@ -86,7 +88,7 @@ fn read_file(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<
     if options.trim {
         loaded.table = loaded.table.map_columns(Column::trimmed)?;
     }
-    if options.skip_last > 0 {
+    if options.skip_last > 0 && loaded.origin.format() == Format::Parquet {
         let kept = loaded.table.rows().saturating_sub(options.skip_last);
         loaded.origin.notes.push(format!(
             "skipped the last {}",
@@ -95,64 +97,6 @@ fn read_file(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<
         loaded.table = loaded.table.take(&(0..kept as u32).collect::<Vec<_>>())?;
     }
     Ok(loaded)
-}
-
-/// The columns of `part` in the order of `first`, if the two agree on names and types.
-fn aligned(part: &Loaded, first: &Loaded, first_path: &Path) -> Result<Relation> {
-    let differs = |how: String| {
-        Error::new(
-            ErrorKind::Input,
-            format!(
-                "its schema differs from that of {}: {how}",
-                display_name(first_path).display()
-            ),
-        )
-        .remedy("give files with the same columns and types, or split them one at a time")
-    };
-    if part.origin.format() != first.origin.format() {
-        return Err(differs("one is CSV and the other Parquet".into()));
-    }
-    let [ours, theirs] = [part, first].map(|loaded| {
-        loaded
-            .table
-            .names()
-            .into_iter()
-            .collect::<indexmap::IndexSet<_>>()
-    });
-    let (lacking, added): (Vec<_>, Vec<_>) = (
-        theirs.difference(&ours).collect(),
-        ours.difference(&theirs).collect(),
-    );
-    if !lacking.is_empty() || !added.is_empty() {
-        let clauses = [("it lacks", lacking), ("it adds", added)]
-            .into_iter()
-            .filter(|(_, names)| !names.is_empty());
-        return Err(differs(
-            clauses
-                .map(|(verb, names)| format!("{verb} {}", listed(&names, 5)))
-                .collect::<Vec<_>>()
-                .join(", and "),
-        ));
-    }
-    let table = part.table.project(
-        &theirs
-            .iter()
-            .filter_map(|name| ours.get_index_of(name))
-            .collect::<Vec<_>>(),
-    );
-    for (ours, theirs) in table.columns().iter().zip(first.table.columns()) {
-        if !ours.dictionary().has_type_of(theirs.dictionary()) {
-            let (here, there) = (
-                ours.dictionary().plain_type(),
-                theirs.dictionary().plain_type(),
-            );
-            return Err(differs(format!(
-                "column {} is {here} here and {there} there",
-                quoted(ours.name())
-            )));
-        }
-    }
-    Ok(table)
 }
 
 /// Reads a file that this crate wrote: CSV if it has a `delimiter`, else Parquet. Nothing is guessed.

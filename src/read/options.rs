@@ -41,6 +41,7 @@ pub enum Ragged {
 /// How to read the input. By default everything is detected.
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[non_exhaustive]
 pub struct ReadOptions {
     pub(crate) delimiter: Option<u8>,
     pub(crate) encoding: Option<String>,

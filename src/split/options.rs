@@ -60,6 +60,7 @@ impl fmt::Display for Amount {
 /// Column names match regardless of case and padding where that is unambiguous.
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[non_exhaustive]
 pub struct Options {
     pub(crate) shared: Vec<String>,
     pub(crate) select: Vec<String>,

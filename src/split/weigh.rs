@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
 use crate::poly::field::{Point, Residue};
@@ -10,6 +11,16 @@ use crate::table::{Code, Codes, Relation, with_codes};
 
 /// Rows weighed at a time, few enough for their weights to stay in the fastest cache.
 const RUN: usize = 2048;
+
+/// The most entries in the table of a bundle of several columns.
+const BUNDLE_VALUES: usize = 256;
+
+/// Columns with so few values that one multiplication can stand for them all.
+struct Bundle {
+    columns: Vec<usize>,
+    /// The product of their values, by their codes in mixed radix.
+    values: Option<Vec<Residue>>,
+}
 
 /// Some rows of a table.
 #[derive(Clone, Debug)]
@@ -143,26 +154,22 @@ impl Monomials for RowMonomials<'_> {
         sums.clear();
         sums.resize(tested.len() + 1, 0);
         if rows.len() <= RUN {
-            variables.add_run(&rows, &[], tested, weights, sums);
+            weights.clear();
+            weights.resize(rows.len(), Residue::ONE);
+            variables
+                .columns
+                .iter()
+                .for_each(|&column| variables.multiply(&rows, column, weights));
+            variables.add_sums(&rows, weights, tested, sums);
         } else {
-            let values = variables.tabulate(rows.len());
+            let bundles = variables.bundles(rows.len());
             let zeros = || vec![0; tested.len() + 1];
             *sums = (0..rows.len().div_ceil(RUN))
                 .into_par_iter()
-                .fold(
-                    || (Vec::new(), zeros()),
-                    |(mut weights, mut sums), run| {
-                        variables.add_run(
-                            &rows.part(run * RUN, RUN),
-                            &values,
-                            tested,
-                            &mut weights,
-                            &mut sums,
-                        );
-                        (weights, sums)
-                    },
-                )
-                .map(|(_, sums)| sums)
+                .fold(zeros, |mut sums, run| {
+                    variables.add_run(&rows.part(run * RUN, RUN), &bundles, tested, &mut sums);
+                    sums
+                })
                 .reduce(zeros, |a, b| a.iter().zip(b).map(|(a, b)| a + b).collect());
         }
         out.extend(sums[1..].iter().map(|&sum| Residue::reduce(sum)));
@@ -176,36 +183,68 @@ impl Variables<'_> {
         self.point.value((column as u64) << 32 | code as u64)
     }
 
-    /// Each column's values by code, where looking them up beats computing them.
-    fn tabulate(&self, rows: usize) -> Vec<Option<Vec<Residue>>> {
-        let values = |&column: &usize| {
+    /// The columns in bundles, each with a table of values, or alone where a table would not pay.
+    fn bundles(&self, rows: usize) -> Vec<Bundle> {
+        let mut bundles: Vec<Bundle> = Vec::new();
+        for &column in self.columns {
             let distinct = self.table.column(column).distinct();
-            (distinct <= (rows / 4).min(1 << 15))
-                .then(|| (0..distinct).map(|code| self.value(column, code)).collect())
-        };
-        self.columns.iter().map(values).collect()
+            let values = (0..distinct).map(|code| self.value(column, code));
+            match bundles.last_mut() {
+                Some(Bundle {
+                    columns,
+                    values: Some(table),
+                }) if table.len() * distinct <= BUNDLE_VALUES => {
+                    columns.push(column);
+                    *table = table
+                        .iter()
+                        .flat_map(|&before| values.clone().map(move |value| before * value))
+                        .collect();
+                }
+                _ => bundles.push(Bundle {
+                    columns: vec![column],
+                    values: (distinct <= (rows / 4).min(1 << 15)).then(|| values.collect()),
+                }),
+            }
+        }
+        bundles
+    }
+
+    #[inline(always)]
+    fn multiply(&self, rows: &Rows, column: usize, weights: &mut [Residue]) {
+        with_values!(rows, self.table.column(column).codes(), codes => {
+            for (weight, code) in weights.iter_mut().zip(codes) {
+                *weight = *weight * self.value(column, code.index());
+            }
+        });
+    }
+
+    /// As [`add_sums`](Self::add_sums), for one of many runs, with the widest vectors at hand.
+    fn add_run(&self, rows: &Rows, bundles: &[Bundle], tested: &[usize], sums: &mut [u128]) {
+        let weights = &mut [Residue::ONE; RUN][..rows.len()];
+        dispatch!(Level::new(), _simd => {
+            for bundle in bundles {
+                let Some(values) = &bundle.values else {
+                    self.multiply(rows, bundle.columns[0], weights);
+                    continue;
+                };
+                let mut indices = [0_u16; RUN];
+                for column in bundle.columns.iter().map(|&column| self.table.column(column)) {
+                    let radix = column.distinct() as u16;
+                    with_values!(rows, column.codes(), codes => for (index, code) in indices.iter_mut().zip(codes) {
+                        *index = *index * radix + code.wide() as u16;
+                    });
+                }
+                for (weight, &index) in weights.iter_mut().zip(&indices) {
+                    *weight = *weight * values[usize::from(index)];
+                }
+            }
+            self.add_sums(rows, weights, tested, sums);
+        });
     }
 
     /// Adds the weight of `rows` to `sums[0]`, and that of those holding each tested variable to the rest.
-    fn add_run(
-        &self,
-        rows: &Rows,
-        tables: &[Option<Vec<Residue>>],
-        tested: &[usize],
-        weights: &mut Vec<Residue>,
-        sums: &mut [u128],
-    ) {
-        weights.clear();
-        weights.resize(rows.len(), Residue::ONE);
-        for (index, &column) in self.columns.iter().enumerate() {
-            with_values!(rows, self.table.column(column).codes(), codes => {
-                let pairs = weights.iter_mut().zip(codes);
-                match tables.get(index) {
-                    Some(Some(values)) => pairs.for_each(|(weight, code)| *weight = *weight * values[code.index()]),
-                    _ => pairs.for_each(|(weight, code)| *weight = *weight * self.value(column, code.index())),
-                }
-            });
-        }
+    #[inline(always)]
+    fn add_sums(&self, rows: &Rows, weights: &[Residue], tested: &[usize], sums: &mut [u128]) {
         sums[0] += weights
             .iter()
             .map(|weight| u128::from(weight.representative()))
@@ -219,7 +258,7 @@ impl Variables<'_> {
 }
 
 /// Sums the halves of the weights apart, so that the loop has no carry and no branch.
-#[inline]
+#[inline(always)]
 fn sum_where<C: Code>(weights: &[Residue], codes: impl Iterator<Item = C>, wanted: u32) -> u128 {
     let (mut low, mut high) = (0_u64, 0_u64);
     for (weight, code) in weights.iter().zip(codes) {

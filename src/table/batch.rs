@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use arrow::array::{Array, RecordBatch};
+use arrow::array::{Array, AsArray, RecordBatch};
 use arrow::datatypes::{Schema, SchemaRef};
 
 use super::dictionary::Dictionary;
@@ -27,7 +27,19 @@ pub(crate) fn batch_rows(dictionaries: &[Dictionary]) -> usize {
             .to_data()
             .get_slice_memory_size()
             .unwrap_or(0);
-        4 + bytes / values.len().max(1)
+        let text = values
+            .values()
+            .as_string_opt::<i64>()
+            .map(|text| text.offsets());
+        let offsets = text.or(values
+            .values()
+            .as_binary_opt::<i64>()
+            .map(|binary| binary.offsets()));
+        // The longest value may also be the commonest.
+        let longest = offsets
+            .and_then(|offsets| offsets.lengths().max())
+            .unwrap_or(0);
+        4 + (bytes / values.len().max(1)).max(longest / 4)
     };
     ((4 << 20) / dictionaries.iter().map(value_bytes).sum::<usize>()).clamp(16, 1 << 16)
 }

@@ -139,9 +139,31 @@ impl ColumnBuilder {
         let values = values.map_err(|error| column_error(self.field.name(), error))?;
         Ok(Column {
             groups: Grouping::new(self.codes, values.len()),
-            dictionary: Dictionary::new(self.field, values),
+            dictionary: Dictionary::new(truthful(self.field, values.len()), values),
         })
     }
+}
+
+/// An Arrow dictionary type needs keys wide enough for all `distinct` values, and cannot claim
+/// an order once its entries are in order of appearance.
+fn truthful(field: FieldRef, distinct: usize) -> FieldRef {
+    let DataType::Dictionary(keys, values) = field.data_type() else {
+        return field;
+    };
+    let bits =
+        8 * keys.primitive_width().unwrap_or(4).min(4) - usize::from(keys.is_signed_integer());
+    let keys = if distinct as u64 > 1 << bits {
+        Box::new(DataType::Int32)
+    } else {
+        keys.clone()
+    };
+    Arc::new(
+        field
+            .as_ref()
+            .clone()
+            .with_data_type(DataType::Dictionary(keys, values.clone()))
+            .with_dict_is_ordered(false),
+    )
 }
 
 /// A column of UTF-8 text that a reader has interned itself.

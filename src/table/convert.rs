@@ -66,6 +66,33 @@ impl Dictionary {
         }
     }
 
+    /// Whether two values differ only in the bits of a NaN or, if `zeros_count`, in the sign of a zero.
+    pub fn has_floats_alike(&self, zeros_count: bool) -> bool {
+        let may_hold_floats = self.plain_type().is_floating() || self.plain_type().is_nested();
+        let Some(text) = may_hold_floats.then(|| print(self.values()).ok()).flatten() else {
+            return false;
+        };
+        let unsigned = |value: &str| -> String {
+            let words = value.split_inclusive([',', ' ', '[', ']', '{', '}']);
+            words
+                .map(|word| {
+                    word.strip_prefix('-')
+                        .filter(|rest| {
+                            zeros_count
+                                && matches!(rest.trim_end_matches([',', ']', '}']), "0.0" | "0")
+                        })
+                        .unwrap_or(word)
+                })
+                .collect()
+        };
+        let mut seen = foldhash::HashSet::default();
+        let mut suspects = text
+            .iter()
+            .flatten()
+            .filter(|value| value.contains("NaN") || value.contains('0'));
+        suspects.any(|value| !seen.insert(unsigned(value)))
+    }
+
     /// The type in which every text value prints back unchanged, with empty text as null.
     pub fn exact_type(&self) -> Option<DataType> {
         let text = self.as_text()?;

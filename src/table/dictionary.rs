@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use arrow::array::{Array, ArrayRef, AsArray, UInt32Array};
+use arrow::array::{Array, ArrayRef, UInt32Array, new_null_array};
 use arrow::compute::{CastOptions, cast_with_options, take};
-use arrow::datatypes::{DataType, FieldRef, Float64Type};
+use arrow::datatypes::{DataType, FieldRef};
 use arrow::error::ArrowError;
 
 use super::builder::ColumnBuilder;
@@ -82,29 +82,21 @@ impl Dictionary {
         }
     }
 
-    pub fn has_several_nans(&self) -> bool {
-        let floats = self
-            .plain_type()
-            .is_floating()
-            .then(|| exact_cast(&self.values, &DataType::Float64).ok())
-            .flatten();
-        floats.is_some_and(|floats| {
-            floats
-                .as_primitive::<Float64Type>()
-                .iter()
-                .flatten()
-                .filter(|value| value.is_nan())
-                .count()
-                > 1
-        })
-    }
-
     pub fn values(&self) -> &ArrayRef {
         &self.values
     }
 
     pub fn len(&self) -> usize {
         self.values.len()
+    }
+
+    /// No value or one null, of this column's type.
+    pub fn nulls(&self, count: usize) -> Self {
+        let field = self.field.as_ref().clone().with_nullable(true);
+        Self::new(
+            Arc::new(field),
+            new_null_array(self.values.data_type(), count),
+        )
     }
 
     pub fn renamed(&self, name: &str) -> Self {

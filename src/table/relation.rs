@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use arrow::array::RecordBatch;
-use arrow::datatypes::{Schema, SchemaRef};
+use arrow::datatypes::{FieldRef, Schema, SchemaRef};
 use indexmap::IndexSet;
 use rayon::prelude::*;
 
@@ -148,6 +148,16 @@ impl Relation {
                 .map(ColumnBuilder::finish)
                 .collect::<Result<_>>()?,
         )
+    }
+
+    /// What taking in `fields` gives up.
+    pub fn notes_on(fields: &[FieldRef]) -> Option<String> {
+        let ordered: Vec<&String> = fields
+            .iter()
+            .filter(|field| field.dict_is_ordered() == Some(true))
+            .map(|field| field.name())
+            .collect();
+        (!ordered.is_empty()).then(|| format!("the order of the categories of {} is not kept, so they are no longer marked as ordered", listed(&ordered, 5)))
     }
 
     /// The rows of `parts` in turn. They must have the same columns in the same order.

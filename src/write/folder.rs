@@ -2,7 +2,7 @@
 //!
 //! 1. Write everything into a hidden folder beside the target.
 //! 2. Link into it whatever the old folder holds that its manifest does not list.
-//! 3. Swap the two in one step, and delete the old one.
+//! 3. Swap the two in one step, and delete the earlier output.
 //!
 //! Invariant: at every moment the target is the old folder or the new one.
 
@@ -15,6 +15,7 @@ use tempfile::TempDir;
 
 use super::checksum::Summing;
 use super::manifest::{FORMAT_VERSION, MANIFEST_FILE, SQL_FILE, is_plain_name};
+use super::swap::{exchange, link_tree, retire};
 use super::write_error;
 use crate::text::quoted;
 use crate::{Error, ErrorKind, Result};
@@ -104,7 +105,15 @@ impl Target {
             ));
         }
         target.replaced = earlier_output(path)?;
-        for input in inputs.iter().filter_map(|input| input.canonicalize().ok()) {
+        for input in inputs.iter().filter_map(|input| {
+            if input == "-" {
+                Path::new("/dev/stdin")
+            } else {
+                input
+            }
+            .canonicalize()
+            .ok()
+        }) {
             let name = input.file_name().unwrap_or_default().to_string_lossy();
             if input.parent() == Some(&target.resolved) && target.replaced.contains(&*name) {
                 return Err(refusal(
@@ -264,47 +273,22 @@ impl Staging {
             target.resolved.metadata().map_err(failure)?.permissions(),
         )
         .map_err(failure)?;
-        // Afterwards the hidden folder is the old one, and goes when `self` does.
-        exchange(new, &target.resolved).map_err(failure)
-    }
-}
+        exchange(new, &target.resolved).map_err(failure)?;
 
-fn link_tree(from: &Path, to: &Path) -> io::Result<()> {
-    let metadata = from.symlink_metadata()?;
-    if !metadata.is_dir() {
-        return fs::hard_link(from, to).or_else(|error| {
-            if metadata.is_file() {
-                fs::copy(from, to).map(drop)
+        let old = self.folder.keep();
+        let unlisted = |error: io::Error| {
+            if error.kind() == io::ErrorKind::NotFound {
+                Ok(())
             } else {
                 Err(error)
             }
-        });
+        };
+        let removed = target
+            .replaced
+            .iter()
+            .try_for_each(|name| fs::remove_file(old.join(name)).or_else(unlisted));
+        // The new folder is in place, so the job is done. What cannot be tidied now goes with the next run.
+        let _ = removed.and_then(|()| retire(&old, &target.resolved));
+        Ok(())
     }
-    fs::create_dir(to)?;
-    for entry in from.read_dir()? {
-        let name = entry?.file_name();
-        link_tree(&from.join(&name), &to.join(&name))?;
-    }
-    fs::set_permissions(to, metadata.permissions())
-}
-
-fn exchange(new: &Path, old: &Path) -> io::Result<()> {
-    #[cfg(any(target_os = "linux", target_os = "macos"))]
-    {
-        use rustix::fs::{CWD, RenameFlags, renameat_with};
-        use rustix::io::Errno;
-        match renameat_with(CWD, new, CWD, old, RenameFlags::EXCHANGE) {
-            Err(Errno::INVAL | Errno::NOSYS | Errno::NOTSUP) => {}
-            outcome => return Ok(outcome?),
-        }
-    }
-    // Without an atomic swap, a kill between these renames leaves the old folder whole under this
-    // name, which no later run deletes.
-    let aside = old.with_added_extension(format!("replaced-{}", std::process::id()));
-    fs::rename(old, &aside)?;
-    if let Err(error) = fs::rename(new, old) {
-        fs::rename(&aside, old)?;
-        return Err(error);
-    }
-    fs::rename(&aside, new)
 }

@@ -12,6 +12,7 @@ mod parquet;
 mod parquet_style;
 mod plan;
 mod sql;
+mod swap;
 
 use std::io::Write;
 use std::path::Path;
@@ -31,9 +32,14 @@ use crate::read::Format;
 use crate::table::Stream;
 use crate::{Error, Result};
 
+/// Said whenever typed values are written as CSV.
+pub(crate) const UNTYPED_NOTE: &str =
+    "CSV holds no types: values are written as text, and nulls as empty fields";
+
 /// How to write an output folder.
 #[derive(Clone, Debug, Default)]
 #[must_use]
+#[non_exhaustive]
 pub struct WriteOptions {
     pub(crate) format: Option<Format>,
     pub(crate) force: bool,

@@ -26,9 +26,9 @@ use crate::read::parquet::int96;
 use crate::table::{Codes, Dictionary, Stream, batch_rows};
 use crate::{Error, ErrorKind, Result};
 
-/// A row group ends after this many rows, or this many batches of a few megabytes.
+/// A row group ends after this many rows, or this many cells.
 const GROUP_ROWS: usize = 1 << 19;
-const GROUP_BATCHES: usize = 64;
+const GROUP_CELLS: usize = 1 << 25;
 
 fn failure(error: ParquetError) -> Error {
     let cause = match error {
@@ -51,7 +51,6 @@ pub(super) fn write(
     out: &mut (dyn Write + Send),
     progress: &Progress,
 ) -> Result<()> {
-    let declared = stream.schema();
     let plain_field = |values: &Dictionary| {
         values
             .field()
@@ -67,13 +66,22 @@ pub(super) fn write(
             .collect::<Vec<_>>(),
     ));
     let root = style.schema(&plain).map_err(failure)?;
-    let mut properties = properties(&stream, style.key_values(&plain));
+    let metadata = style.key_values(&plain);
+    // Arrow's readers look for metadata in the embedded schema, and others in the footer.
+    let pairs = metadata
+        .iter()
+        .map(|pair| (pair.key.clone(), pair.value.clone().unwrap_or_default()));
+    let declared = stream
+        .schema()
+        .as_ref()
+        .clone()
+        .with_metadata(pairs.collect::<std::collections::HashMap<_, _>>());
+    let mut properties = properties(&stream, metadata);
     add_encoded_arrow_schema_to_metadata(&declared, &mut properties);
     let mut file =
         SerializedFileWriter::new(out, Arc::clone(&root), Arc::new(properties)).map_err(failure)?;
     let factory =
         ArrowRowGroupWriterFactory::try_new(&file, Arc::clone(&plain)).map_err(failure)?;
-    let step = batch_rows(&stream.dictionaries);
 
     for index in 0.. {
         let codes = next_group(&mut stream);
@@ -97,7 +105,6 @@ pub(super) fn write(
                 &stream.dictionaries[column],
                 plain.field(column),
                 &codes[column],
-                step,
                 writers,
             )
             .map(Some),
@@ -142,11 +149,11 @@ fn properties(stream: &Stream, metadata: Vec<KeyValue>) -> WriterProperties {
 
 fn next_group(stream: &mut Stream) -> Vec<Codes> {
     let mut group = vec![Codes::default(); stream.dictionaries.len()];
-    for batch in stream.batches.by_ref().take(GROUP_BATCHES) {
+    for batch in stream.batches.by_ref() {
         for ((all, codes), values) in group.iter_mut().zip(&batch).zip(&stream.dictionaries) {
             all.extend(codes, values.len());
         }
-        if group[0].len() >= GROUP_ROWS {
+        if group[0].len() >= GROUP_ROWS.min(GROUP_CELLS / group.len()) {
             break;
         }
     }
@@ -157,10 +164,9 @@ fn encode_column(
     values: &Dictionary,
     field: &Field,
     codes: &Codes,
-    step: usize,
     mut writers: Vec<ArrowColumnWriter>,
 ) -> Result<Vec<ArrowColumnChunk>> {
-    let mut batch = Vec::new();
+    let (mut batch, step) = (Vec::new(), batch_rows(std::slice::from_ref(values)));
     for start in (0..codes.len()).step_by(step) {
         codes.read(start..codes.len().min(start + step), &mut batch);
         let leaves =

@@ -4,7 +4,6 @@ use arrow::datatypes::DataType;
 use indexmap::IndexMap;
 use rayon::prelude::*;
 
-use super::Encoding;
 use super::csv::Dialect;
 use super::manifest::{
     CsvEntry, DIAGRAM_FILE, Entry, FORMAT_VERSION, InputEntry, JoinEntry, Manifest,
@@ -12,11 +11,11 @@ use super::manifest::{
 };
 use super::names::FileNames;
 use super::parquet_style::ParquetStyle;
+use super::{Encoding, UNTYPED_NOTE, sql};
 use crate::Result;
 use crate::read::{Format, Origin};
 use crate::split::{Link, Part, Split};
 use crate::table::{Column, Relation};
-use crate::text::quoted;
 
 pub(crate) struct Plan<'a> {
     pub split: &'a Split,
@@ -78,23 +77,10 @@ impl<'a> Plan<'a> {
         let csv = origin.csv.as_ref();
         let mut notes = [&origin.notes[..], &split.notes].concat();
         if format == Format::Csv && csv.is_none() {
-            notes.push(
-                "CSV holds no types: values are written as text, and nulls as empty fields".into(),
-            );
+            notes.push(UNTYPED_NOTE.into());
         }
-        let is_joined_on = |column: &&Column| {
-            links
-                .iter()
-                .any(|link| link.on.iter().any(|name| name == column.name()))
-        };
-        for column in split
-            .table
-            .columns()
-            .iter()
-            .filter(|column| column.dictionary().has_several_nans())
-            .filter(is_joined_on)
-        {
-            notes.push(format!("{} holds NaNs with different bits, which SQL takes for equal: rebuild the table with tabdecomp join, not rebuild.sql", quoted(column.name())));
+        if format == Format::Parquet {
+            notes.extend(sql::caveats(split, &links));
         }
         let manifest = Manifest {
             format_version: FORMAT_VERSION,

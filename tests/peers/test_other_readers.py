@@ -5,6 +5,7 @@ import csv
 import datetime
 import decimal
 import itertools
+import json
 import os
 import subprocess
 import uuid
@@ -104,3 +105,17 @@ def test_types_that_arrow_lacks_survive(tmp_path):
     run("join", tmp_path / "out", "--out", back)
     assert pq.ParquetFile(back).schema.equals(pq.ParquetFile(source).schema)
     assert pq.read_table(back).equals(pq.read_table(source))
+
+
+def test_metadata_returns_and_no_false_order_is_claimed(tmp_path):
+    source, back = tmp_path / "in.parquet", tmp_path / "back.parquet"
+    level = pa.DictionaryArray.from_arrays([1, 1, 0, 0], ["low", "high"], ordered=True)
+    pandas = json.dumps({"index_columns": [{"kind": "range", "name": "year"}]})
+    pq.write_table(pa.table({"level": level, "n": [1, 2, 1, 2]}, metadata={"owner": "sales", "pandas": pandas}), source)
+    run(source, "--out", tmp_path / "out", "--check")
+    run("join", tmp_path / "out", "--out", back)
+    schema = pq.read_schema(back)
+    assert schema.metadata == {b"owner": b"sales", b"pandas": b'{"index_columns":[]}'}
+    assert not schema.field("level").type.ordered
+    order, index = json.loads((tmp_path / "out" / "manifest.json").read_text())["notes"]
+    assert "ordered" in order and '"year"' in index

@@ -107,6 +107,10 @@ fn too_few_axes_give_repeats_and_the_column_that_tells_them_apart() {
         .for_each(|(number, row)| row.insert(0, 7 * number));
     let scratch = scratch_with(&trade);
     scratch
+        .run("grid in.csv")
+        .ok()
+        .says("nearest is exporter × importer × year, with 20% missing");
+    scratch
         .run("grid in.csv --axes exporter,importer --out out")
         .ok()
         .says("5 missing (20%), 20 repeated")

@@ -22,7 +22,10 @@ fn write(
     columns: Vec<(&str, ArrayRef)>,
     compression: Compression,
 ) -> RecordBatch {
-    let batch = RecordBatch::try_from_iter(columns).unwrap();
+    let with_nullable =
+        |(name, array): (_, ArrayRef)| (name, Arc::clone(&array), array.is_nullable());
+    let batch =
+        RecordBatch::try_from_iter_with_nullable(columns.into_iter().map(with_nullable)).unwrap();
     let properties = WriterProperties::builder()
         .set_compression(compression)
         .set_max_row_group_row_count(Some(4))
@@ -276,6 +279,50 @@ fn a_key_that_sql_cannot_match_is_pointed_out() {
         .run("in.parquet --shared key")
         .ok()
         .notes("not rebuild.sql");
+
+    let zeros: ArrayRef = Arc::new(Float64Array::from(
+        [[0.0, -0.0, 1.0]; 3].concat()[1..].to_vec(),
+    ));
+    write_plain(
+        &scratch,
+        "in.parquet",
+        vec![("x", zeros), ("n", numbers(&[1, 1, 2, 2, 2, 3, 3, 3]))],
+    );
+    scratch
+        .run("in.parquet --max-defect 1")
+        .ok()
+        .notes("not rebuild.sql");
+}
+
+#[test]
+fn parts_agree_on_null_columns_and_dictionary_keys() {
+    let scratch = Scratch::new();
+    for (part, remark) in [
+        Arc::new(NullArray::new(100)) as ArrayRef,
+        numbers(&[7; 100]),
+    ]
+    .into_iter()
+    .enumerate()
+    {
+        let names: Vec<String> = (0..100).map(|row| format!("{part}-{row}")).collect();
+        let names: DictionaryArray<Int8Type> = names.iter().map(String::as_str).collect();
+        write_plain(
+            &scratch,
+            &format!("parts/{part}.parquet"),
+            vec![("name", Arc::new(names)), ("remark", remark)],
+        );
+    }
+    scratch.run("parts --out parts/out").ok();
+    scratch
+        .run("verify parts parts/out")
+        .ok()
+        .notes("passed over \"out\"");
+    let written = read(&scratch, "parts/out/name_remark.parquet");
+    assert_eq!(written.column(0).as_dictionary::<Int32Type>().len(), 200);
+    assert_eq!(
+        written.column(1).as_primitive::<Int32Type>().null_count(),
+        100
+    );
 }
 
 #[test]

@@ -172,6 +172,16 @@ fn titles_above_the_header() {
         CLEAN,
         "skipped 1 line",
     );
+    let words = "colour,size\nred,S\nred,M\nblue,S\nblue,M\n";
+    for title in [
+        "Report\n",
+        "Report,\n",
+        "# made by x, y\n",
+        "Sales report\nMade today, by hand\n\n",
+        "Report:,Sales\nDate:,today\n\n",
+    ] {
+        assert_reads_as(format!("{title}{words}"), "", words, "above the header");
+    }
     let sales = "shop,item,count,price\nA,tea,1,2\nB,jam,3,4\n";
     assert_reads_as(
         format!("Details,,,Values\n{sales}"),
@@ -209,6 +219,16 @@ fn rows_of_the_table_are_not_taken_for_titles() {
         "a,b\nx,y\nz,w\np,q\n",
         "blank line",
     );
+    let scores = "name,score\nAl,3\n\nBo,absent\nCy,7\nDi,8\nEd,9\n";
+    assert_reads_as(scores, "", scores, "blank line");
+    assert_reads_as(
+        "Full name,\nAl,red\nBo,blue\n",
+        "",
+        "Full name,column_2\nAl,red\nBo,blue\n",
+        "--skip-rows",
+    );
+    let years = "country,2019,2020\nPeru,1,2\nChad,3,4\n";
+    assert_reads_as(years, "", years, "");
     Scratch::with("a,b\nx,y,z\np,q,r\n")
         .run("in.csv")
         .fails_with(&["line 2"]);
@@ -299,6 +319,22 @@ fn ragged_rows_on_request() {
         "a,b\n2,x\n4,w\n",
         "skipped 2 rows",
     );
+}
+
+#[test]
+fn a_footer_need_not_fit_the_table() {
+    assert_reads_as(
+        format!("{CLEAN}(4 rows affected)\n\n"),
+        "--skip-last 1",
+        CLEAN,
+        "skipped the last 1 row",
+    );
+    Scratch::with(format!("{CLEAN}Source: a survey\n"))
+        .run("in.csv")
+        .fails_with(&["line 6", "--skip-last"]);
+    Scratch::with("a,b\n1,2\n3,\"open\n5,6\n")
+        .run("in.csv --skip-last 1")
+        .fails_with(&["line 3", "never closed"]);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::io::{ErrorKind as IoErrorKind, Read};
 
 use super::masks;
-use super::records::{Fault, unclosed_quote};
+use super::records::{Fault, check_records, unclosed_quote};
 use crate::Result;
 use crate::read::source::read_error;
 use crate::text::line_breaks;
@@ -53,6 +53,9 @@ pub(super) struct Blocks<'a> {
     has_ended: bool,
     /// The line at which `pending` starts, until the first block is handed out.
     line: u64,
+    /// How many records at the end are not handed out, and how many there turned out to be.
+    pub footer_records: usize,
+    pub dropped_records: usize,
 }
 
 impl<'a> Blocks<'a> {
@@ -63,6 +66,8 @@ impl<'a> Blocks<'a> {
             block_bytes,
             has_ended: false,
             line: 1,
+            footer_records: 0,
+            dropped_records: 0,
         }
     }
 
@@ -103,13 +108,45 @@ impl<'a> Blocks<'a> {
         block.clear();
         block.push(self.pending.text());
         self.pending.clear();
-        let length = self.fill_records(block, delimiter)?;
-        self.pending.push(&block.text()[length..]);
+        let mut length = self.fill_records(block, delimiter)?;
+        if self.footer_records > 0 {
+            length = self.hold_back_footer(block, length, delimiter)?;
+        }
+        if !self.has_ended {
+            self.pending.push(&block.text()[length..]);
+        }
         block.len = length;
         if !matches!(block.text().last(), None | Some(b'\n' | b'\r')) {
             block.push(b"\n");
         }
         Ok(())
+    }
+
+    /// The length of `block` without the records that may be the footer. They need not fit the table.
+    fn hold_back_footer(
+        &mut self,
+        block: &mut Buffer,
+        mut length: usize,
+        delimiter: u8,
+    ) -> Result<usize, Fault> {
+        loop {
+            let starts = masks::record_starts(&block.text()[..length], delimiter);
+            let body_records = starts.len().saturating_sub(self.footer_records);
+            let body = starts.get(body_records).copied().unwrap_or(length);
+            if self.has_ended {
+                self.dropped_records += starts.len() - body_records;
+                // An open quote would make one record of many rows.
+                return check_records(block.text(), body, delimiter).map(|()| body);
+            }
+            if body > 0 {
+                return Ok(body);
+            }
+            if block.len - length > MOST_RECORD_BYTES {
+                return Err(Fault::record_too_long());
+            }
+            self.fill(block, 2 * block.len).map_err(Fault::of_file)?;
+            length = self.fill_records(block, delimiter)?;
+        }
     }
 
     /// Reads until `buffer` starts with whole records, and returns their length.

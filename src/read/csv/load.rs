@@ -37,7 +37,7 @@ struct Ledger {
 struct Loader<'a, 'b> {
     rules: &'a Rules,
     /// With the number of the next block, or `None` after a fault.
-    blocks: Mutex<(Blocks<'b>, Option<usize>)>,
+    blocks: Mutex<(&'a mut Blocks<'b>, Option<usize>)>,
     ledger: Turns<Ledger>,
     lanes: Vec<Turns<Vec<(BytesInterner, Codes)>>>,
     lane_width: usize,
@@ -45,7 +45,7 @@ struct Loader<'a, 'b> {
 }
 
 /// The unnamed columns of all remaining records.
-pub(super) fn load(blocks: Blocks, rules: &Rules) -> Result<(Vec<Column>, Tally)> {
+pub(super) fn load(blocks: &mut Blocks, rules: &Rules) -> Result<(Vec<Column>, Tally)> {
     let lane_width = rules.width.div_ceil(MOST_LANES);
     let lane = |first: usize| {
         Turns::new(

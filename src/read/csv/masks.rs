@@ -115,6 +115,26 @@ pub(super) fn whole_records(text: &[u8], delimiter: u8) -> usize {
     length
 }
 
+/// Where each record starts that holds more than delimiters and white space.
+pub(super) fn record_starts(text: &[u8], delimiter: u8) -> Vec<usize> {
+    let (mut starts, mut start) = (Vec::new(), 0);
+    let mut end_at = |end: usize| {
+        let has_content = text[start..end]
+            .iter()
+            .any(|&byte| byte != delimiter && byte > b' ');
+        starts.extend(has_content.then_some(start));
+        start = end + 1;
+    };
+    for_each_word(text, delimiter, |offset, mut word| {
+        while word.line_breaks != 0 {
+            end_at(offset + word.line_breaks.trailing_zeros() as usize);
+            word.line_breaks &= word.line_breaks - 1;
+        }
+    });
+    end_at(text.len());
+    starts
+}
+
 /// The number of fields in each record, counted without storing them.
 fn for_each_width(text: &[u8], delimiter: u8, mut visit: impl FnMut(usize)) {
     let mut fields = 1;

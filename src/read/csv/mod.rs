@@ -37,7 +37,7 @@ use crate::text::{counted, quoted};
 use crate::{Error, ErrorKind, Result};
 
 /// With its field offsets, a block of this size stays in a core's own cache.
-const BLOCK_BYTES: usize = 256 << 10;
+const BLOCK_BYTES: usize = 512 << 10;
 
 pub(super) fn read(mut text: Decoded, path: &Path, options: &ReadOptions) -> Result<Loaded> {
     let mut blocks = Blocks::new(&mut text, BLOCK_BYTES);
@@ -55,7 +55,14 @@ pub(super) fn read(mut text: Decoded, path: &Path, options: &ReadOptions) -> Res
         ragged: options.ragged,
         keep_empty_rows: options.keep_empty_rows,
     };
-    let (mut columns, tally) = load::load(blocks, &rules)?;
+    blocks.footer_records = options.skip_last;
+    let (mut columns, tally) = load::load(&mut blocks, &rules)?;
+    notes.extend((blocks.dropped_records > 0).then(|| {
+        format!(
+            "skipped the last {}",
+            counted(blocks.dropped_records, "row")
+        )
+    }));
     notes.extend(tally.notes(options.ragged));
 
     let is_empty = |column: &Column| {
@@ -137,7 +144,7 @@ pub(super) fn read_exact(mut text: impl Read + Send, delimiter: u8) -> Result<Lo
         keep_empty_rows: true,
     };
     Ok(Loaded {
-        table: named(&load::load(blocks, &rules)?.0, &header)?,
+        table: named(&load::load(&mut blocks, &rules)?.0, &header)?,
         origin: Origin::default(),
     })
 }

@@ -248,6 +248,15 @@ pub(super) fn check_quotes(
     Ok(has_text_after_quote)
 }
 
+/// Checks the quotes of the records of `text` from offset `start` on.
+pub(super) fn check_records(text: &[u8], start: usize, delimiter: u8) -> Result<(), Fault> {
+    let mut records = Records::new(&text[start..], delimiter);
+    while let Some(Record { span, .. }) = records.advance() {
+        check_quotes(text, &(start + span.start..start + span.end), delimiter)?;
+    }
+    Ok(())
+}
+
 /// The fault of a record that has no end because a quote is still open.
 pub(super) fn unclosed_quote(text: &[u8], delimiter: u8) -> Option<Fault> {
     memchr::memchr2(b'\n', b'\r', text)
@@ -298,7 +307,7 @@ pub(super) fn parse(text: &[u8], rules: &Rules, out: &mut Fields) -> Result<Tall
                 return Err(Fault::at(
                     text,
                     start,
-                    ragged_row(fields.len(), loses_values, rules),
+                    ragged_row(fields, loses_values, rules),
                 ));
             }
             tally.ragged.add(1, line);
@@ -310,19 +319,18 @@ pub(super) fn parse(text: &[u8], rules: &Rules, out: &mut Fields) -> Result<Tall
     }
 }
 
-fn ragged_row(found: usize, loses_values: bool, rules: &Rules) -> Error {
+fn ragged_row(fields: &ByteRecord, loses_values: bool, rules: &Rules) -> Error {
     let cause = format!(
         "this row has {}, but the table has {}",
-        counted(found, "field"),
+        counted(fields.len(), "field"),
         counted(rules.width, "column")
     );
-    let remedy = match loses_values {
-        true => {
-            "quote values that hold the delimiter, or leave such rows out with --ragged skip; if the header was misread, give --delimiter or --skip-rows"
-        }
-        false => {
-            "fill such rows with empty values with --ragged pad, or leave them out with --ragged skip"
-        }
+    let remedy = if !loses_values {
+        "fill such rows with empty values with --ragged pad, or leave them out with --ragged skip; if this is a footer, use --skip-last"
+    } else if fields.iter().any(|field| field.starts_with(b" \"")) {
+        "a quote counts only right after the delimiter: remove the spaces between them, or leave such rows out with --ragged skip"
+    } else {
+        "quote values that hold the delimiter, or leave such rows out with --ragged skip; if the first line is a title, give --skip-rows; if the header lacks a name, as above R's row names, add one; if the delimiter is wrong, give --delimiter"
     };
     Error::new(ErrorKind::Input, cause).remedy(remedy)
 }

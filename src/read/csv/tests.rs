@@ -8,7 +8,7 @@ fn load_rows(
     block_bytes: usize,
 ) -> Result<(Vec<Vec<String>>, Vec<String>), String> {
     let mut stream = text;
-    let (columns, tally) = load::load(Blocks::new(&mut stream, block_bytes), rules)
+    let (columns, tally) = load::load(&mut Blocks::new(&mut stream, block_bytes), rules)
         .map_err(|error| error.to_string())?;
     let row = |row| {
         columns
@@ -155,4 +155,26 @@ fn any_text_gives_the_same_rows_notes_or_error_at_every_block_size() {
             "{accepted} accepted, {refused} refused"
         );
     });
+}
+
+#[test]
+fn a_footer_is_held_back_across_blocks() {
+    let text = format!(
+        "{}\r\n\"Total\r\nof all\"\r\n,\r\nSource,here,there\r\n\r\n",
+        "1,\"x\"\r\n".repeat(20)
+    );
+    for block_bytes in [1, 9, 40, BLOCK_BYTES] {
+        let mut stream = text.as_bytes();
+        let mut blocks = Blocks::new(&mut stream, block_bytes);
+        blocks.footer_records = 3;
+        let (columns, _) = load::load(
+            &mut blocks,
+            &Rules {
+                ragged: Ragged::Error,
+                ..rules(2)
+            },
+        )
+        .unwrap();
+        assert_eq!((columns[0].codes().len(), blocks.dropped_records), (19, 3));
+    }
 }

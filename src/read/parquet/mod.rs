@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use arrow::datatypes::{DataType, Field, FieldRef, Schema};
+use indexmap::IndexMap;
 use parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
 };
@@ -24,6 +25,7 @@ use super::origin::Origin;
 use super::source::open_file;
 use crate::progress::Progress;
 use crate::table::{Column, ColumnBuilder, Relation};
+use crate::text::quoted;
 use crate::{Error, ErrorKind, Result};
 
 const BATCH_ROWS: usize = 1 << 14;
@@ -60,9 +62,14 @@ fn read_with<R: ChunkReader + 'static>(
 ) -> Result<Loaded> {
     let metadata = Arc::new(footer::read_metadata(&open()?)?);
     let descriptor = metadata.file_metadata().schema_descr();
-    let declared = ArrowReaderMetadata::try_new(Arc::clone(&metadata), ArrowReaderOptions::new())
-        .map_err(damaged)?;
     let mut notes = Vec::new();
+    let describe =
+        |options| ArrowReaderMetadata::try_new(Arc::clone(&metadata), options).map_err(damaged);
+    let declared = describe(ArrowReaderOptions::new()).or_else(|_| {
+    notes.push("the file's Arrow schema has a type that is not supported, so its columns keep only their Parquet types".into());
+    describe(ArrowReaderOptions::new().with_skip_arrow_metadata(true))
+})?;
+    notes.extend(Relation::notes_on(declared.schema().fields()));
     let fields =
         int96::widen_where_needed(declared.schema().fields(), &metadata, open, &mut notes)?;
 
@@ -76,7 +83,7 @@ fn read_with<R: ChunkReader + 'static>(
         .map(|(field, leaf)| quickest_form(field, &metadata, leaf))
         .collect();
     let options = ArrowReaderOptions::new().with_schema(Arc::new(Schema::new(hints)));
-    let hinted = ArrowReaderMetadata::try_new(Arc::clone(&metadata), options).map_err(damaged)?;
+    let hinted = describe(options)?;
 
     let written: Vec<String> = fields.iter().map(|field| field.name().clone()).collect();
     let names = distinct_names(
@@ -113,14 +120,18 @@ fn read_with<R: ChunkReader + 'static>(
         .into_iter()
         .flatten()
         .filter(|pair| pair.key != ARROW_SCHEMA_META_KEY);
+    let mut parquet_metadata: IndexMap<String, String> = pairs
+        .map(|pair| (pair.key.clone(), pair.value.clone().unwrap_or_default()))
+        .collect();
+    if let Some(pandas) = parquet_metadata.get_mut("pandas") {
+        drop_range_index(pandas, &mut notes);
+    }
     let origin = Origin {
         parquet_types: names
             .into_iter()
             .zip(descriptor.root_schema().get_fields().iter().cloned())
             .collect(),
-        parquet_metadata: pairs
-            .map(|pair| (pair.key.clone(), pair.value.clone().unwrap_or_default()))
-            .collect(),
+        parquet_metadata,
         notes,
         ..Origin::default()
     };
@@ -128,6 +139,22 @@ fn read_with<R: ChunkReader + 'static>(
         table: Relation::new(columns)?,
         origin,
     })
+}
+
+/// pandas stores an index of consecutive numbers as a range in its metadata. That describes the
+/// order of the rows, which is not kept.
+fn drop_range_index(pandas: &mut String, notes: &mut Vec<String>) {
+    let mut metadata: serde_json::Value = serde_json::from_str(pandas).unwrap_or_default();
+    let Some(indexes) = metadata
+        .get_mut("index_columns")
+        .and_then(serde_json::Value::as_array_mut)
+    else {
+        return;
+    };
+    for range in indexes.extract_if(.., |index| index.is_object()) {
+        notes.extend(range["name"].as_str().map(|name| format!("the pandas index {} is not stored as a column, and is left out; save the file with index=True to keep it", quoted(name))));
+    }
+    *pandas = metadata.to_string();
 }
 
 /// The form in which a column decodes with the least work. Only its distinct values are converted back.
