@@ -2,7 +2,7 @@
 
 peers.py duckdb|polars TABLE    write the distinct rows of each column set in TABLE's .json file
 peers.py rebuild FOLDER FILE    have DuckDB write the result of rebuild.sql
-peers.py flint FILE             factor a polynomial; building it is not timed
+peers.py flint FILE             factor a polynomial, one monomial a line; building it is not timed
 """
 
 import contextlib
@@ -11,7 +11,7 @@ import os
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from measure import REPEATS, THREADS
@@ -58,10 +58,13 @@ def seconds(job: Callable[[str], object], repeats: int = REPEATS) -> float:
 def flint_seconds(path: Path) -> float:
     import flint
 
-    monomials = [set(monomial.strip().split("*")) for monomial in path.read_text().split("+")]
-    names = sorted(set().union(*monomials))
+    def monomials() -> Iterator[set[str]]:
+        with path.open() as lines:
+            yield from (set(line.strip(" +\n").split("*")) for line in lines)
+
+    names = sorted({name for monomial in monomials() for name in monomial})
     context = flint.nmod_mpoly_ctx.get(names, modulus=2)
-    polynomial = context.from_dict({tuple(int(name in monomial) for name in names): 1 for monomial in monomials})
+    polynomial = context.from_dict({tuple(int(name in monomial) for name in names): 1 for monomial in monomials()})
     return seconds(lambda _: polynomial.factor(), repeats=1)
 
 

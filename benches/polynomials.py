@@ -1,13 +1,14 @@
 """The four algorithms and FLINT, side by side, under a cap on time and memory."""
 
 import random
+import re
 import signal
 import sys
 from pathlib import Path
 
 from measure import THREADS, Caps, Outcome, print_header, print_row, run
 
-CAPS = Caps(seconds=60, gigabytes=4)
+CAPS = Caps(seconds=60, gigabytes=8)
 ALGORITHMS = ["modfd", "modfd-recursive", "fd", "gcd"]
 
 # The variables in all, and the monomials of each of two factors.
@@ -41,12 +42,16 @@ def write_polynomial(path: Path, size: tuple[int, int, int], is_product: bool) -
                 file.write(f"{' + ' if i or j else ''}{changed.get(i, a) if j == 0 else a}*{b}\n")
 
 
-def cell(outcome: Outcome, seconds: float) -> str:
+def cell(outcome: Outcome, seconds: float | None) -> str:
+    if seconds is not None:
+        return f"{seconds:.3f} s"
     if outcome.status == -signal.SIGALRM:
         return f"> {CAPS.seconds} s"
     if "--algorithm modfd" in outcome.output:
         return "refused"
-    return f"{seconds:.3f} s" if outcome.status in (0, 1) else f"> {CAPS.gigabytes} GiB"
+    if re.search("memory|allocate", outcome.output, re.IGNORECASE):
+        return f"> {CAPS.gigabytes} GiB"
+    raise SystemExit(f"status {outcome.status}: {outcome.output}")
 
 
 def compare(binary: Path, data: Path) -> None:
@@ -62,9 +67,7 @@ def compare(binary: Path, data: Path) -> None:
                 )
                 if outcome.status == int(is_product):
                     raise SystemExit(f"{algorithm} gave the wrong answer for {size}")
-                cells.append(cell(outcome, outcome.seconds))
+                cells.append(cell(outcome, outcome.seconds if outcome.status in (0, 1) else None))
             outcome = run([sys.executable, "-B", Path(__file__).with_name("peers.py"), "flint", path], CAPS)
-            cells.append(
-                cell(outcome, float(outcome.output) if outcome.status == 0 else 0) if outcome.status != 1 else "failed"
-            )
+            cells.append(cell(outcome, float(outcome.output) if outcome.status == 0 else None))
             print_row(f"{size[0]:,}", f"{size[1] * size[2]:,}", "product" if is_product else "irreducible", *cells)

@@ -16,15 +16,10 @@ const MAP_LINES: usize = 12;
 const LABEL_WIDTH: usize = 24;
 const WORST_VALUES: usize = 4;
 
-/// How sparse a grid may be and still be worth naming as the nearest.
-const NEAREST_MISSING: Amount = Amount::Percent(40.0);
-
 pub(super) fn show_none(table: &Relation, max_missing: Amount, console: &Console) -> Result<()> {
     console.print(&console.bold("No grid found."))?;
     console.print(&wrapped(&format!("No two or more columns identify the rows with at most {max_missing} of their combinations missing."), ""))?;
-    let Some(nearest) = console.with_bar("looking further", |_| {
-        Grid::find(table, NEAREST_MISSING, None).grid
-    }) else {
+    let Some(nearest) = console.with_bar("looking further", |_| Grid::nearest(table)) else {
         return console.print("Name the axes with --axes, or allow more gaps with --max-missing.");
     };
     let names: Vec<_> = (0..nearest.axes.len())

@@ -129,11 +129,19 @@ fn absent_pair(
     let mut blocks: Vec<Block> = Vec::new();
     let mut linked = crate::disjoint::DisjointSets::new(free.len());
     let mut pairs = Vec::new();
-    for &column in free {
-        if !work.afford(((blocks.len() + 1) * table.rows()) as u64) {
+    // Columns with few values give the examples that are easiest to read, and the cheapest to find.
+    let mut free = free.to_vec();
+    free.sort_by_key(|&column| table.column(column).distinct());
+    for &column in &free {
+        let block = Block::new(table, groups, vec![column]);
+        if !work.afford(
+            blocks
+                .iter()
+                .map(|other| other.tuples.meeting_steps(&block.tuples))
+                .sum(),
+        ) {
             break;
         }
-        let block = Block::new(table, groups, vec![column]);
         let widths = |block: &Block| block.totals(groups.count(), std::iter::repeat(1));
         for (index, other) in blocks.iter().enumerate() {
             let possible: u64 = widths(&block)
@@ -158,6 +166,7 @@ fn absent_pair(
         .rev()
         .max_by(|x, y| x.0.total_cmp(&y.0))
         .filter(|_| linked.sets(0..blocks.len()).len() == 1)?;
+    let (a, b) = if free[a] < free[b] { (a, b) } else { (b, a) };
     let (row_a, row_b) = never_together(groups, &blocks[a], &blocks[b])?;
     let value = |column: usize, row: u32| {
         let column = table.column(column);

@@ -32,8 +32,7 @@ pub(crate) enum Hint {
 
 pub(crate) fn hints(split: &Split) -> Result<Vec<Hint>> {
     let table = &split.table;
-    // The look at a huge table is bounded in passes over it, and costs about as much as loading it.
-    let work = || Work::scaled(1 << 26, 3, table.cells(), None);
+    let work = || Work::for_hint(table.cells());
     let mut hints = Vec::new();
     if table.rows() < 3 {
         return Ok(hints);

@@ -20,6 +20,11 @@ impl Work {
         Self::new((base + passes * cells).saturating_mul(effort.unwrap_or(1).into()))
     }
 
+    /// For a look that nobody asked for: about as much as loading the table.
+    pub fn for_hint(cells: u64) -> Self {
+        Self::scaled(1 << 26, 3, cells, None)
+    }
+
     /// Takes `steps` from the budget if it has them.
     pub fn afford(&mut self, steps: u64) -> bool {
         let affordable = steps <= self.left;

@@ -29,7 +29,7 @@ macro_rules! impl_code {
 }
 impl_code!(u8, u16, u32);
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Codes {
     U8(Vec<u8>),
     U16(Vec<u16>),

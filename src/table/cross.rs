@@ -90,6 +90,16 @@ impl Grouping {
         })
     }
 
+    /// The cost of [`for_each_meeting`](Self::for_each_meeting), in looks at a cell.
+    pub fn meeting_steps(&self, other: &Self) -> u64 {
+        let rows = self.rows() as u64;
+        128 + if self.possible_pairs(other) > rows {
+            12 * rows
+        } else {
+            rows
+        }
+    }
+
     /// Calls `visit` with each pair of groups that meet, and the number of rows they share.
     pub fn for_each_meeting(&self, other: &Self, mut visit: impl FnMut(usize, usize, u32)) {
         if self.possible_pairs(other) > self.rows() as u64 {

@@ -260,6 +260,14 @@ impl Relation {
         )
     }
 
+    /// `columns`, less each one that groups the rows as an earlier one does.
+    pub fn without_equivalents(&self, mut columns: Vec<usize>) -> Vec<usize> {
+        // Equal groupings have equal codes.
+        let mut seen = foldhash::HashSet::default();
+        columns.retain(|&column| seen.insert(self.columns[column].codes()));
+        columns
+    }
+
     /// The first of each set of equal rows.
     pub fn distinct(&self) -> Result<Self> {
         let equal_rows = Grouping::of(self.rows(), self.columns.iter().map(Column::groups));

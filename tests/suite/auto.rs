@@ -77,6 +77,29 @@ fn planted_fan_outs_with_lookups_below_them_come_back() {
 }
 
 #[test]
+fn a_lone_attribute_gets_a_table_unless_it_is_computed_from_the_key() {
+    let components = |attribute: fn(u32) -> u32| {
+        let random = &mut Rng::with_seed(0);
+        let mut facts = Model::random(random, "measure", 12, 1000, 1_000_000);
+        refer(random, &mut facts, "shop", 50);
+        let lookup = Model::new(
+            &["shop", "zone"],
+            (0..50).map(|shop| vec![shop, attribute(shop)]).collect(),
+        );
+        facts
+            .join(&lookup)
+            .decompose(&Options::new().auto(true))
+            .components()
+            .len()
+    };
+    assert_eq!(components(|shop| 100 + shop * 7 % 5), 2);
+    assert_eq!(
+        components(|shop| if shop == 0 { 104 } else { 100 + shop / 10 }),
+        1
+    );
+}
+
+#[test]
 fn wider_keys_are_found_when_allowed() {
     for size in [2, 3] {
         let random = &mut Rng::with_seed(size as u64);

@@ -93,6 +93,30 @@ fn planted_products_with_duplicates_come_back() {
 }
 
 #[test]
+fn factors_of_few_tuples_with_many_copies_come_back() {
+    let repeated = |name, copies: [usize; 4]| {
+        Model::new(
+            &[name],
+            (0..)
+                .zip(copies)
+                .flat_map(|(value, copies)| vec![vec![value]; copies])
+                .collect(),
+        )
+    };
+    let parts = [
+        repeated("a", [97, 104, 89, 110]),
+        repeated("b", [61, 58, 70, 63]),
+    ];
+    let mut model = Model::join_all(parts.to_vec()).shuffled(&mut Rng::with_seed(0));
+    model.rows.truncate(model.rows.len() - 100);
+    let result = model.decompose(&Options::new().max_defect(Amount::Percent(1.0)));
+    assert_eq!(
+        (column_sets(&result), defect(&result)),
+        (planted_sets(&parts), 100)
+    );
+}
+
+#[test]
 fn planted_joins_come_back() {
     for_seeds(60, |random| {
         let mut parts = vec![Model::new(

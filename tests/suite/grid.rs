@@ -96,6 +96,15 @@ fn no_grid_is_invented_from_noise() {
 }
 
 #[test]
+fn no_grid_is_invented_from_a_lucky_few_of_many_columns() {
+    let model = Model::random(&mut fastrand::Rng::with_seed(0), "noise", 60, 12, 3);
+    assert_eq!(
+        scratch_with(&model).run("grid in.csv --json").ok().json()["axes"],
+        json!([])
+    );
+}
+
+#[test]
 fn too_few_axes_give_repeats_and_the_column_that_tells_them_apart() {
     let mut trade = axis("exporter", 5)
         .join(&axis("importer", 5))

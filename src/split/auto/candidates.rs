@@ -95,23 +95,7 @@ fn key_columns(table: &Relation, judge: &Judge, size: usize) -> Vec<usize> {
         .filter(is_allowed)
         .collect();
     columns.sort_by_key(|&column| (!judge.is_in_used_key(column), judge.ranks[column]));
-
-    // Equal groupings have equal codes, so a few of the codes tell most columns apart.
-    let mut listed = foldhash::HashMap::<_, Vec<usize>>::default();
-    columns.retain(|&column| {
-        let codes = table.column(column).codes();
-        let glimpse: Vec<u32> = (0..table.rows())
-            .step_by(table.rows() / 32 + 1)
-            .map(|row| codes.get(row))
-            .collect();
-        let alike = listed.entry(glimpse).or_default();
-        let is_new = alike
-            .iter()
-            .all(|&other| table.column(other).codes() != codes);
-        alike.push(column);
-        is_new
-    });
-    columns
+    table.without_equivalents(columns)
 }
 
 /// All increasing lists of `size` numbers below `count`, those of small numbers first.

@@ -1,9 +1,9 @@
 //! Whether a split, though exact, is one that a person would make.
 
 use crate::split::factor::Factoring;
-use crate::split::kind::{Kind, Rank};
+use crate::split::kind::{Kind, Rank, in_reading_order};
 use crate::split::options::Amount;
-use crate::table::Relation;
+use crate::table::{Column, Relation};
 
 const DEFAULT_SAVING: Amount = Amount::Percent(2.0);
 
@@ -129,14 +129,37 @@ impl Judge {
         let is_rich = has_label || dependents.len() > 1 || self.is_in_used_key(dependents[0]);
         let is_large = saving >= DOUBTFUL_SAVING.of(table.cells());
         let is_visible = saving >= VISIBLE_SAVING.of(self.input_cells);
-        match key[..] {
-            [only] => {
-                ((is_rich && rows >= FEWEST_ROWS) || (is_large && rows > FEWEST_ROWS))
-                    && (is_visible || has_label || self.ranks[only].kind == Kind::Code)
-            }
-            _ => is_visible && (is_large || (is_rich && 4 * rows <= table.rows())),
-        }
+        let &[only] = &key[..] else {
+            return is_visible && (is_large || (is_rich && 4 * rows <= table.rows()));
+        };
+        let is_code = self.ranks[only].kind == Kind::Code;
+        let is_attribute =
+            || is_code && !is_computed(table.column(only), table.column(dependents[0]));
+        let is_entity = (is_rich && rows >= FEWEST_ROWS)
+            || (rows > FEWEST_ROWS && (is_large || is_attribute()));
+        is_entity && (is_visible || has_label || is_code)
     }
+}
+
+/// Whether `dependent` is a banding of `key`, as a status is of a date, or a piece of its text, as
+/// the minute is of a time. That is a formula, not a fact to look up.
+fn is_computed(key: &Column, dependent: &Column) -> bool {
+    let dependent_of = |code: u32| {
+        dependent
+            .codes()
+            .get(key.groups().first_rows()[code as usize] as usize)
+    };
+    let is_piece = |code: u32| {
+        let [whole, piece] = [(key, code), (dependent, dependent_of(code))]
+            .map(|(column, code)| column.dictionary().show(code).unwrap_or_default());
+        whole.contains(&piece)
+    };
+    let bands = || {
+        in_reading_order(key)
+            .chunk_by(|&a, &b| dependent_of(a) == dependent_of(b))
+            .count()
+    };
+    (0..key.distinct().min(200) as u32).all(is_piece) || bands() == dependent.distinct()
 }
 
 /// Whether shuffled columns would follow the key with a probability below e^-`needed`.

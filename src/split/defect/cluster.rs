@@ -78,8 +78,12 @@ impl Clusters {
         work: &mut Work,
     ) -> Block {
         while !waiting.is_empty() && threshold < 1.0 {
-            let is_close: Vec<bool> = match work.afford((waiting.len() * self.groups.rows()) as u64)
-            {
+            let is_close: Vec<bool> = match work.afford(
+                waiting
+                    .iter()
+                    .map(|other| seed.tuples.meeting_steps(&other.tuples))
+                    .sum(),
+            ) {
                 true => waiting
                     .par_iter()
                     .map(|other| self.distance(&seed, other).share > threshold)
@@ -136,7 +140,9 @@ impl Clusters {
     /// Merges the most dependent two blocks of one family. Returns false if that would give the
     /// exact split, or a block of `most_cells` or more, or if it is too much work.
     pub fn merge_closest(&mut self, most_cells: u64, work: &mut Work) -> bool {
-        if self.blocks.len() <= self.family_count + 1 {
+        if self.blocks.len() <= self.family_count + 1
+            || !work.afford(16 * self.blocks.len().pow(2) as u64)
+        {
             return false;
         }
         let name = |&(a, b): &(usize, usize)| {
@@ -150,7 +156,10 @@ impl Clusters {
             .clone()
             .filter(|pair| !self.distances.contains_key(&name(pair)));
         if !work.afford(
-            (unknown.clone().count() * self.groups.rows() + 16 * self.blocks.len().pow(2)) as u64,
+            unknown
+                .clone()
+                .map(|(a, b)| self.blocks[a].tuples.meeting_steps(&self.blocks[b].tuples))
+                .sum(),
         ) {
             return false;
         }

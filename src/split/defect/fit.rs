@@ -7,7 +7,7 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 
 use super::NearProduct;
-use super::start::{common_tuples, copies_along_lines, copies_by_frequency};
+use super::start::{common_tuples, copies_along_lines, copies_by_frequency, copies_by_proportion};
 use crate::split::factor::Factoring;
 use crate::split::lattice::{Block, Lattice, join_size};
 use crate::split::work::Work;
@@ -126,6 +126,9 @@ impl<'a> Fitter<'a> {
                     .map(|block| copies_by_frequency(self.groups, block))
                     .collect(),
             );
+            if self.groups.count() == 1 {
+                starts.push(blocks.iter().map(copies_by_proportion).collect());
+            }
             starts.extend([false, true].map(|prefer_late| {
                 copies_along_lines(self.groups, &blocks, duplicates, prefer_late)
             }));

@@ -4,6 +4,9 @@
 use crate::split::lattice::Block;
 use crate::table::Grouping;
 
+/// A tuple this many times rarer than the commonest is taken for a stray.
+const STRAY: u32 = 12;
+
 /// One copy of each tuple that is over half as frequent as that of a typical row in its group.
 pub(super) fn common_tuples(groups: &Grouping, block: &Block) -> Vec<u32> {
     let sizes = block.tuples.sizes();
@@ -65,8 +68,6 @@ pub(super) fn copies_along_lines(
 
 /// For components that hold duplicates: each tuple's rows, in units of the rarest that is no stray.
 pub(super) fn copies_by_frequency(groups: &Grouping, block: &Block) -> Vec<u32> {
-    /// A tuple this many times rarer than the commonest is taken for a stray.
-    const STRAY: u32 = 12;
     let tuples = || {
         block
             .group_of
@@ -82,5 +83,32 @@ pub(super) fn copies_by_frequency(groups: &Grouping, block: &Block) -> Vec<u32> 
     }
     tuples()
         .map(|(group, size)| (size + (units[group] - 1) / 2) / units[group])
+        .collect()
+}
+
+/// For a component whose tuples all have many copies: the smallest whole numbers that are most
+/// nearly proportional to their rows. The table must be one group.
+pub(super) fn copies_by_proportion(block: &Block) -> Vec<u32> {
+    const MOST_STEPS: usize = 1 << 22;
+    let sizes = block.tuples.sizes();
+    let most = sizes.iter().copied().max().unwrap_or(1);
+    let scaled = |copies: u32| {
+        sizes
+            .iter()
+            .map(move |&size| f64::from(size) * f64::from(copies) / f64::from(most))
+    };
+    // Strays round to no copy at any scale, and say nothing about it.
+    let error = |copies: u32| -> f64 {
+        let tuples = scaled(copies)
+            .zip(sizes)
+            .filter(|&(_, &size)| size > most / STRAY);
+        tuples.map(|(exact, _)| (exact - exact.round()).abs()).sum()
+    };
+    let scales = (1..=(most / 8).max(1)).take(MOST_STEPS / sizes.len() + 1);
+    let best = scales
+        .map(|copies| (error(copies), copies))
+        .min_by(|a, b| a.0.total_cmp(&b.0));
+    scaled(best.map_or(1, |(_, copies)| copies))
+        .map(|exact| exact.round() as u32)
         .collect()
 }

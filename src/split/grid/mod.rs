@@ -6,14 +6,16 @@ mod search;
 use std::cmp::Reverse;
 
 pub(crate) use self::gaps::Coverage;
-use super::kind::{Kind, number_in, rank};
+use super::kind::{Kind, in_reading_order, rank};
 use super::options::Amount;
 use super::work::Work;
 use crate::table::{Column, Relation};
-use crate::text::natural_order;
 use crate::{Error, ErrorKind, Result};
 
 pub(crate) const DEFAULT_MISSING: Amount = Amount::Percent(10.0);
+
+/// How sparse a grid may be and still be worth naming as the nearest.
+const NEAREST_MISSING: Amount = Amount::Percent(40.0);
 
 pub(crate) struct Axis {
     /// The axis's own column, then those that it determines.
@@ -42,6 +44,12 @@ impl Grid {
             grid: axes.map(|axes| Self::over(table, &axes.columns)),
             was_cut_short: work.ran_out(),
         }
+    }
+
+    /// A grid with more gaps than a search allows by default, if a quick look finds one.
+    pub fn nearest(table: &Relation) -> Option<Self> {
+        let axes = search::find_axes(table, NEAREST_MISSING, &mut Work::for_hint(table.cells()))?;
+        Some(Self::over(table, &axes.columns))
     }
 
     pub fn with_axes(table: &Relation, names: &[String]) -> Result<Self> {
@@ -138,33 +146,4 @@ impl Grid {
 /// The sizes of the axes of `table`, with its missing combinations, if a quick look finds a grid.
 pub(super) fn glimpse(table: &Relation, work: &mut Work) -> Option<(Vec<usize>, u64)> {
     search::find_axes(table, DEFAULT_MISSING, work).map(|axes| (axes.columns, axes.missing))
-}
-
-/// Numbers by size and dates by time. Other text stays in order of appearance, which suits
-/// months and weekdays, unless it holds digits.
-fn in_reading_order(column: &Column) -> Vec<u32> {
-    let mut codes: Vec<u32> = (0..column.distinct() as u32).collect();
-    let texts: Vec<String> = codes
-        .iter()
-        .map(|&code| column.dictionary().show(code).unwrap_or_default())
-        .collect();
-    let numbers: Option<Vec<f64>> = texts
-        .iter()
-        .map(|text| {
-            if text.is_empty() {
-                Some(f64::INFINITY)
-            } else {
-                number_in(text)
-            }
-        })
-        .collect();
-    if let Some(numbers) = numbers {
-        codes.sort_by(|&a, &b| numbers[a as usize].total_cmp(&numbers[b as usize]));
-    } else if texts
-        .iter()
-        .all(|text| text.is_empty() || text.contains(|c: char| c.is_ascii_digit()))
-    {
-        codes.sort_by(|&a, &b| natural_order(&texts[a as usize], &texts[b as usize]));
-    }
-    codes
 }

@@ -15,6 +15,9 @@ use crate::table::{Grouping, Relation};
 /// At most one row in this many may repeat an earlier combination.
 const ROWS_PER_REPEAT: u64 = 10;
 
+/// Up to this many sets of columns, a search is too short to get lucky.
+const FEW_SETS: f64 = 200.0;
+
 pub(super) struct Axes {
     /// In the table's order.
     pub columns: Vec<usize>,
@@ -34,6 +37,7 @@ struct Search<'a> {
     /// The product of the sizes of the candidates from each position on.
     reach: Vec<u64>,
     chosen: Vec<usize>,
+    sets_tried: u64,
     best: Option<Axes>,
     work: &'a mut Work,
 }
@@ -58,12 +62,34 @@ pub(super) fn find_axes(table: &Relation, max_missing: Amount, work: &mut Work) 
             .collect(),
         reach: Vec::new(),
         chosen: Vec::new(),
+        sets_tried: 0,
         best: None,
         work,
     };
     search.list_candidates();
     search.extend(&Grouping::whole(table.rows()), 1, 0);
-    search.best
+    // Among very many sets of columns, some fill their product by luck.
+    let (rows, tried) = (rows as f64, search.sets_tried as f64);
+    search.best.filter(|axes| {
+        tried <= FEW_SETS
+            || tried
+                * chance_of_so_few(
+                    axes.repeats,
+                    chance_repeats(rows, rows + axes.missing as f64 - axes.repeats as f64),
+                )
+                < 0.1
+    })
+}
+
+/// How many of `rows` rows would repeat a combination if they fell on `cells` at random.
+fn chance_repeats(rows: f64, cells: f64) -> f64 {
+    rows + cells * (-rows / cells).exp_m1()
+}
+
+/// An upper bound (Chernoff's) on the probability of at most `seen` events, where `expected` are usual.
+fn chance_of_so_few(seen: u64, expected: f64) -> f64 {
+    let seen = seen as f64;
+    (seen - expected + seen * (expected / seen.max(1.0)).ln()).exp()
 }
 
 impl Search<'_> {
@@ -83,17 +109,7 @@ impl Search<'_> {
                 self.kinds[column] >= Kind::Number,
             )
         });
-        for column in columns {
-            let codes = self.table.column(column).codes();
-            let mut same_size = self
-                .candidates
-                .iter()
-                .rev()
-                .take_while(|&&other| self.size(other) == self.size(column));
-            if same_size.all(|&other| self.table.column(other).codes() != codes) {
-                self.candidates.push(column);
-            }
-        }
+        self.candidates = self.table.without_equivalents(columns);
         self.reach = vec![1; self.candidates.len() + 1];
         for position in (0..self.candidates.len()).rev() {
             self.reach[position] =
@@ -121,8 +137,10 @@ impl Search<'_> {
         let mut last_size = 0;
         for position in from..self.candidates.len() {
             let size = self.size(self.candidates[position]);
+            if !self.work.afford(2) {
+                break;
+            }
             if std::mem::replace(&mut last_size, size) != size
-                && self.work.afford(8)
                 && self.can_complete(cells.saturating_mul(size), position + 1)
             {
                 return true;
@@ -136,12 +154,13 @@ impl Search<'_> {
         for position in from..self.candidates.len() {
             let column = self.candidates[position];
             let cells = cells.saturating_mul(self.size(column));
-            if self.work.ran_out()
-                || !self.can_complete(cells, position + 1)
-                || !self.work.afford(3 * rows as u64 + 256)
-            {
+            if !self.work.afford(1) || self.work.ran_out() {
+                return;
+            }
+            if !self.can_complete(cells, position + 1) || !self.work.afford(3 * rows as u64 + 256) {
                 continue;
             }
+            self.sets_tried += 1;
             let finer = Grouping::of(rows, [groups, self.table.column(column).groups()]);
             if !self.could_be_axes(&finer, cells) {
                 continue;
@@ -159,9 +178,8 @@ impl Search<'_> {
 
     fn consider(&mut self, missing: u64, repeats: u64, cells: u64) {
         // Unrelated columns would repeat about this often by chance; a grid repeats far less.
-        let rows = self.table.rows() as f64;
-        let chance_repeats = rows + cells as f64 * (-rows / cells as f64).exp_m1();
-        if missing + repeats > 0 && chance_repeats < 1.5 + 2.5 * repeats as f64 {
+        let by_chance = chance_repeats(self.table.rows() as f64, cells as f64);
+        if missing + repeats > 0 && by_chance < 1.5 + 2.5 * repeats as f64 {
             return;
         }
         let mut columns = self.chosen.clone();
