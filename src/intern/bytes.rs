@@ -90,9 +90,15 @@ impl BytesInterner {
             }
             keys.clear();
             keys.extend(batch.iter().map(|&span| self.key(buffer, span)));
-            self.interner.warm(&keys);
-            let keyed = keys.iter().zip(&batch);
-            numbers.extend(keyed.map(|(&key, &span)| self.intern_keyed(key, buffer, span)));
+            numbers.extend(
+                keys.iter()
+                    .zip(&batch)
+                    .enumerate()
+                    .map(|(index, (&key, &span))| {
+                        self.interner.look_ahead(&keys, index);
+                        self.intern_keyed(key, buffer, span)
+                    }),
+            );
         }
     }
 

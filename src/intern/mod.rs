@@ -6,5 +6,5 @@ mod keys;
 pub(crate) use bytes::BytesInterner;
 pub(crate) use keys::{Interner, Key};
 
-/// How many lookups overlap their cache misses.
-pub(crate) const LOOKUP_BATCH: usize = 128;
+/// How many keys are gathered, so that lookups can see what comes next.
+const LOOKUP_BATCH: usize = 2048;

@@ -1,7 +1,7 @@
 //! Looking up rows by their codes, for joining and comparing. The factorizer does not use it.
 
 use super::relation::Relation;
-use crate::intern::{Interner, LOOKUP_BATCH};
+use crate::intern::Interner;
 use crate::poly::field::scramble;
 
 /// The number of a row that is not in the index.
@@ -31,19 +31,16 @@ impl RowIndex {
         };
         let mut numbers = Vec::with_capacity(table.rows());
         for batch in table.stream().batches {
-            let start = numbers.len();
-            for keys in index.keys(&batch).chunks(LOOKUP_BATCH) {
-                index.interner.warm(keys);
-                for &key in keys {
-                    let (first_rows, offset) = (&index.first_rows, numbers.len() - start);
-                    let number = index.interner.intern_if(key, |number| {
-                        index.exact || is_row(table, first_rows[number as usize], &batch, offset)
-                    });
-                    if number as usize == index.first_rows.len() {
-                        index.first_rows.push(numbers.len() as u32);
-                    }
-                    numbers.push(number);
+            let keys = index.keys(&batch);
+            for (offset, &key) in keys.iter().enumerate() {
+                index.interner.look_ahead(&keys, offset);
+                let number = index.interner.intern_if(key, |number| {
+                    index.exact || is_row(table, index.first_rows[number as usize], &batch, offset)
+                });
+                if number as usize == index.first_rows.len() {
+                    index.first_rows.push(numbers.len() as u32);
                 }
+                numbers.push(number);
             }
         }
         (index, numbers)
@@ -56,23 +53,15 @@ impl RowIndex {
 
     /// The number of each row of `batch`, or [`ABSENT`]. Codes past a dictionary's end match nothing.
     pub fn find(&self, batch: &[Vec<u32>]) -> Vec<u32> {
-        let mut numbers = Vec::with_capacity(batch[0].len());
-        for keys in self.keys(batch).chunks(LOOKUP_BATCH) {
-            self.interner.warm(keys);
-            for &key in keys {
-                let found = self.interner.find_if(key, |number| {
-                    self.exact
-                        || is_row(
-                            &self.table,
-                            self.first_rows[number as usize],
-                            batch,
-                            numbers.len(),
-                        )
-                });
-                numbers.push(found.unwrap_or(ABSENT));
-            }
-        }
-        numbers
+        let keys = self.keys(batch);
+        let find = |(offset, &key): (usize, &u64)| {
+            self.interner.look_ahead(&keys, offset);
+            let is_meant = |number: u32| {
+                self.exact || is_row(&self.table, self.first_rows[number as usize], batch, offset)
+            };
+            self.interner.find_if(key, is_meant).unwrap_or(ABSENT)
+        };
+        keys.iter().enumerate().map(find).collect()
     }
 
     /// As [`find`](Self::find), for a batch whose codes `translations` turn into the index's.
