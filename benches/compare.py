@@ -78,7 +78,8 @@ def scaling(bench: Bench) -> None:
         "quoted",
     ]
     for name in shapes:
-        small, large = (bench.ours.best(bench.table(name, "csv", share), *OPTIONS.get(name, [])) for share in [0.1, 1])
+        tenth, whole, options = bench.table(name, "csv", 0.1), bench.table(name, "csv"), OPTIONS.get(name, [])
+        small, large = bench.ours.best_in_turn([tenth, *options], [whole, *options])
         print_row(
             label(name),
             f"{large.seconds:.2f} s",
@@ -96,16 +97,12 @@ def commands(bench: Bench) -> None:
 
     for extension in FORMATS:
         product, wide = bench.table("product", extension), bench.table("wide", extension)
-        plain = bench.ours.best(product).seconds
-        row(f"product.{extension}, one thread", bench.ours.best(product, threads=1).seconds, "two threads", plain)
-        near = bench.ours.best(bench.table("gaps", extension), "--check", *OPTIONS["gaps"])
-        row(f"gaps.{extension} `--max-defect 1%`", near.seconds, "plain product", plain)
-        row(
-            f"wide.{extension} `--auto`",
-            bench.ours.best(wide, "--auto").seconds,
-            "plain",
-            bench.ours.best(wide).seconds,
-        )
+        gaps: list[str | Path] = [bench.table("gaps", extension), "--check", *OPTIONS["gaps"]]
+        plain, one_thread, near = bench.ours.best_in_turn([product], [product, "-j", "1"], gaps)
+        row(f"product.{extension}, one thread", one_thread.seconds, "two threads", plain.seconds)
+        row(f"gaps.{extension} `--max-defect 1%`", near.seconds, "plain product", plain.seconds)
+        plain, auto = bench.ours.best_in_turn([wide], [wide, "--auto"])
+        row(f"wide.{extension} `--auto`", auto.seconds, "plain", plain.seconds)
         for name in ["product", "fanout"]:
             with tempfile.TemporaryDirectory() as scratch:
                 folder = Path(scratch) / "parts"

@@ -13,6 +13,7 @@ from pathlib import Path
 
 THREADS = 2
 REPEATS = 3
+ROUNDS = 7
 
 
 @dataclass(frozen=True)
@@ -55,14 +56,20 @@ class Tabdecomp:
     binary: Path
     scratch: Path
 
-    def best(self, *arguments: str | Path, threads: int = THREADS, repeats: int = REPEATS) -> Outcome:
+    def best(self, *arguments: str | Path, repeats: int = REPEATS) -> Outcome:
         """The quickest of several whole runs that write `scratch`."""
+        threads = [] if "-j" in arguments else ["-j", str(THREADS)]
         outcomes = []
         for _ in range(repeats):
             shutil.rmtree(self.scratch, ignore_errors=True)
             self.scratch.unlink(missing_ok=True)
-            outcomes.append(run([self.binary, *arguments, "-q", "-j", str(threads), "--out", self.scratch]))
+            outcomes.append(run([self.binary, *arguments, "-q", *threads, "--out", self.scratch]))
         return min(outcomes, key=lambda outcome: outcome.seconds)
+
+    def best_in_turn(self, *jobs: Sequence[str | Path]) -> list[Outcome]:
+        """The quickest run of each job. They alternate, so that a noisy spell slows all alike."""
+        rounds = [[self.best(*job, repeats=1) for job in jobs] for _ in range(ROUNDS)]
+        return [min(outcomes, key=lambda outcome: outcome.seconds) for outcomes in zip(*rounds, strict=True)]
 
 
 def print_header(*names: str) -> None:
