@@ -18,7 +18,7 @@ SIZES = [(20, 10, 10), (100, 32, 32), (200, 56, 57), (1000, 100, 100), (1000, 31
 def write_polynomial(path: Path, size: tuple[int, int, int], is_product: bool) -> None:
     """Each monomial of a factor holds half of its variables.
 
-    The irreducible kind has two monomials exchange their halves, in a way that keeps every
+    In the irreducible kind one variable moves between two monomials, which keeps every
     variable's count, so that the quick refusal by counts cannot settle it.
     """
     generator = random.Random(1)

@@ -1,6 +1,7 @@
 //! The library's public face for tables: thin wrappers that keep the inner types free to change.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use arrow::array::{RecordBatch, RecordBatchIterator, RecordBatchReader};
 use arrow::datatypes::SchemaRef;
@@ -20,7 +21,7 @@ use crate::{Error, ErrorKind, Options, ReadOptions, Result, WriteOptions};
 #[non_exhaustive]
 pub struct Table {
     relation: Relation,
-    origin: Origin,
+    origin: Arc<Origin>,
 }
 
 impl Table {
@@ -44,7 +45,7 @@ impl Table {
         let loaded = read_table(&paths, options, &Progress::default())?;
         Ok(Self {
             relation: loaded.table,
-            origin: loaded.origin,
+            origin: Arc::new(loaded.origin),
         })
     }
 
@@ -87,10 +88,10 @@ impl Table {
         });
         Ok(Self {
             relation: Relation::from_batches(&schema, batches)?,
-            origin: Origin {
+            origin: Arc::new(Origin {
                 notes: Relation::notes_on(schema.fields()).into_iter().collect(),
                 ..Origin::default()
-            },
+            }),
         })
     }
 
@@ -132,7 +133,7 @@ impl Table {
 #[non_exhaustive]
 pub struct Decomposition {
     split: Split,
-    origin: Origin,
+    origin: Arc<Origin>,
     components: Vec<Table>,
     missing: Option<Table>,
     extra: Option<Table>,
@@ -148,18 +149,18 @@ pub struct Decomposition {
 pub fn decompose(table: &Table, options: &Options) -> Result<Decomposition> {
     let split = split::decompose(&table.relation, options)?;
     // A component that is split in its turn is written in the input's format and types.
-    let origin = Origin {
+    let origin = Arc::new(Origin {
         notes: Vec::new(),
         options: ReadOptions::new(),
         parquet_metadata: Default::default(),
-        ..table.origin.clone()
-    };
+        ..Origin::clone(&table.origin)
+    });
     let component = |relation: &Relation| Table {
         relation: relation.clone(),
-        origin: origin.clone(),
+        origin: Arc::clone(&origin),
     };
     Ok(Decomposition {
-        origin: table.origin.clone(),
+        origin: Arc::clone(&table.origin),
         components: split
             .parts
             .iter()

@@ -1,5 +1,6 @@
 //! A grid as people read it: its shape, its gaps and where they lie, and its repeats.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use unicode_width::UnicodeWidthStr;
@@ -16,15 +17,19 @@ const MAP_LINES: usize = 12;
 const LABEL_WIDTH: usize = 24;
 const WORST_VALUES: usize = 4;
 
+fn axis_names(grid: &Grid) -> Vec<Cow<'_, str>> {
+    (0..grid.axes.len())
+        .map(|axis| printable(grid.lead(axis).name()))
+        .collect()
+}
+
 pub(super) fn show_none(table: &Relation, max_missing: Amount, console: &Console) -> Result<()> {
     console.print(&console.bold("No grid found."))?;
     console.print(&wrapped(&format!("No two or more columns identify the rows with at most {max_missing} of their combinations missing."), ""))?;
     let Some(nearest) = console.with_bar("looking further", |_| Grid::nearest(table)) else {
         return console.print("Name the axes with --axes, or allow more gaps with --max-missing.");
     };
-    let names: Vec<_> = (0..nearest.axes.len())
-        .map(|axis| printable(nearest.lead(axis).name()))
-        .collect();
+    let names = axis_names(&nearest);
     let missing = Coverage::new(&nearest).missing();
     let (share, allowance) = (
         percent(missing, nearest.cells()),
@@ -47,9 +52,7 @@ pub(super) fn show(
     console: &Console,
 ) -> Result<()> {
     let (missing, repeated) = (coverage.missing(), coverage.repeats.len());
-    let names: Vec<_> = (0..grid.axes.len())
-        .map(|axis| printable(grid.lead(axis).name()))
-        .collect();
+    let names = axis_names(grid);
     let state = match (missing, repeated) {
         (0, 0) => "complete".into(),
         (0, _) => format!("none missing, {} repeated", number(repeated)),

@@ -203,12 +203,13 @@ fn tree(plan: &Plan, console: &Console) -> String {
                 .unwrap_or(0)
         })
         .collect();
+    let room = terminal_width() + 2;
     let overflows = |shown: &[usize], widths: &[usize]| {
         shown
             .iter()
             .map(|&column| widths[column] + 2)
             .sum::<usize>()
-            > terminal_width() + 2
+            > room
     };
     // The names matter most. The count of columns goes first, then what the names already tell.
     for spare in [4, 1, 2] {

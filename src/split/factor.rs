@@ -67,6 +67,11 @@ impl Factoring {
         }
     }
 
+    /// The blocks, and the lookup if there is one.
+    pub fn piece_count(&self) -> usize {
+        self.blocks.len() + usize::from(!self.determined.is_empty())
+    }
+
     /// All components, the lookup last.
     pub fn into_pieces(mut self) -> Vec<Piece> {
         if self.blocks.is_empty() {

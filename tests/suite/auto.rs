@@ -29,6 +29,15 @@ fn refer(random: &mut Rng, from: &mut Model, key: &str, rows: u32) {
         .for_each(|row| row.push(random.u32(..rows)));
 }
 
+#[track_caller]
+fn assert_recovered(random: &mut Rng, parts: &[Model]) {
+    let flat = Model::join_all(parts.to_vec()).shuffled(random);
+    assert_eq!(
+        column_sets(&flat.decompose(&Options::new().auto(true))),
+        planted_sets(parts)
+    );
+}
+
 #[test]
 fn planted_snowflakes_with_null_keys_and_duplicates_come_back() {
     for_seeds(40, |random| {
@@ -46,11 +55,7 @@ fn planted_snowflakes_with_null_keys_and_duplicates_come_back() {
         }
         let repeated = parts[0].rows[..random.usize(..100)].to_vec();
         parts[0].rows.extend(repeated);
-        let flat = Model::join_all(parts.clone()).shuffled(random);
-        assert_eq!(
-            column_sets(&flat.decompose(&Options::new().auto(true))),
-            planted_sets(&parts)
-        );
+        assert_recovered(random, &parts);
     });
 }
 
@@ -68,11 +73,7 @@ fn planted_fan_outs_with_lookups_below_them_come_back() {
         }
         refer(random, &mut parts[2], "product_id", 12);
         parts.push(entity(random, "product_id", 12));
-        let flat = Model::join_all(parts.clone()).shuffled(random);
-        assert_eq!(
-            column_sets(&flat.decompose(&Options::new().auto(true))),
-            planted_sets(&parts)
-        );
+        assert_recovered(random, &parts);
     });
 }
 

@@ -70,13 +70,16 @@ pub(super) fn doubts(header: &[String], table: &Relation) -> Option<String> {
         true => 2 * recurring > table.width(),
         false => numbers.iter().all(|name| is_numeric(name)) && !is_series && !is_years,
     };
+    let blank_names = header[1..table.width()]
+        .iter()
+        .filter(|name| name.trim().is_empty());
     match repeated_header(header, table) {
         Some(row) if table.width() > 1 && (numbers.is_empty() || !is_data) => Some(format!(
             "row {} equals the header and was kept as data; if the file has no header, add --no-headers; if it is several files pasted together, give them separately",
             number(row + 1)
         )),
-        _ if 2 * header[1..table.width()].iter().filter(|name| name.trim().is_empty()).count() >= table.width() => Some("most of the header is blank; if that line is a title, skip it with --skip-rows".into()),
-_ => is_data.then(|| "the first row looks like data, but was read as the header; if the file has none, add --no-headers".into()),
+        _ if 2 * blank_names.count() >= table.width() => Some("most of the header is blank; if that line is a title, skip it with --skip-rows".into()),
+        _ => is_data.then(|| "the first row looks like data, but was read as the header; if the file has none, add --no-headers".into()),
     }
 }
 

@@ -80,9 +80,11 @@ pub(super) fn header_position(rows: &[Row], has_header: bool) -> usize {
     }
     let mut later = first_full + 1..rows.len().min(first_full + 1 + MOST_WIDE_TITLES);
     (later.find(|&position| sample.is_below_wide_titles(position)))
-        .or(sample
-            .is_below_narrow_titles(first_full)
-            .then_some(first_full))
+        .or_else(|| {
+            sample
+                .is_below_narrow_titles(first_full)
+                .then_some(first_full)
+        })
         .unwrap_or(0)
 }
 

@@ -66,9 +66,9 @@ fn read_with<R: ChunkReader + 'static>(
     let describe =
         |options| ArrowReaderMetadata::try_new(Arc::clone(&metadata), options).map_err(damaged);
     let declared = describe(ArrowReaderOptions::new()).or_else(|_| {
-    notes.push("the file's Arrow schema has a type that is not supported, so its columns keep only their Parquet types".into());
-    describe(ArrowReaderOptions::new().with_skip_arrow_metadata(true))
-})?;
+        notes.push("the file's Arrow schema has a type that is not supported, so its columns keep only their Parquet types".into());
+        describe(ArrowReaderOptions::new().with_skip_arrow_metadata(true))
+    })?;
     notes.extend(Relation::notes_on(declared.schema().fields()));
     let fields =
         int96::widen_where_needed(declared.schema().fields(), &metadata, open, &mut notes)?;

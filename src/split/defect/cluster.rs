@@ -41,7 +41,7 @@ impl Clusters {
             groups: Arc::clone(&exact.groups),
             blocks: Vec::new(),
             family_of: vec![exact.blocks.len(); table.width()],
-            family_count: exact.blocks.len() + usize::from(!exact.determined.is_empty()),
+            family_count: exact.piece_count(),
             distances: foldhash::HashMap::default(),
         };
         let block = |columns: Vec<usize>| Block::new(table, &exact.groups, columns);

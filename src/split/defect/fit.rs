@@ -34,7 +34,7 @@ impl<'a> Fitter<'a> {
             table,
             groups: &exact.groups,
             shared: exact.shared.len(),
-            exact_blocks: exact.blocks.len() + usize::from(!exact.determined.is_empty()),
+            exact_blocks: exact.piece_count(),
             // A defect as large as the table saves nothing.
             budget: budget.min(table.rows() as u64),
             duplicates: OnceCell::new(),
