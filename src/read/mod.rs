@@ -8,6 +8,7 @@ mod options;
 mod origin;
 pub(crate) mod parquet;
 mod parts;
+mod seekable;
 mod source;
 
 use std::io::Read;
@@ -19,6 +20,7 @@ use self::encoding::Decoded;
 use self::files::InputFile;
 pub use self::options::{Format, Ragged, ReadOptions};
 pub(crate) use self::origin::Origin;
+use self::seekable::Seekable;
 use self::source::Source;
 pub(crate) use self::source::display_name;
 use crate::progress::Progress;
@@ -103,7 +105,10 @@ fn read_file(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<
 pub(crate) fn read_component(path: &Path, delimiter: Option<u8>) -> Result<Loaded> {
     let read = || match delimiter {
         Some(delimiter) => csv::read_exact(source::open_file(path)?, delimiter),
-        None => parquet::read(&parquet::Input::File(path.into()), &Progress::default()),
+        None => {
+            let file = Seekable::of_file(source::open_file(path)?).map_err(source::read_error)?;
+            parquet::read(&file, &Progress::default())
+        }
     };
     read().map_err(|error| error.in_file(path))
 }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use super::parquet;
+use super::seekable::Seekable;
 use crate::progress::Progress;
 use crate::{Error, ErrorKind, Result};
 
@@ -44,7 +44,7 @@ const FOREIGN: &[(usize, &[u8], &str, &str)] = &[
 ];
 
 pub(super) enum Source<'a> {
-    Parquet(parquet::Input),
+    Parquet(Seekable),
     /// Decompressed, but not yet decoded.
     Text(Bytes<'a>),
 }
@@ -93,13 +93,22 @@ pub(super) fn peek(bytes: &mut Bytes<'_>, length: u64) -> Result<Vec<u8>> {
 
 impl<'a> Source<'a> {
     pub fn open(path: &Path, progress: &'a Progress) -> Result<Self> {
+        let mut seekable = None;
         let raw: Bytes = if is_standard_input(path) {
             Box::new(io::stdin())
         } else {
-            Box::new(open_file(path)?)
+            let file = open_file(path)?;
+            if file.metadata().is_ok_and(|file| file.is_file()) {
+                Box::new(
+                    seekable
+                        .insert(Seekable::of_file(file).map_err(read_error)?)
+                        .clone(),
+                )
+            } else {
+                Box::new(file)
+            }
         };
         let mut bytes: Bytes = Box::new(Counted(raw, progress));
-        let mut can_seek = !is_standard_input(path) && path.is_file();
         let mut head = peek(&mut bytes, 512)?;
         // Twice, since a web server may compress a compressed file.
         for _ in 0..2 {
@@ -113,7 +122,7 @@ impl<'a> Source<'a> {
                 }
                 _ => break,
             };
-            can_seek = false;
+            seekable = None;
             head = peek(&mut bytes, 512)?;
         }
 
@@ -123,12 +132,12 @@ impl<'a> Source<'a> {
             .take(16)
             .any(|&byte| byte < b' ' && !byte.is_ascii_whitespace());
         if is_binary && (head.starts_with(b"PAR1") || head.starts_with(b"PARE")) {
-            if can_seek {
-                return Ok(Self::Parquet(parquet::Input::File(path.into())));
+            if let Some(file) = seekable {
+                return Ok(Self::Parquet(file));
             }
             let mut whole = Vec::new();
             bytes.read_to_end(&mut whole).map_err(read_error)?;
-            return Ok(Self::Parquet(parquet::Input::Memory(whole.into())));
+            return Ok(Self::Parquet(Seekable::of_bytes(whole)));
         }
         check_is_text(&head, path)?;
         Ok(Self::Text(bytes))

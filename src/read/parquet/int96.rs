@@ -10,12 +10,12 @@ use parquet::basic::Type as PhysicalType;
 use parquet::column::reader::ColumnReaderImpl;
 use parquet::data_type::{Int96, Int96Type};
 use parquet::file::metadata::ParquetMetaData;
-use parquet::file::reader::ChunkReader;
 use parquet::file::serialized_reader::SerializedPageReader;
 use parquet::schema::types::Type;
 
 use super::damaged;
 use crate::read::Loaded;
+use crate::read::seekable::Seekable;
 use crate::table::Column;
 use crate::text::quoted;
 use crate::{Error, ErrorKind, Result};
@@ -59,10 +59,10 @@ fn too_wide(name: &str) -> Error {
 }
 
 /// `fields`, with microseconds for each INT96 column that nanoseconds cannot hold.
-pub(super) fn widen_where_needed<R: ChunkReader + 'static>(
+pub(super) fn widen_where_needed(
     fields: &Fields,
     metadata: &ParquetMetaData,
-    open: &impl Fn() -> Result<R>,
+    input: &Seekable,
     notes: &mut Vec<String>,
 ) -> Result<Vec<FieldRef>> {
     let descriptor = metadata.file_metadata().schema_descr();
@@ -76,7 +76,7 @@ pub(super) fn widen_where_needed<R: ChunkReader + 'static>(
         let (mut fits_nanos, mut fits_micros) = (true, true);
         for group in metadata.row_groups() {
             let pages = SerializedPageReader::new(
-                Arc::new(open()?),
+                Arc::new(input.clone()),
                 group.column(leaf),
                 group.num_rows() as usize,
                 None,

@@ -4,7 +4,6 @@ mod footer;
 pub(crate) mod int96;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use arrow::datatypes::{DataType, Field, FieldRef, Schema};
@@ -15,14 +14,13 @@ use parquet::arrow::arrow_reader::{
 use parquet::arrow::{ARROW_SCHEMA_META_KEY, ProjectionMask};
 use parquet::basic::{Encoding, Type as PhysicalType};
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData};
-use parquet::file::reader::ChunkReader;
 use rayon::prelude::*;
 
 pub(super) use self::int96::agree_on_int96;
 use super::Loaded;
 use super::names::distinct_names;
 use super::origin::Origin;
-use super::source::open_file;
+use super::seekable::Seekable;
 use crate::progress::Progress;
 use crate::table::{Column, ColumnBuilder, Relation};
 use crate::text::quoted;
@@ -33,18 +31,16 @@ const BATCH_ROWS: usize = 1 << 14;
 /// Each reader costs a pass over the schema, so the columns of a wide file share readers.
 const MOST_READERS: usize = 128;
 
-pub(super) enum Input {
-    File(PathBuf),
-    Memory(bytes::Bytes),
-}
-
-pub(super) fn read(input: &Input, progress: &Progress) -> Result<Loaded> {
+pub(super) fn read(input: &Seekable, progress: &Progress) -> Result<Loaded> {
+    // Bytes in memory were counted as they came in.
+    let uncounted = Progress::default();
+    let progress = if input.is_in_memory() {
+        &uncounted
+    } else {
+        progress
+    };
     // The decoders trust parts of a file, and may panic on a damaged one.
-    let outcome = catch_unwind(AssertUnwindSafe(|| match input {
-        // A file for each task, since handles to one would share a position.
-        Input::File(path) => read_with(&|| open_file(path), progress),
-        Input::Memory(bytes) => read_with(&|| Ok(bytes.clone()), &Progress::default()),
-    }));
+    let outcome = catch_unwind(AssertUnwindSafe(|| read_table(input, progress)));
     outcome.unwrap_or_else(|_| Err(damaged("its data does not match its description")))
 }
 
@@ -56,11 +52,8 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
     .remedy("copy the file again, or write it anew without encryption")
 }
 
-fn read_with<R: ChunkReader + 'static>(
-    open: &(impl Fn() -> Result<R> + Sync),
-    progress: &Progress,
-) -> Result<Loaded> {
-    let metadata = Arc::new(footer::read_metadata(&open()?)?);
+fn read_table(input: &Seekable, progress: &Progress) -> Result<Loaded> {
+    let metadata = Arc::new(footer::read_metadata(input)?);
     let descriptor = metadata.file_metadata().schema_descr();
     let mut notes = Vec::new();
     let describe =
@@ -71,7 +64,7 @@ fn read_with<R: ChunkReader + 'static>(
     })?;
     notes.extend(Relation::notes_on(declared.schema().fields()));
     let fields =
-        int96::widen_where_needed(declared.schema().fields(), &metadata, open, &mut notes)?;
+        int96::widen_where_needed(declared.schema().fields(), &metadata, input, &mut notes)?;
 
     let mut first_leaves = vec![0; fields.len()];
     (0..descriptor.num_columns())
@@ -98,7 +91,7 @@ fn read_with<R: ChunkReader + 'static>(
         .collect();
     let share = fields.len().div_ceil(MOST_READERS).max(1);
     let read_share = |(index, fields): (usize, &[FieldRef])| {
-        read_columns(open, &hinted, index * share, fields, progress)
+        read_columns(input, &hinted, index * share, fields, progress)
     };
     let shares: Vec<_> = fields
         .par_chunks(share)
@@ -217,8 +210,8 @@ fn quickest_form(field: &Field, metadata: &ParquetMetaData, leaf: usize) -> Fiel
 }
 
 /// The columns `fields`, which start at position `first`.
-fn read_columns<R: ChunkReader + 'static>(
-    open: &impl Fn() -> Result<R>,
+fn read_columns(
+    input: &Seekable,
     metadata: &ArrowReaderMetadata,
     first: usize,
     fields: &[FieldRef],
@@ -234,10 +227,11 @@ fn read_columns<R: ChunkReader + 'static>(
         .enumerate()
         .filter(|(_, group)| group.num_rows() > 0)
     {
-        let reader = ParquetRecordBatchReaderBuilder::new_with_metadata(open()?, metadata.clone())
-            .with_projection(mask.clone())
-            .with_row_groups(vec![index])
-            .with_batch_size(BATCH_ROWS);
+        let reader =
+            ParquetRecordBatchReaderBuilder::new_with_metadata(input.clone(), metadata.clone())
+                .with_projection(mask.clone())
+                .with_row_groups(vec![index])
+                .with_batch_size(BATCH_ROWS);
         for batch in reader.build().map_err(damaged)? {
             let batch = batch.map_err(damaged)?;
             if batch.num_columns() != builders.len() {
