@@ -19,21 +19,14 @@ use rayon::prelude::*;
 use self::encoding::Decoded;
 use self::files::InputFile;
 pub use self::options::{Format, Ragged, ReadOptions};
-pub(crate) use self::origin::Origin;
+pub(crate) use self::origin::{Loaded, Origin};
 use self::seekable::Seekable;
 use self::source::Source;
 pub(crate) use self::source::display_name;
 use crate::progress::Progress;
-use crate::table::{Column, Relation};
+use crate::table::Column;
 use crate::text::counted;
 use crate::{Error, ErrorKind, Result};
-
-/// A table, and what is known of the files that it came from.
-#[derive(Clone, Debug)]
-pub(crate) struct Loaded {
-    pub table: Relation,
-    pub origin: Origin,
-}
 
 /// Reads files and folders as one table. `-` is standard input.
 pub(crate) fn read_table(
@@ -42,34 +35,21 @@ pub(crate) fn read_table(
     progress: &Progress,
 ) -> Result<Loaded> {
     options.check()?;
-    let (files, mut notes) = files::list(inputs)?;
+    let (files, notes) = files::list(inputs)?;
     progress.start("reading", files.iter().map(|file| file.bytes).sum());
     let read = |file: &InputFile| {
         read_file(&file.path, options, progress)
             .map_err(|error| error.in_file(display_name(&file.path)))
     };
-    let mut parts: Vec<Loaded> = files
+    let parts: Vec<Loaded> = files
         .par_iter()
         .map(read)
         .collect::<Vec<_>>()
         .into_iter()
         .collect::<Result<_>>()?;
-    parquet::agree_on_int96(&mut parts)?;
-    parts::type_null_columns(&mut parts)?;
-
-    let mut tables = Vec::new();
-    for (file, part) in files.iter().zip(&parts) {
-        let aligned = parts::aligned(part, &parts[0], &files[0].path);
-        tables.push(aligned.map_err(|error| error.in_file(display_name(&file.path)))?);
-    }
-    let table = files::with_partitions(Relation::concat(&tables)?, &files, &parts, &mut notes)?;
-
-    let mut origin = parts[0].origin.clone();
-    origin.notes = files::merged_notes(&files, &parts);
-    origin.notes.append(&mut notes);
-    origin.paths = files.into_iter().map(|file| file.path).collect();
-    origin.options = options.clone();
-    Ok(Loaded { table, origin })
+    let mut loaded = parts::stack(&files, parts, notes)?;
+    loaded.origin.options = options.clone();
+    Ok(loaded)
 }
 
 fn read_file(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Loaded> {

@@ -6,6 +6,14 @@ use indexmap::IndexMap;
 use parquet::schema::types::TypePtr;
 
 use super::options::{Format, ReadOptions};
+use crate::table::Relation;
+
+/// A table, and what is known of the files that it came from.
+#[derive(Clone, Debug)]
+pub(crate) struct Loaded {
+    pub table: Relation,
+    pub origin: Origin,
+}
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Origin {

@@ -4,13 +4,37 @@ use std::path::Path;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::{Loaded, display_name};
+use super::files::{self, InputFile};
+use super::{Loaded, display_name, parquet};
 use crate::table::{Column, Relation};
 use crate::text::{listed, quoted};
 use crate::{Error, ErrorKind, Result};
 
+/// The rows of all `parts`, one for each of `files`, as one table. `notes` follow the parts' own.
+pub(super) fn stack(
+    files: &[InputFile],
+    mut parts: Vec<Loaded>,
+    mut notes: Vec<String>,
+) -> Result<Loaded> {
+    parquet::agree_on_int96(&mut parts)?;
+    type_null_columns(&mut parts)?;
+
+    let mut tables = Vec::new();
+    for (file, part) in files.iter().zip(&parts) {
+        let aligned = aligned(part, &parts[0], &files[0].path);
+        tables.push(aligned.map_err(|error| error.in_file(display_name(&file.path)))?);
+    }
+    let table = files::with_partitions(Relation::concat(&tables)?, files, &parts, &mut notes)?;
+
+    let mut origin = parts[0].origin.clone();
+    origin.notes = files::merged_notes(files, &parts);
+    origin.notes.append(&mut notes);
+    origin.paths = files.iter().map(|file| file.path.clone()).collect();
+    Ok(Loaded { table, origin })
+}
+
 /// A part in which a column is all null may declare no type for it. It gets that of the others.
-pub(super) fn type_null_columns(parts: &mut [Loaded]) -> Result<()> {
+fn type_null_columns(parts: &mut [Loaded]) -> Result<()> {
     let is_untyped = |column: &Column| column.dictionary().plain_type().is_null();
     if !parts
         .iter()
@@ -51,7 +75,7 @@ pub(super) fn type_null_columns(parts: &mut [Loaded]) -> Result<()> {
 }
 
 /// The columns of `part` in the order of `first`, if the two agree on names and types.
-pub(super) fn aligned(part: &Loaded, first: &Loaded, first_path: &Path) -> Result<Relation> {
+fn aligned(part: &Loaded, first: &Loaded, first_path: &Path) -> Result<Relation> {
     let differs = |how: String| {
         Error::new(
             ErrorKind::Input,
