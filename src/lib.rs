@@ -31,6 +31,7 @@ mod api;
 mod disjoint;
 mod error;
 mod intern;
+mod output_files;
 pub mod poly;
 mod progress;
 mod read;

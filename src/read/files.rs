@@ -10,6 +10,7 @@ use percent_encoding::percent_decode_str;
 
 use super::Loaded;
 use super::source::is_standard_input;
+use crate::output_files::is_output;
 use crate::table::{Column, ColumnBuilder, Relation};
 use crate::text::{listed, natural_order, quoted};
 use crate::{Error, ErrorKind, Result};
@@ -89,13 +90,6 @@ pub(super) fn list(inputs: &[PathBuf]) -> Result<(Vec<InputFile>, Vec<String>)> 
     let notes = (!passed_over.is_empty())
         .then(|| format!("passed over {} in the folder", listed(&passed_over, 5)));
     Ok((files, notes.into_iter().collect()))
-}
-
-/// Whether a split or a grid wrote `folder`.
-fn is_output(folder: &Path) -> bool {
-    let companions = ["rebuild.sql", "repeated.csv", "repeated.parquet"];
-    folder.join("manifest.json").is_file()
-        && companions.iter().any(|name| folder.join(name).is_file())
 }
 
 fn check_is_not_output(folder: &Path) -> Result<()> {

@@ -14,9 +14,10 @@ use foldhash::HashSet;
 use tempfile::TempDir;
 
 use super::checksum::Summing;
-use super::manifest::{FORMAT_VERSION, MANIFEST_FILE, SQL_FILE, is_plain_name};
+use super::manifest::{FORMAT_VERSION, is_plain_name};
 use super::swap::{exchange, link_tree, retire};
 use super::write_error;
+use crate::output_files::{MANIFEST_FILE, SQL_FILE};
 use crate::text::quoted;
 use crate::{Error, ErrorKind, Result};
 

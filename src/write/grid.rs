@@ -5,8 +5,9 @@ use serde::Serialize;
 use super::Encoding;
 use super::csv::Dialect;
 use super::folder::Target;
-use super::manifest::{FORMAT_VERSION, MANIFEST_FILE};
+use super::manifest::FORMAT_VERSION;
 use super::parquet_style::ParquetStyle;
+use crate::output_files::{MANIFEST_FILE, MISSING_STEM, REPEATED_STEM};
 use crate::progress::Progress;
 use crate::read::{Format, Origin};
 use crate::split::grid::{Coverage, Grid};
@@ -122,8 +123,8 @@ pub(crate) fn write_grid(
     };
     let staging = target.stage()?;
     for (stem, list) in [
-        ("missing", coverage.missing_table(usize::MAX)?),
-        ("repeated", coverage.repeated_table(usize::MAX)?),
+        (MISSING_STEM, coverage.missing_table(usize::MAX)?),
+        (REPEATED_STEM, coverage.repeated_table(usize::MAX)?),
     ] {
         let (name, list) = (
             format!("{stem}.{}", format.extension()),

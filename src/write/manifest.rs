@@ -7,9 +7,6 @@ use crate::read::{Format, Ragged, ReadOptions};
 use crate::split::Options;
 
 pub(crate) const FORMAT_VERSION: u64 = 1;
-pub(crate) const MANIFEST_FILE: &str = "manifest.json";
-pub(crate) const SQL_FILE: &str = "rebuild.sql";
-pub(crate) const DIAGRAM_FILE: &str = "schema.mmd";
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()

@@ -6,13 +6,13 @@ use rayon::prelude::*;
 
 use super::csv::Dialect;
 use super::manifest::{
-    CsvEntry, DIAGRAM_FILE, Entry, FORMAT_VERSION, InputEntry, JoinEntry, Manifest,
-    RecordedOptions, SQL_FILE,
+    CsvEntry, Entry, FORMAT_VERSION, InputEntry, JoinEntry, Manifest, RecordedOptions,
 };
 use super::names::FileNames;
 use super::parquet_style::ParquetStyle;
 use super::{Encoding, UNTYPED_NOTE, sql};
 use crate::Result;
+use crate::output_files::{DIAGRAM_FILE, EXTRA_STEM, MISSING_STEM, SQL_FILE};
 use crate::read::{Format, Origin};
 use crate::split::{Link, Part, Split};
 use crate::table::{Column, Relation};
@@ -91,8 +91,8 @@ impl<'a> Plan<'a> {
                 bom: csv.is_some_and(|csv| csv.suggests_excel),
             }),
             joins: links.iter().filter_map(join).collect(),
-            missing: defect(&split.missing, "missing"),
-            extra: defect(&split.extra, "extra"),
+            missing: defect(&split.missing, MISSING_STEM),
+            extra: defect(&split.extra, EXTRA_STEM),
             components,
             options: RecordedOptions::new(&split.options, &origin.options),
             input: InputEntry {
