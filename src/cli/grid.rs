@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::console::Console;
-use super::input::{OutputArgs, ReadArgs, SelectArgs, column_list, parse_amount};
+use super::input::{OutputArgs, SelectArgs, column_list, parse_amount};
+use super::read_args::ReadArgs;
 use super::{Exit, grid_view};
 use crate::read::display_name;
 use crate::split::grid::{Coverage, DEFAULT_MISSING, Grid};

@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use super::preview::wrapped;
+use super::read_args::ReadArgs;
+use super::shell::{option, shell_word};
 use super::split_view::{defect_terms, percent, product};
-use crate::Ragged;
 use crate::split::Hint;
 use crate::text::{counted, number, printable, quoted};
 use crate::write::Plan;
 
-pub(super) fn hint_text(hint: &Hint, plan: &Plan, inputs: &[PathBuf]) -> String {
+pub(super) fn hint_text(hint: &Hint, plan: &Plan, inputs: &[PathBuf], read: &ReadArgs) -> String {
     let (sentence, command, option) = match hint {
         Hint::NearProduct {
             sizes,
@@ -71,6 +72,7 @@ pub(super) fn hint_text(hint: &Hint, plan: &Plan, inputs: &[PathBuf]) -> String 
         .map(String::from)
         .chain(inputs.iter().map(path));
     let words: Vec<String> = words
+        .chain(read.words())
         .chain(carried_options(plan))
         .chain([option])
         .filter(|word| !word.is_empty())
@@ -80,58 +82,12 @@ pub(super) fn hint_text(hint: &Hint, plan: &Plan, inputs: &[PathBuf]) -> String 
 
 /// The options that make the next command see the same table.
 fn carried_options(plan: &Plan) -> Vec<String> {
-    let (read, split) = (&plan.origin.options, &plan.split.options);
+    let split = &plan.split.options;
     let flag = |is_set: bool, name: &str| is_set.then(|| name.to_owned());
     let single = [
-        read.delimiter.map(|byte| {
-            option(
-                "--delimiter",
-                &if byte == b'\t' {
-                    "tab".into()
-                } else {
-                    char::from(byte).to_string()
-                },
-            )
-        }),
-        read.encoding
-            .as_ref()
-            .map(|name| option("--encoding", name)),
-        flag(read.no_headers, "--no-headers"),
-        read.skip_rows.map(|lines| format!("--skip-rows {lines}")),
-        flag(
-            read.skip_last > 0,
-            &format!("--skip-last {}", read.skip_last),
-        ),
-        flag(read.ragged == Ragged::Pad, "--ragged pad"),
-        flag(read.ragged == Ragged::Skip, "--ragged skip"),
-        flag(read.keep_empty_rows, "--keep-empty-rows"),
-        flag(read.trim, "--trim"),
         (!split.select.is_empty()).then(|| option("--select", &split.select.join(","))),
         (!split.ignore.is_empty()).then(|| option("--ignore", &split.ignore.join(","))),
         flag(split.distinct, "--distinct"),
     ];
     single.into_iter().flatten().collect()
-}
-
-fn option(name: &str, value: &str) -> String {
-    format!(
-        "{name}{}{}",
-        if value.starts_with('-') { '=' } else { ' ' },
-        shell_word(value)
-    )
-}
-
-/// `text` as one word of a shell command.
-fn shell_word(text: &str) -> String {
-    if !text.is_empty()
-        && text
-            .chars()
-            .all(|c| c.is_alphanumeric() || "_-./,:@%+".contains(c))
-    {
-        text.into()
-    } else if printable(text) == text {
-        format!("'{}'", text.replace('\'', r"'\''"))
-    } else {
-        format!("$'{}'", text.as_bytes().escape_ascii())
-    }
 }

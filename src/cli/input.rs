@@ -5,52 +5,10 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use super::console::Console;
+use super::read_args::ReadArgs;
 use crate::read::{Loaded, read_table};
 use crate::table::Relation;
-use crate::{Amount, Format, Options, Ragged, ReadOptions, Result};
-
-#[derive(Args, Debug)]
-#[command(next_help_heading = "Reading")]
-pub(super) struct ReadArgs {
-    /// The character between fields, or 'tab' [default: detected]
-    #[arg(short, long, value_name = "CHAR", value_parser = parse_delimiter)]
-    delimiter: Option<u8>,
-
-    /// The first row is data; name the columns column_1, column_2, ...
-    #[arg(short, long)]
-    no_headers: bool,
-
-    /// Text encoding, such as windows-1252 or utf-16le [default: detected]
-    #[arg(long, value_name = "NAME")]
-    encoding: Option<String>,
-
-    /// Lines above the header [default: detected]
-    #[arg(long, value_name = "N")]
-    skip_rows: Option<usize>,
-
-    /// Rows to leave out at the end of each file, such as a total
-    #[arg(long, value_name = "N")]
-    skip_last: Option<usize>,
-
-    /// What to do with a row that has too few or too many fields [default: error]
-    #[arg(long, value_name = "ACTION")]
-    ragged: Option<RaggedName>,
-
-    /// Keep rows of only delimiters, as rows of empty values
-    #[arg(long)]
-    keep_empty_rows: bool,
-
-    /// Remove white space around text values
-    #[arg(long)]
-    trim: bool,
-}
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum RaggedName {
-    Error,
-    Pad,
-    Skip,
-}
+use crate::{Amount, Format, Options, ReadOptions, Result};
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 pub(super) enum FormatName {
@@ -67,44 +25,12 @@ impl From<FormatName> for Format {
     }
 }
 
-pub(super) fn parse_delimiter(text: &str) -> Result<u8, &'static str> {
-    match text.to_ascii_lowercase().as_str() {
-        "tab" | "\\t" => Ok(b'\t'),
-        "comma" => Ok(b','),
-        "semicolon" => Ok(b';'),
-        "pipe" => Ok(b'|'),
-        "space" => Ok(b' '),
-        _ if text.len() == 1 && ReadOptions::is_delimiter(text.as_bytes()[0]) => {
-            Ok(text.as_bytes()[0])
-        }
-        _ => Err("give one ASCII character other than a quote or a line break, or 'tab'"),
-    }
-}
-
 pub(super) fn parse_amount(text: &str) -> Result<Amount, &'static str> {
     text.parse()
         .map_err(|_| "give a whole number such as 25, or a share from 0% to 100% such as 2.5%")
 }
 
 impl ReadArgs {
-    /// `base`, overridden by the options that were given.
-    pub fn over(&self, base: ReadOptions) -> ReadOptions {
-        ReadOptions {
-            delimiter: self.delimiter.or(base.delimiter),
-            encoding: self.encoding.clone().or(base.encoding),
-            no_headers: self.no_headers || base.no_headers,
-            skip_rows: self.skip_rows.or(base.skip_rows),
-            skip_last: self.skip_last.unwrap_or(base.skip_last),
-            ragged: self.ragged.map_or(base.ragged, |name| match name {
-                RaggedName::Error => Ragged::Error,
-                RaggedName::Pad => Ragged::Pad,
-                RaggedName::Skip => Ragged::Skip,
-            }),
-            keep_empty_rows: self.keep_empty_rows || base.keep_empty_rows,
-            trim: self.trim || base.trim,
-        }
-    }
-
     /// Reads the inputs, and prints the notes on them.
     pub fn load(&self, inputs: &[PathBuf], base: ReadOptions, console: &Console) -> Result<Loaded> {
         let loaded = console.with_bar("reading", |progress| {

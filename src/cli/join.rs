@@ -7,7 +7,8 @@ use clap::Args;
 
 use super::Exit;
 use super::console::Console;
-use super::input::{FormatName, parse_delimiter};
+use super::input::FormatName;
+use super::read_args::parse_delimiter;
 use crate::progress::Progress;
 use crate::rebuild::Folder;
 use crate::table::{Dictionary, Stream};

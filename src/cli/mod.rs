@@ -11,6 +11,8 @@ mod hint;
 mod input;
 mod join;
 mod preview;
+mod read_args;
+mod shell;
 mod split;
 mod split_view;
 mod verify;

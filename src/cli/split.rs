@@ -6,7 +6,8 @@ use clap::Args;
 
 use super::algorithm::AlgorithmArg;
 use super::console::Console;
-use super::input::{OutputArgs, ReadArgs, SelectArgs, column_list, parse_amount};
+use super::input::{OutputArgs, SelectArgs, column_list, parse_amount};
+use super::read_args::ReadArgs;
 use super::{Exit, split_view};
 use crate::read::display_name;
 use crate::split::{decompose, total_spoils_split};
@@ -49,7 +50,7 @@ pub(super) struct SplitArgs {
     search: SearchArgs,
 
     #[command(flatten)]
-    read: ReadArgs,
+    pub read: ReadArgs,
 }
 
 #[derive(Args, Debug)]

@@ -56,7 +56,10 @@ pub(super) fn show(plan: &Plan, args: &SplitArgs, console: &Console) -> Result<(
     let options = &split.options;
     if !split.is_substantial() && !options.auto && options.shared.is_empty() {
         for hint in console.with_bar("looking further", |_| hints(split))? {
-            console.print(&format!("\n{}", hint_text(&hint, plan, &args.inputs)))?;
+            console.print(&format!(
+                "\n{}",
+                hint_text(&hint, plan, &args.inputs, &args.read)
+            ))?;
         }
     }
     Ok(())

@@ -7,8 +7,8 @@ use serde_json::json;
 
 use super::Exit;
 use super::console::Console;
-use super::input::ReadArgs;
 use super::preview::{rows_table, wrapped};
+use super::read_args::ReadArgs;
 use crate::Result;
 use crate::read::display_name;
 use crate::rebuild::{Difference, Folder, Verdict, verify};
@@ -40,7 +40,7 @@ pub(super) fn run(args: &VerifyArgs, console: &Console) -> Result<Exit> {
     let folder = Folder::open(&args.folder)?;
     let input = args.read.load(
         &args.inputs,
-        folder.manifest.options.read_options(),
+        folder.manifest.options.read.options(),
         console,
     )?;
     let verdict = console.with_bar("comparing", |progress| {

@@ -8,6 +8,7 @@ mod options;
 mod origin;
 pub(crate) mod parquet;
 mod parts;
+mod recorded;
 mod seekable;
 mod source;
 
@@ -20,6 +21,7 @@ use self::encoding::Decoded;
 use self::files::InputFile;
 pub use self::options::{Format, Ragged, ReadOptions};
 pub(crate) use self::origin::{Loaded, Origin};
+pub(crate) use self::recorded::{RecordedReading, is_default};
 use self::seekable::Seekable;
 use self::source::Source;
 pub(crate) use self::source::display_name;

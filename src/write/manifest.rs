@@ -3,14 +3,10 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use crate::read::{Format, Ragged, ReadOptions};
+use crate::read::{Format, ReadOptions, RecordedReading, is_default};
 use crate::split::Options;
 
 pub(crate) const FORMAT_VERSION: u64 = 1;
-
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
-}
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Manifest {
@@ -73,22 +69,8 @@ pub(crate) struct RecordedOptions {
     pub shared: Vec<String>,
     pub auto: bool,
     pub max_defect: Option<String>,
-    #[serde(skip_serializing_if = "is_default")]
-    delimiter: Option<char>,
-    #[serde(skip_serializing_if = "is_default")]
-    encoding: Option<String>,
-    #[serde(skip_serializing_if = "is_default")]
-    no_headers: bool,
-    #[serde(skip_serializing_if = "is_default")]
-    skip_rows: Option<usize>,
-    #[serde(skip_serializing_if = "is_default")]
-    skip_last: usize,
-    #[serde(skip_serializing_if = "is_default")]
-    ragged: Ragged,
-    #[serde(skip_serializing_if = "is_default")]
-    keep_empty_rows: bool,
-    #[serde(skip_serializing_if = "is_default")]
-    trim: bool,
+    #[serde(flatten)]
+    pub read: RecordedReading,
 }
 
 /// How the input was found to be written.
@@ -125,29 +107,7 @@ impl RecordedOptions {
             shared: split.shared.clone(),
             auto: split.auto,
             max_defect: split.max_defect.map(|amount| amount.to_string()),
-            delimiter: read.delimiter.map(char::from),
-            encoding: read.encoding.clone(),
-            no_headers: read.no_headers,
-            skip_rows: read.skip_rows,
-            skip_last: read.skip_last,
-            ragged: read.ragged,
-            keep_empty_rows: read.keep_empty_rows,
-            trim: read.trim,
-        }
-    }
-
-    pub fn read_options(&self) -> ReadOptions {
-        ReadOptions {
-            delimiter: self
-                .delimiter
-                .map(|delimiter| u8::try_from(delimiter).unwrap_or(u8::MAX)),
-            encoding: self.encoding.clone(),
-            no_headers: self.no_headers,
-            skip_rows: self.skip_rows,
-            skip_last: self.skip_last,
-            ragged: self.ragged,
-            keep_empty_rows: self.keep_empty_rows,
-            trim: self.trim,
+            read: read.into(),
         }
     }
 }

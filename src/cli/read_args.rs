@@ -1,0 +1,108 @@
+//! The options that say how to read a table.
+
+use clap::{Args, ValueEnum};
+
+use super::shell::option;
+use crate::{Ragged, ReadOptions};
+
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Reading")]
+pub(super) struct ReadArgs {
+    /// The character between fields, or 'tab' [default: detected]
+    #[arg(short, long, value_name = "CHAR", value_parser = parse_delimiter)]
+    delimiter: Option<u8>,
+
+    /// The first row is data; name the columns column_1, column_2, ...
+    #[arg(short, long)]
+    no_headers: bool,
+
+    /// Text encoding, such as windows-1252 or utf-16le [default: detected]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+
+    /// Lines above the header [default: detected]
+    #[arg(long, value_name = "N")]
+    skip_rows: Option<usize>,
+
+    /// Rows to leave out at the end of each file, such as a total
+    #[arg(long, value_name = "N")]
+    skip_last: Option<usize>,
+
+    /// What to do with a row that has too few or too many fields [default: error]
+    #[arg(long, value_name = "ACTION")]
+    ragged: Option<RaggedName>,
+
+    /// Keep rows of only delimiters, as rows of empty values
+    #[arg(long)]
+    keep_empty_rows: bool,
+
+    /// Remove white space around text values
+    #[arg(long)]
+    trim: bool,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum RaggedName {
+    Error,
+    Pad,
+    Skip,
+}
+
+pub(super) fn parse_delimiter(text: &str) -> Result<u8, &'static str> {
+    match text.to_ascii_lowercase().as_str() {
+        "tab" | "\\t" => Ok(b'\t'),
+        "comma" => Ok(b','),
+        "semicolon" => Ok(b';'),
+        "pipe" => Ok(b'|'),
+        "space" => Ok(b' '),
+        _ if text.len() == 1 && ReadOptions::is_delimiter(text.as_bytes()[0]) => {
+            Ok(text.as_bytes()[0])
+        }
+        _ => Err("give one ASCII character other than a quote or a line break, or 'tab'"),
+    }
+}
+
+impl ReadArgs {
+    /// `base`, overridden by the options that were given.
+    pub fn over(&self, base: ReadOptions) -> ReadOptions {
+        ReadOptions {
+            delimiter: self.delimiter.or(base.delimiter),
+            encoding: self.encoding.clone().or(base.encoding),
+            no_headers: self.no_headers || base.no_headers,
+            skip_rows: self.skip_rows.or(base.skip_rows),
+            skip_last: self.skip_last.unwrap_or(base.skip_last),
+            ragged: self.ragged.map_or(base.ragged, |name| match name {
+                RaggedName::Error => Ragged::Error,
+                RaggedName::Pad => Ragged::Pad,
+                RaggedName::Skip => Ragged::Skip,
+            }),
+            keep_empty_rows: self.keep_empty_rows || base.keep_empty_rows,
+            trim: self.trim || base.trim,
+        }
+    }
+
+    /// The options that were given, as words of a command that reads the same table.
+    pub fn words(&self) -> Vec<String> {
+        let flag = |is_set: bool, name: &str| is_set.then(|| name.to_owned());
+        let words = [
+            self.delimiter.map(|byte| match byte {
+                b'\t' => option("--delimiter", "tab"),
+                _ => option("--delimiter", &char::from(byte).to_string()),
+            }),
+            self.encoding
+                .as_ref()
+                .map(|name| option("--encoding", name)),
+            flag(self.no_headers, "--no-headers"),
+            self.skip_rows.map(|lines| format!("--skip-rows {lines}")),
+            self.skip_last.map(|rows| format!("--skip-last {rows}")),
+            flag(matches!(self.ragged, Some(RaggedName::Pad)), "--ragged pad"),
+            flag(
+                matches!(self.ragged, Some(RaggedName::Skip)),
+                "--ragged skip",
+            ),
+            flag(self.keep_empty_rows, "--keep-empty-rows"),
+            flag(self.trim, "--trim"),
+        ];
+        words.into_iter().flatten().collect()
+    }
+}
