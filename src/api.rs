@@ -10,7 +10,7 @@ use arrow::error::ArrowError;
 use crate::progress::Progress;
 use crate::read::{Origin, read_table};
 use crate::rebuild::Folder;
-use crate::split::{self, Split};
+use crate::search::{self, Split};
 use crate::table::Relation;
 use crate::text::quoted;
 use crate::write::{Plan, write_folder};
@@ -147,7 +147,7 @@ pub struct Decomposition {
 /// If the options name an unknown column or contradict each other, or if an algorithm other than
 /// the default would pass its memory limit.
 pub fn decompose(table: &Table, options: &Options) -> Result<Decomposition> {
-    let split = split::decompose(&table.relation, options)?;
+    let split = search::decompose(&table.relation, options)?;
     // A component that is split in its turn is written in the input's format and types.
     let origin = Arc::new(Origin {
         notes: Vec::new(),

@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 use super::console::Console;
 use super::preview::{clipped, first_rows, padded, terminal_width, visible, wrapped};
 use super::split_view::{percent, product};
-use crate::split::grid::{Coverage, Grid};
+use crate::search::grid::{Coverage, Grid};
 use crate::table::Relation;
 use crate::text::{counted, listed, number, printable, quoted};
 use crate::{Amount, Result};

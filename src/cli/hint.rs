@@ -6,7 +6,7 @@ use super::preview::wrapped;
 use super::read_args::ReadArgs;
 use super::shell::{option, shell_word};
 use super::split_view::{defect_terms, percent, product};
-use crate::split::Hint;
+use crate::search::Hint;
 use crate::text::{counted, number, printable, quoted};
 use crate::write::Plan;
 

@@ -10,7 +10,7 @@ use super::input::{OutputArgs, SelectArgs, column_list, parse_amount};
 use super::read_args::ReadArgs;
 use super::{Exit, split_view};
 use crate::read::display_name;
-use crate::split::{decompose, total_spoils_split};
+use crate::search::{decompose, total_spoils_split};
 use crate::table::Relation;
 use crate::write::{Plan, Target, write_folder};
 use crate::{Amount, Options, ReadOptions, Result};

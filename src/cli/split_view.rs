@@ -7,7 +7,8 @@ use super::hint::hint_text;
 use super::preview::{clipped, first_rows, padded, terminal_width, wrapped};
 use super::split::SplitArgs;
 use crate::Result;
-use crate::split::{Link, Split, hints, reasons};
+use crate::factor::Link;
+use crate::search::{Split, hints, reasons};
 use crate::text::{counted, number, printable};
 use crate::write::Plan;
 

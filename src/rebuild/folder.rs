@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use foldhash::HashSet;
 use rayon::prelude::*;
 
+use crate::factor::{Join, Link, Shape, join_tree};
 use crate::output_files::MANIFEST_FILE;
 use crate::read::{Loaded, ReadOptions, read_component};
-use crate::split::{Join, Link, Shape, join_tree};
 use crate::table::{Column, Relation, Stream};
 use crate::text::{counted, quoted};
 use crate::write::manifest::{Entry, FORMAT_VERSION, Manifest, is_plain_name};

@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use super::manifest::Manifest;
-use crate::split::Link;
+use crate::factor::Link;
 use crate::table::Relation;
 
 pub(super) fn er_diagram(manifest: &Manifest, links: &[Link], tables: &[Relation]) -> String {

@@ -10,7 +10,7 @@ use super::parquet_style::ParquetStyle;
 use crate::output_files::{MANIFEST_FILE, MISSING_STEM, REPEATED_STEM};
 use crate::progress::Progress;
 use crate::read::{Format, Origin};
-use crate::split::grid::{Coverage, Grid};
+use crate::search::grid::{Coverage, Grid};
 use crate::table::{Column, Relation};
 use crate::text::number;
 use crate::{Error, ErrorKind, Result};

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use crate::read::{Format, ReadOptions, RecordedReading, is_default};
-use crate::split::Options;
+use crate::search::Options;
 
 pub(crate) const FORMAT_VERSION: u64 = 1;
 

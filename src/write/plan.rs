@@ -12,9 +12,10 @@ use super::names::FileNames;
 use super::parquet_style::ParquetStyle;
 use super::{Encoding, UNTYPED_NOTE, sql};
 use crate::Result;
+use crate::factor::{Link, Part};
 use crate::output_files::{DIAGRAM_FILE, EXTRA_STEM, MISSING_STEM, SQL_FILE};
 use crate::read::{Format, Origin};
-use crate::split::{Link, Part, Split};
+use crate::search::Split;
 use crate::table::{Column, Relation};
 
 pub(crate) struct Plan<'a> {

@@ -7,7 +7,8 @@ use arrow::datatypes::DataType;
 use indexmap::IndexSet;
 
 use super::manifest::{Entry, Manifest};
-use crate::split::{Link, Split};
+use crate::factor::Link;
+use crate::search::Split;
 use crate::table::{Column, Relation};
 use crate::text::quoted;
 

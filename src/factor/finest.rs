@@ -21,7 +21,7 @@ const SAMPLE_ROWS: usize = 1 << 14;
 
 /// A component to be: its columns besides the shared ones, and its rows in the table.
 #[derive(Clone, Debug)]
-pub(super) struct Piece {
+pub(crate) struct Piece {
     pub columns: Vec<usize>,
     /// `None` for all rows.
     pub rows: Option<Vec<u32>>,
@@ -49,7 +49,7 @@ impl Piece {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Factoring {
+pub(crate) struct Factoring {
     pub shared: Vec<usize>,
     pub groups: Arc<Grouping>,
     /// The columns that are constant within every group.
@@ -88,14 +88,14 @@ impl Factoring {
 }
 
 /// The cells of all `pieces`.
-pub(super) fn cells(table: &Relation, shared: usize, pieces: &[Piece]) -> u64 {
+pub(crate) fn cells(table: &Relation, shared: usize, pieces: &[Piece]) -> u64 {
     pieces
         .iter()
         .map(|piece| piece.row_count(table) as u64 * (shared + piece.columns.len()) as u64)
         .sum()
 }
 
-pub(super) fn factor(
+pub(crate) fn factor(
     table: &Relation,
     shared: &[usize],
     algorithm: Algorithm,
@@ -145,7 +145,7 @@ fn factor_at(
 }
 
 /// The components of `partition`, if their join within `groups` is the table.
-pub(super) fn certified_pieces(
+pub(crate) fn certified_pieces(
     table: &Relation,
     groups: &Arc<Grouping>,
     partition: Vec<Vec<usize>>,

@@ -7,9 +7,9 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use crate::split::kind::{Kind, rank};
-use crate::split::options::Amount;
-use crate::split::work::Work;
+use crate::search::options::Amount;
+use crate::search::profile::{Kind, rank};
+use crate::search::work::Work;
 use crate::table::{Grouping, Relation};
 
 /// At most one row in this many may repeat an earlier combination.

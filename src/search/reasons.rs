@@ -3,10 +3,9 @@
 use std::sync::Arc;
 
 use super::decompose::Split;
-use super::factor::factor;
-use super::kind::number_in;
-use super::lattice::Block;
+use super::profile::number_in;
 use super::work::Work;
+use crate::factor::{Block, factor};
 use crate::table::{Column, Grouping, Relation};
 use crate::text::{counted, listed, number, quoted};
 use crate::{Algorithm, Result};

@@ -7,6 +7,16 @@ use std::cmp::Reverse;
 
 use foldhash::HashSet;
 
+use crate::table::Relation;
+
+/// One component.
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub table: Relation,
+    /// Columns known to identify its rows; empty if none are.
+    pub key: Vec<String>,
+}
+
 /// What the arrangement needs to know of a component.
 pub(crate) struct Shape {
     pub columns: Vec<String>,

@@ -6,8 +6,8 @@ mod search;
 use std::cmp::Reverse;
 
 pub(crate) use self::gaps::Coverage;
-use super::kind::{Kind, in_reading_order, rank};
 use super::options::Amount;
+use super::profile::{Kind, in_reading_order, rank};
 use super::work::Work;
 use crate::table::{Column, Relation};
 use crate::{Error, ErrorKind, Result};

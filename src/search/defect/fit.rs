@@ -8,9 +8,8 @@ use std::sync::Arc;
 
 use super::NearProduct;
 use super::start::{common_tuples, copies_along_lines, copies_by_frequency, copies_by_proportion};
-use crate::split::factor::Factoring;
-use crate::split::lattice::{Block, Lattice, join_size};
-use crate::split::work::Work;
+use crate::factor::{Block, Factoring, Lattice, join_size};
+use crate::search::work::Work;
 use crate::table::{Code, Grouping, Relation, with_codes};
 
 const MOST_SWEEPS: usize = 8;

@@ -8,9 +8,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::split::factor::Factoring;
-use crate::split::lattice::Block;
-use crate::split::work::Work;
+use crate::factor::{Block, Factoring};
+use crate::search::work::Work;
 use crate::table::{Grouping, Relation};
 
 /// Blocks further apart than this many times the budget's share of the rows cannot be parted.

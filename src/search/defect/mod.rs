@@ -17,10 +17,9 @@ use std::sync::Arc;
 
 use self::cluster::Clusters;
 use self::fit::Fitter;
-use super::factor::{Factoring, Piece, cells};
-use super::lattice::{Block, Lattice};
 use super::work::Work;
 use crate::Result;
+use crate::factor::{Block, Factoring, Lattice, Piece, cells};
 use crate::table::{Column, Grouping, Relation};
 
 /// The steps that trying every halving may take.

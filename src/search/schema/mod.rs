@@ -17,12 +17,11 @@ use rayon::prelude::*;
 use self::candidates::Screen;
 use self::judge::Judge;
 use self::proposal::Proposal;
-use super::decompose::Part;
-use super::factor::{Factoring, Piece, factor};
-use super::kind::{Kind, Rank, rank};
 use super::options::Options;
+use super::profile::{Kind, Rank, rank};
 use super::work::Work;
 use crate::Result;
+use crate::factor::{Factoring, Part, Piece, factor};
 use crate::table::Relation;
 use crate::text::{counted, listed};
 

@@ -5,11 +5,10 @@ use std::cmp::Reverse;
 use rayon::prelude::*;
 
 use super::judge::Judge;
+use crate::factor::{Merger, Rows};
 use crate::poly::field::Point;
-use crate::split::kind::Kind;
-use crate::split::partition::Merger;
-use crate::split::weigh::Rows;
-use crate::split::work::Work;
+use crate::search::profile::Kind;
+use crate::search::work::Work;
 use crate::table::{Members, Relation};
 
 const SAMPLE_ROWS: usize = 2048;

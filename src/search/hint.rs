@@ -1,10 +1,10 @@
 //! What to try next on a table that is no product, from a quick look.
 
 use super::decompose::Split;
-use super::factor::{cells, factor};
 use super::options::Amount;
 use super::work::Work;
-use super::{auto, defect, grid};
+use super::{defect, grid, schema};
+use crate::factor::{cells, factor};
 use crate::{Algorithm, Options, Result};
 
 /// A defect up to this size still counts as near.
@@ -66,7 +66,7 @@ pub(crate) fn hints(split: &Split) -> Result<Vec<Hint>> {
         hints.push(Hint::Grid { axes, missing });
     }
 
-    if let Some(key) = auto::best_single_key(table, &Options::new(), work())? {
+    if let Some(key) = schema::best_single_key(table, &Options::new(), work())? {
         let column = table.column(key).name().into();
         let pieces = factor(table, &[key], Algorithm::ModFd)?.into_pieces();
         let cells = cells(table, 1, &pieces);

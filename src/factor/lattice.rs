@@ -17,7 +17,7 @@ const OUTSIDE: u32 = u32::MAX;
 
 /// Some columns, with their distinct tuples within each group of rows.
 #[derive(Clone, Debug)]
-pub(super) struct Block {
+pub(crate) struct Block {
     pub columns: Vec<usize>,
     pub tuples: Arc<Grouping>,
     pub group_of: Arc<[u32]>,
@@ -83,7 +83,7 @@ impl Block {
 }
 
 /// The number of rows in the join, where `copies` says how often each block holds each tuple.
-pub(super) fn join_size(groups: usize, blocks: &[Block], copies: &[Vec<u32>]) -> u64 {
+pub(crate) fn join_size(groups: usize, blocks: &[Block], copies: &[Vec<u32>]) -> u64 {
     let mut sizes = vec![1_u64; groups];
     for (block, copies) in blocks.iter().zip(copies) {
         let totals = block.totals(groups, copies.iter().map(|&count| count.into()));
@@ -96,7 +96,7 @@ pub(super) fn join_size(groups: usize, blocks: &[Block], copies: &[Vec<u32>]) ->
 }
 
 /// How the table's rows fall on the join.
-pub(super) struct Lattice<'a> {
+pub(crate) struct Lattice<'a> {
     blocks: &'a [Block],
     copies: &'a [Vec<u32>],
     places: Vec<Vec<u32>>,

@@ -5,7 +5,7 @@
 
 use super::judge::Judge;
 use crate::disjoint::DisjointSets;
-use crate::split::factor::{Factoring, Piece, cells, certified_pieces};
+use crate::factor::{Factoring, Piece, cells, certified_pieces};
 use crate::table::Relation;
 
 pub(super) struct Proposal {

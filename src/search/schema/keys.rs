@@ -1,8 +1,8 @@
 //! The key that identifies the rows of a finished table.
 
 use super::judge::Judge;
-use crate::split::decompose::Part;
-use crate::split::kind::Kind;
+use crate::factor::Part;
+use crate::search::profile::Kind;
 use crate::table::Relation;
 
 /// A pair of columns with more combinations than this for each row may be unique by chance.

@@ -1,7 +1,7 @@
 //! First guesses at how often each component holds each tuple. A fit can settle on a poor
 //! answer, so with duplicates several guesses are tried.
 
-use crate::split::lattice::Block;
+use crate::factor::Block;
 use crate::table::Grouping;
 
 /// A tuple this many times rarer than the commonest is taken for a stray.

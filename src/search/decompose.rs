@@ -2,22 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::factor::{Piece, factor};
 use super::options::Options;
-use super::tree::{Link, Shape, join_tree};
 use super::work::Work;
-use super::{auto, defect};
+use super::{defect, schema};
+use crate::factor::{Link, Part, Piece, Shape, factor, join_tree};
 use crate::table::Relation;
 use crate::text::{counted, quoted};
 use crate::{Error, ErrorKind, Result};
-
-/// One component.
-#[derive(Clone, Debug)]
-pub(crate) struct Part {
-    pub table: Relation,
-    /// Columns known to identify its rows; empty if none are.
-    pub key: Vec<String>,
-}
 
 /// Invariant: `table` is the natural join of `parts`, less `missing`, plus `extra`.
 #[derive(Clone, Debug)]
@@ -129,7 +120,7 @@ pub(crate) fn decompose(input: &Relation, options: &Options) -> Result<Split> {
         notes,
     };
     if options.auto {
-        split.parts = auto::grow(&table, exact, &options, &mut split.notes)?;
+        split.parts = schema::grow(&table, exact, &options, &mut split.notes)?;
         return Ok(split);
     }
 

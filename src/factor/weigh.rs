@@ -24,7 +24,7 @@ struct Bundle {
 
 /// Some rows of a table.
 #[derive(Clone, Debug)]
-pub(super) enum Rows<'a> {
+pub(crate) enum Rows<'a> {
     Run(Range<usize>),
     Listed(&'a [u32]),
 }

@@ -22,7 +22,7 @@ use crate::{Algorithm, Result};
 /// How many columns the quick refusal counts.
 const QUICK_TRIES: usize = 3;
 
-pub(super) struct Merger<'a> {
+pub(crate) struct Merger<'a> {
     table: &'a Relation,
     point: Point,
     /// Most distinct values first: such a pivot leaves the fewest rows.

@@ -1,8 +1,8 @@
 //! Whether a split, though exact, is one that a person would make.
 
-use crate::split::factor::Factoring;
-use crate::split::kind::{Kind, Rank, in_reading_order};
-use crate::split::options::Amount;
+use crate::factor::Factoring;
+use crate::search::options::Amount;
+use crate::search::profile::{Kind, Rank, in_reading_order};
 use crate::table::{Column, Relation};
 
 const DEFAULT_SAVING: Amount = Amount::Percent(2.0);

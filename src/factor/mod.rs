@@ -1,0 +1,23 @@
+//! Exact splitting and joining. Nothing here guesses, and nothing knows about files or wording.
+//!
+//! 1. `partition` learns which columns must stay together, from the identities that `weigh` tests.
+//! 2. `certify` proves a partition lossless by counting its rows on a `lattice`.
+//! 3. `finest` repeats the two until the proof holds.
+//! 4. `tree` arranges the components, and `join` puts them back together.
+//!
+//! Invariant: a search may propose anything; only what is certified here becomes a result.
+
+mod certify;
+mod finest;
+mod join;
+mod lattice;
+mod partition;
+mod tree;
+mod weigh;
+
+pub(crate) use finest::{Factoring, Piece, cells, certified_pieces, factor};
+pub(crate) use join::Join;
+pub(crate) use lattice::{Block, Lattice, join_size};
+pub(crate) use partition::Merger;
+pub(crate) use tree::{Link, Part, Shape, join_tree};
+pub(crate) use weigh::Rows;
