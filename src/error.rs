@@ -25,6 +25,8 @@ pub enum ErrorKind {
     Output,
     /// An output folder is damaged, or comes from a newer release.
     Folder,
+    /// [`Progress::cancel`](crate::Progress::cancel) stopped the job.
+    Cancelled,
 }
 
 /// A failure, with the file and the place where they are known.

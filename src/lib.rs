@@ -52,6 +52,7 @@ pub use arrow;
 pub use api::{Decomposition, Table, decompose, join};
 pub use error::{Error, ErrorKind, Result};
 pub use poly::Algorithm;
+pub use progress::{Progress, Stage};
 pub use read::{Format, Ragged, ReadOptions};
 pub use search::{Amount, Options};
 pub use write::WriteOptions;

@@ -36,7 +36,8 @@ fn draw(progress: &Progress, finished: mpsc::Receiver<()>) {
     }
     let bar = ProgressBar::no_length();
     loop {
-        let (stage, done, total) = progress.snapshot();
+        let stage = progress.stage();
+        let (done, total) = (stage.done, stage.total.unwrap_or(0));
         let template = if total > 0 {
             "{msg} {bar:30} {percent:>3}% {elapsed}"
         } else {
@@ -49,7 +50,7 @@ fn draw(progress: &Progress, finished: mpsc::Receiver<()>) {
             state.set_len(total);
             state.set_pos(done.min(total));
         });
-        bar.set_message(stage);
+        bar.set_message(stage.name);
         if !is_running(FRAME) {
             return bar.finish_and_clear();
         }
