@@ -55,30 +55,41 @@ pub(super) fn parse_delimiter(text: &str) -> Result<u8, &'static str> {
         "semicolon" => Ok(b';'),
         "pipe" => Ok(b'|'),
         "space" => Ok(b' '),
-        _ if text.len() == 1 && ReadOptions::is_delimiter(text.as_bytes()[0]) => {
-            Ok(text.as_bytes()[0])
-        }
-        _ => Err("give one ASCII character other than a quote or a line break, or 'tab'"),
+        _ => match *text.as_bytes() {
+            [byte] if ReadOptions::new().delimiter(byte).check().is_ok() => Ok(byte),
+            _ => Err("give one ASCII character other than a quote or a line break, or 'tab'"),
+        },
     }
 }
 
 impl ReadArgs {
     /// `base`, overridden by the options that were given.
     pub fn over(&self, base: ReadOptions) -> ReadOptions {
-        ReadOptions {
-            delimiter: self.delimiter.or(base.delimiter),
-            encoding: self.encoding.clone().or(base.encoding),
-            no_headers: self.no_headers || base.no_headers,
-            skip_rows: self.skip_rows.or(base.skip_rows),
-            skip_last: self.skip_last.unwrap_or(base.skip_last),
-            ragged: self.ragged.map_or(base.ragged, |name| match name {
-                RaggedName::Error => Ragged::Error,
-                RaggedName::Pad => Ragged::Pad,
-                RaggedName::Skip => Ragged::Skip,
-            }),
-            keep_empty_rows: self.keep_empty_rows || base.keep_empty_rows,
-            trim: self.trim || base.trim,
+        fn set<T>(
+            options: ReadOptions,
+            given: Option<T>,
+            method: fn(ReadOptions, T) -> ReadOptions,
+        ) -> ReadOptions {
+            given.into_iter().fold(options, method)
         }
+        let on = |flag: bool| flag.then_some(true);
+        let ragged = self.ragged.map(|name| match name {
+            RaggedName::Error => Ragged::Error,
+            RaggedName::Pad => Ragged::Pad,
+            RaggedName::Skip => Ragged::Skip,
+        });
+        let mut options = set(base, self.delimiter, ReadOptions::delimiter);
+        options = set(options, self.encoding.clone(), ReadOptions::encoding);
+        options = set(options, on(self.no_headers), ReadOptions::no_headers);
+        options = set(options, self.skip_rows, ReadOptions::skip_rows);
+        options = set(options, self.skip_last, ReadOptions::skip_last);
+        options = set(options, ragged, ReadOptions::ragged);
+        options = set(
+            options,
+            on(self.keep_empty_rows),
+            ReadOptions::keep_empty_rows,
+        );
+        set(options, on(self.trim), ReadOptions::trim)
     }
 
     /// The options that were given, as words of a command that reads the same table.

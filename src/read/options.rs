@@ -116,7 +116,8 @@ impl ReadOptions {
             || self.keep_empty_rows
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
+    /// Fails if an option can suit no file. Reading checks this too.
+    pub fn check(&self) -> Result<()> {
         match self.delimiter {
             Some(delimiter) if !Self::is_delimiter(delimiter) => Err(Error::new(
                 ErrorKind::Usage,
