@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::progress::Progress;
 use crate::{Error, ErrorKind, Result};
 
 /// A file format for tables.
@@ -51,6 +52,7 @@ pub struct ReadOptions {
     pub(crate) ragged: Ragged,
     pub(crate) keep_empty_rows: bool,
     pub(crate) trim: bool,
+    pub(crate) progress: Progress,
 }
 
 impl ReadOptions {
@@ -104,6 +106,12 @@ impl ReadOptions {
     /// Removes white space around text values.
     pub fn trim(mut self, trim: bool) -> Self {
         self.trim = trim;
+        self
+    }
+
+    /// Reports to `progress`, and stops when it is cancelled.
+    pub fn progress(mut self, progress: &Progress) -> Self {
+        self.progress = progress.clone();
         self
     }
 

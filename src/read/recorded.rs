@@ -57,6 +57,7 @@ impl RecordedReading {
             ragged: self.ragged,
             keep_empty_rows: self.keep_empty_rows,
             trim: self.trim,
+            ..ReadOptions::default()
         }
     }
 }
