@@ -71,6 +71,11 @@ impl Progress {
         }
     }
 
+    /// Writers and readers can only fail with an I/O error, which hides that they were told to stop.
+    pub(crate) fn or_cancelled(&self, error: Error) -> Error {
+        self.check().err().unwrap_or(error)
+    }
+
     /// Runs a stage. Whatever a cancelled one returns or reports, the answer is that it was cancelled.
     pub(crate) fn run<T>(
         &self,

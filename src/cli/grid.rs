@@ -96,14 +96,15 @@ pub(super) fn run(args: &GridArgs, console: &Console) -> Result<Exit> {
         grid.tiebreaker()
     };
     let mut report = GridReport::new(grid, coverage, tiebreaker.map(|(column, _)| column), notes);
-    if let Some(target) = target {
+    if let Some(out) = &output.out {
         console.with_bar("writing", |_| {
             write_grid(
                 &mut report,
                 coverage,
                 &input.origin,
                 output.format.map(Into::into),
-                target,
+                out,
+                output.force,
             )
         })?;
     }

@@ -101,12 +101,15 @@ pub(super) fn run(args: &JoinArgs, console: &Console) -> Result<Exit> {
     let rows = stream.rows;
     match out {
         Some(path) => {
-            console.with_bar("joining", |progress| {
-                progress.start("joining", rows);
-                write_file(path, args.force, |out| {
-                    encoding.write(stream, out, progress)
-                })
-            })?;
+            console
+                .with_bar("joining", |progress| {
+                    progress.start("joining", rows);
+                    write_file(path, args.force, progress, |out| {
+                        encoding.write(stream, out, progress)
+                    })
+                })?
+                .iter()
+                .for_each(|note| console.note(note));
             console.note(&format!(
                 "wrote {} to {}",
                 counted(rows, "row"),

@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use super::Encoding;
+use super::atomic::Staging;
 use super::csv::Dialect;
-use super::folder::Target;
 use super::manifest::FORMAT_VERSION;
 use super::parquet_style::ParquetStyle;
 use crate::output_files::{MANIFEST_FILE, MISSING_STEM, REPEATED_STEM};
@@ -86,7 +86,8 @@ pub(crate) fn write_grid(
     coverage: &Coverage,
     origin: &Origin,
     format: Option<Format>,
-    target: Target,
+    path: &std::path::Path,
+    force: bool,
 ) -> Result<()> {
     if report.missing > MOST_LISTED {
         let cause = format!(
@@ -121,7 +122,8 @@ pub(crate) fn write_grid(
             _ => Ok(column.clone()),
         }
     };
-    let staging = target.stage()?;
+    let staging = Staging::begin(path, force, &origin.paths, &Progress::new())?;
+    report.notes.extend(staging.note.clone());
     for (stem, list) in [
         (MISSING_STEM, coverage.missing_table(usize::MAX)?),
         (REPEATED_STEM, coverage.repeated_table(usize::MAX)?),

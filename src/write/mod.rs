@@ -1,10 +1,9 @@
 //! From a split to an output folder: components, manifest, SQL and diagram.
 
+mod atomic;
 mod checksum;
 mod csv;
 mod diagram;
-mod file;
-mod folder;
 mod grid;
 pub(crate) mod manifest;
 mod names;
@@ -12,17 +11,16 @@ mod parquet;
 mod parquet_style;
 mod plan;
 mod sql;
-mod swap;
 
 use std::io::Write;
 use std::path::Path;
 
 use rayon::prelude::*;
 
+use self::atomic::Staging;
+pub(crate) use self::atomic::{Target, write_file};
 pub(crate) use self::checksum::checksum_of;
 pub(crate) use self::csv::Dialect;
-pub(crate) use self::file::write_file;
-pub(crate) use self::folder::Target;
 pub(crate) use self::grid::{GridReport, write_grid};
 use self::manifest::Manifest;
 pub(crate) use self::parquet_style::ParquetStyle;
@@ -89,6 +87,20 @@ fn write_error(error: std::io::Error) -> Error {
     Error::io("write it", error)
 }
 
+/// A writer that fails once its job is cancelled.
+pub(crate) struct Cancellable<'a, W>(pub W, pub &'a Progress);
+
+impl<W: Write> Write for Cancellable<'_, W> {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.1.check().map_err(std::io::Error::other)?;
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        self.0.flush()
+    }
+}
+
 /// Writes the folder, whole or not at all, and returns its manifest.
 pub(crate) fn write_folder(
     plan: &Plan,
@@ -102,7 +114,8 @@ pub(crate) fn write_folder(
         "writing",
         tables.iter().map(|table| table.rows() as u64).sum(),
     );
-    let staging = Target::check(path, force, &plan.origin.paths)?.stage()?;
+    let staging = Staging::begin(path, force, &plan.origin.paths, progress)?;
+    manifest.notes.extend(staging.note.clone());
     let encoding = plan.encoding();
     let files: Vec<String> = manifest.entries().map(|entry| entry.file.clone()).collect();
     let checksums: Vec<_> = (files.par_iter().zip(&tables))

@@ -190,3 +190,94 @@ fn names_stay_text_in_the_diagram() {
         "{diagram}"
     );
 }
+
+#[test]
+fn overlapping_runs_leave_one_whole_output_and_the_users_files() {
+    let scratch = with_output();
+    scratch.write("out/notes.txt", "mine");
+    let inputs = [
+        "data/paper.csv",
+        "data/shirts.csv",
+        "data/sales.csv",
+        "in.csv",
+    ];
+    for _ in 0..5 {
+        let start = |input| {
+            scratch
+                .binary()
+                .args([input, "--out", "out", "--force"])
+                .spawn()
+                .unwrap()
+        };
+        for run in inputs.map(start) {
+            let output = run.wait_with_output().unwrap();
+            assert!(output.status.success(), "{output:?}");
+        }
+        let manifest = scratch.read("out/manifest.json");
+        let mut unlisted = scratch.list("out");
+        unlisted.retain(|name| !manifest.contains(&format!("\"{name}\"")));
+        assert_eq!(unlisted, ["manifest.json", "notes.txt"]);
+        scratch.run("join out").ok();
+        assert_eq!(scratch.list(""), ["data", "in.csv", "out"]);
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_swap_keeps_the_owner_group_mode_and_acls() {
+    use std::os::unix::fs::{MetadataExt, chown};
+
+    use rustix::fs::{XattrFlags, getxattr, setxattr};
+
+    // Version 2, then the entries of owner, user 4321, group, mask and others.
+    let entries: [(u16, u16, u32); 5] = [
+        (1, 7, !0),
+        (2, 5, 4321),
+        (4, 5, !0),
+        (16, 5, !0),
+        (32, 0, !0),
+    ];
+    let mut acl = 2_u32.to_le_bytes().to_vec();
+    for (tag, rights, id) in entries {
+        acl.extend(
+            [
+                &tag.to_le_bytes()[..],
+                &rights.to_le_bytes(),
+                &id.to_le_bytes(),
+            ]
+            .concat(),
+        );
+    }
+    let scratch = with_output();
+    let out = scratch.path("out");
+    scratch.shell("chmod 2750 out").ok();
+    // Only root may give a folder away, and not every file system has ACLs.
+    let _ = chown(&out, Some(1234), Some(5678));
+    let names = ["system.posix_acl_access", "system.posix_acl_default"];
+    for name in names {
+        let _ = setxattr(&out, name, &acl, XattrFlags::empty());
+    }
+    let access = || {
+        let acls = names.map(|name| {
+            let mut value = [0; 64];
+            getxattr(&out, name, &mut value).ok().map(|_| value)
+        });
+        let folder = out.metadata().unwrap();
+        (folder.uid(), folder.gid(), folder.mode(), acls)
+    };
+    let before = access();
+    assert_eq!(scratch.run("data/paper.csv --out out --force").ok().err, "");
+    assert_eq!(access(), before);
+    assert_eq!(
+        scratch.path("out/A.csv").metadata().unwrap().gid(),
+        before.1
+    );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_parent_that_cannot_be_written_is_named() {
+    Scratch::with(SQUARE)
+        .run("in.csv --out /proc/parts")
+        .fails_with(&["/proc: cannot write in this folder", "\"parts\""]);
+}

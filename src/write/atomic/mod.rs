@@ -1,0 +1,23 @@
+//! Outputs that appear whole or not at all, and cost nobody a file of their own.
+
+mod access;
+mod file;
+mod folder;
+mod journal;
+mod swap;
+mod target;
+mod workspace;
+
+pub(crate) use file::write_file;
+pub(crate) use folder::Staging;
+pub(crate) use target::Target;
+
+use std::path::Path;
+
+use crate::{Error, ErrorKind};
+
+fn refusal(path: &Path, cause: impl Into<String>, remedy: &str) -> Error {
+    Error::new(ErrorKind::Output, cause)
+        .in_file(path)
+        .remedy(remedy)
+}
