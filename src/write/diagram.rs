@@ -5,6 +5,7 @@ use foldhash::HashSet;
 use super::manifest::Manifest;
 use crate::factor::Link;
 use crate::table::Relation;
+use crate::text::steers_terminal;
 
 pub(super) fn er_diagram(manifest: &Manifest, links: &[Link], tables: &[Relation]) -> String {
     // File names hold only letters, digits, `_`, `-` and the dot.
@@ -76,14 +77,20 @@ pub(super) fn er_diagram(manifest: &Manifest, links: &[Link], tables: &[Relation
 
 /// The nearest name that Mermaid accepts for an attribute.
 fn word(name: &str) -> String {
+    // It takes everything from À upwards, so the marks and signs of all scripts can stay.
+    let is_kept = |c: char| {
+        c.is_ascii_alphanumeric() || (c >= 'À' && !c.is_whitespace() && !steers_terminal(c))
+    };
     let word: String = name
         .chars()
-        .map(|c| if c.is_ascii_alphanumeric() { c } else { '_' })
+        .map(|c| if is_kept(c) { c } else { '_' })
         .collect();
+    // To its lexer a word ends at the first letter that is not ASCII, as "uk" does in "ukázka".
+    let start = word.split(|c: char| !c.is_ascii()).next().unwrap_or("");
     let is_keyword = ["pk", "fk", "uk"]
         .iter()
-        .any(|keyword| word.eq_ignore_ascii_case(keyword));
-    if is_keyword || !word.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') {
+        .any(|keyword| start.eq_ignore_ascii_case(keyword));
+    if is_keyword || word.is_empty() || word.starts_with(|c: char| c.is_ascii_digit()) {
         format!("_{word}")
     } else {
         word

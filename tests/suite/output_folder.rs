@@ -281,3 +281,26 @@ fn a_parent_that_cannot_be_written_is_named() {
         .run("in.csv --out /proc/parts")
         .fails_with(&["/proc: cannot write in this folder", "\"parts\""]);
 }
+
+#[test]
+fn the_diagram_keeps_names_in_any_script() {
+    let scratch = Scratch::new();
+    let sales = scratch
+        .read("data/sales.csv")
+        .replacen("store_name", "Größe", 1);
+    scratch.write(
+        "in.csv",
+        sales
+            .replacen("postcode", "郵便番号", 1)
+            .replacen("category", "ukázka", 1),
+    );
+    scratch.run("in.csv --auto --out out").ok();
+    let diagram = scratch.read("out/schema.mmd");
+    for line in [
+        "text Größe\n",
+        "text 郵便番号\n",
+        "text _ukázka \"ukázka\"\n",
+    ] {
+        assert!(diagram.contains(line), "{diagram}");
+    }
+}
