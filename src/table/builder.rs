@@ -1,26 +1,21 @@
-//! Interning Arrow arrays of any type into a column.
-//!
-//! Numbers are keyed by their bits, text and binary by their bytes, and every other type by its
-//! `arrow::row` encoding. An Arrow dictionary is translated once for each entry in use.
+//! Interning Arrow arrays into a column. An Arrow dictionary is translated once for each entry in use.
 
 use std::sync::Arc;
 
 use arrow::array::{
-    Array, ArrayData, ArrayRef, AsArray, DictionaryArray, LargeBinaryArray, UInt32Array,
-    make_array, new_empty_array,
+    Array, ArrayData, ArrayRef, AsArray, DictionaryArray, UInt32Array, new_empty_array,
 };
-use arrow::buffer::{Buffer, NullBuffer, OffsetBuffer};
-use arrow::compute::{concat, take};
-use arrow::datatypes::{ArrowNativeType, DataType, Field, FieldRef, Int32Type};
-use arrow::error::ArrowError;
-use arrow::row::{RowConverter, SortField};
+use arrow::compute::take;
+use arrow::datatypes::{DataType, Field, FieldRef, Int32Type};
 
 use super::codes::Codes;
-use super::dictionary::{Dictionary, column_error, exact_cast, plain_type, stored_type};
+use super::column::Column;
+use super::dictionary::Dictionary;
 use super::grouping::Grouping;
-use super::relation::Column;
+use super::types::{column_error, exact_cast, plain_type, stored_type};
+use super::values::Values;
 use crate::Result;
-use crate::intern::{BytesInterner, Interner, Key};
+use crate::intern::BytesInterner;
 
 const UNSEEN: u32 = u32::MAX;
 
@@ -71,7 +66,7 @@ impl ColumnBuilder {
     }
 
     /// The code of each value, without adding rows.
-    pub(super) fn intern(&mut self, array: &ArrayRef) -> Result<Vec<u32>> {
+    fn intern(&mut self, array: &ArrayRef) -> Result<Vec<u32>> {
         let mut intern = || {
             let values = match &mut self.values {
                 Some(values) => values,
@@ -174,157 +169,15 @@ pub(crate) fn text_column(name: &str, values: BytesInterner, codes: Codes) -> Re
     builder.finish()
 }
 
-enum Values {
-    Narrow(DataType, Interner<u64>),
-    Wide(DataType, Interner<u128>),
-    Bytes(BytesInterner),
-    /// With the first occurrence of each value, in pieces.
-    Encoded(RowConverter, BytesInterner, Vec<ArrayRef>),
-}
-
-impl Values {
-    fn for_type(data_type: &DataType) -> Result<Self, ArrowError> {
-        Ok(
-            match (stored_type(data_type), data_type.primitive_width()) {
-                (DataType::LargeUtf8 | DataType::LargeBinary, _) => {
-                    Self::Bytes(BytesInterner::default())
-                }
-                (DataType::Boolean, _) => Self::Narrow(DataType::UInt8, Interner::default()),
-                // Intervals are structs, whose buffers are not aligned as integers of their width.
-                (other, Some(1..=8)) if !matches!(other, DataType::Interval(_)) => {
-                    Self::Narrow(other, Interner::default())
-                }
-                (other @ DataType::Decimal128(..), _) => Self::Wide(other, Interner::default()),
-                (other, _) => {
-                    let converter = RowConverter::new(vec![SortField::new(other)])?;
-                    Self::Encoded(converter, BytesInterner::default(), Vec::new())
-                }
-            },
-        )
-    }
-
-    fn len(&self) -> usize {
-        match self {
-            Self::Narrow(_, interner) => interner.len(),
-            Self::Wide(_, interner) => interner.len(),
-            Self::Bytes(interner) | Self::Encoded(_, interner, _) => interner.len(),
-        }
-    }
-
-    fn intern(&mut self, array: &ArrayRef) -> Result<Vec<u32>, ArrowError> {
-        let mut codes = Vec::with_capacity(array.len());
-        match self {
-            Self::Narrow(data_type, interner) => {
-                let data = exact_cast(array, data_type)?.to_data();
-                match data_type.primitive_width() {
-                    Some(1) => intern_bits(interner, &data, |bits: u8| bits.into(), &mut codes),
-                    Some(2) => intern_bits(interner, &data, |bits: u16| bits.into(), &mut codes),
-                    Some(4) => intern_bits(interner, &data, |bits: u32| bits.into(), &mut codes),
-                    _ => intern_bits(interner, &data, |bits: u64| bits, &mut codes),
-                }
-            }
-            Self::Wide(_, interner) => intern_bits(
-                interner,
-                &array.to_data(),
-                |bits: i128| bits as u128,
-                &mut codes,
-            ),
-            Self::Bytes(interner) => {
-                let array = exact_cast(array, &DataType::LargeBinary)?;
-                let array = array.as_binary::<i64>();
-                let spans = array
-                    .value_offsets()
-                    .windows(2)
-                    .map(|ends| (ends[0] as usize, ends[1] as usize));
-                match array.nulls().filter(|nulls| nulls.null_count() > 0) {
-                    None => interner.intern_all(array.value_data(), spans, &mut codes),
-                    Some(nulls) => {
-                        codes.extend(spans.zip(nulls).map(|(span, is_valid)| match is_valid {
-                            true => interner.intern(array.value_data(), span),
-                            false => interner.intern_null(),
-                        }))
-                    }
-                }
-            }
-            Self::Encoded(converter, interner, pieces) => {
-                let mut new_rows = Vec::new();
-                for (position, row) in (0..).zip(&converter.convert_columns(&[Arc::clone(array)])?)
-                {
-                    let before = interner.len();
-                    codes.push(interner.intern(row.data(), (0, row.data().len())));
-                    new_rows.extend((interner.len() > before).then_some(position));
-                }
-                pieces.push(take(array, &UInt32Array::from(new_rows), None)?);
-            }
-        }
-        Ok(codes)
-    }
-
-    fn into_array(self) -> Result<ArrayRef, ArrowError> {
-        let len = self.len();
-        let nulls = |null: Option<u32>| {
-            null.map(|null| {
-                (0..len as u32)
-                    .map(|code| code != null)
-                    .collect::<NullBuffer>()
-            })
-        };
-        let primitive = |data_type, bits, null| {
-            let data = ArrayData::builder(data_type)
-                .len(len)
-                .add_buffer(bits)
-                .nulls(nulls(null));
-            data.build().map(make_array)
-        };
-        match self {
-            Self::Narrow(data_type, interner) => {
-                let (keys, null) = interner.into_parts();
-                let bits = match data_type.primitive_width() {
-                    Some(1) => keys.iter().map(|&key| key as u8).collect(),
-                    Some(2) => keys.iter().map(|&key| key as u16).collect(),
-                    Some(4) => keys.iter().map(|&key| key as u32).collect(),
-                    _ => Buffer::from_vec(keys),
-                };
-                primitive(data_type, bits, null)
-            }
-            Self::Wide(data_type, interner) => {
-                let (keys, null) = interner.into_parts();
-                primitive(
-                    data_type,
-                    keys.into_iter().map(|key| key as i128).collect(),
-                    null,
-                )
-            }
-            Self::Bytes(interner) => {
-                let (bytes, offsets, null) = interner.into_parts();
-                let offsets = OffsetBuffer::new(offsets.into());
-                Ok(Arc::new(LargeBinaryArray::try_new(
-                    offsets,
-                    bytes.into(),
-                    nulls(null),
-                )?))
-            }
-            Self::Encoded(_, _, pieces) => {
-                concat(&pieces.iter().map(AsRef::as_ref).collect::<Vec<_>>())
-            }
-        }
-    }
-}
-
-fn intern_bits<T: ArrowNativeType, K: Key>(
-    interner: &mut Interner<K>,
-    data: &ArrayData,
-    key: impl Fn(T) -> K,
-    codes: &mut Vec<u32>,
-) {
-    let keys = data.buffer::<T>(0)[..data.len()]
-        .iter()
-        .map(|&bits| key(bits));
-    match data.nulls().filter(|nulls| nulls.null_count() > 0) {
-        None => interner.intern_all(keys, codes),
-        Some(nulls) => codes.extend(keys.zip(nulls).map(|(key, is_valid)| match is_valid {
-            true => interner.intern(key),
-            false => interner.intern_null(),
-        })),
+impl Dictionary {
+    /// These values followed by the new ones of `other`, and the codes of `other` among them.
+    pub fn union(&self, other: &Self) -> Result<(Self, Vec<u32>)> {
+        let nullable = self.field().is_nullable() || other.field().is_nullable();
+        let mut builder = ColumnBuilder::new(Arc::new(
+            self.field().as_ref().clone().with_nullable(nullable),
+        ));
+        builder.intern(self.values())?;
+        let codes = builder.intern(other.values())?;
+        Ok((builder.finish()?.dictionary, codes))
     }
 }

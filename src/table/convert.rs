@@ -9,8 +9,10 @@ use arrow::error::ArrowError;
 use arrow::util::display::{ArrayFormatter, FormatOptions};
 
 use super::builder::ColumnBuilder;
-use super::dictionary::{Dictionary, exact_cast};
-use super::relation::{Column, Relation};
+use super::column::Column;
+use super::dictionary::Dictionary;
+use super::relation::Relation;
+use super::types::exact_cast;
 use crate::text::quoted;
 use crate::{Error, ErrorKind, Result};
 

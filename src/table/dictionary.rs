@@ -3,56 +3,19 @@
 use std::sync::Arc;
 
 use arrow::array::{Array, ArrayRef, UInt32Array, new_null_array};
-use arrow::compute::{CastOptions, cast_with_options, take};
+use arrow::compute::take;
 use arrow::datatypes::{DataType, FieldRef};
 use arrow::error::ArrowError;
 
-use super::builder::ColumnBuilder;
-use crate::text::quoted;
-use crate::{Error, ErrorKind, Result};
+use super::types::{column_error, exact_cast, plain_type};
+use crate::{Error, Result};
 
 /// Distinct values by code; at most one is null.
 #[derive(Clone, Debug)]
 pub(crate) struct Dictionary {
     field: FieldRef,
-    /// Of the field's [`stored_type`].
+    /// Of the field's [`stored_type`](super::types::stored_type).
     values: ArrayRef,
-}
-
-/// The type of the values behind an Arrow dictionary type, or the type itself.
-pub(super) fn plain_type(declared: &DataType) -> &DataType {
-    match declared {
-        DataType::Dictionary(_, values) => plain_type(values),
-        DataType::RunEndEncoded(_, values) => plain_type(values.data_type()),
-        other => other,
-    }
-}
-
-/// All text has one layout, and so has all binary data, each able to pass 2 GiB.
-pub(super) fn stored_type(declared: &DataType) -> DataType {
-    use DataType::{Binary, BinaryView, FixedSizeBinary, LargeBinary, LargeUtf8, Utf8, Utf8View};
-    match plain_type(declared) {
-        Utf8 | Utf8View => LargeUtf8,
-        Binary | BinaryView | FixedSizeBinary(_) => LargeBinary,
-        other => other.clone(),
-    }
-}
-
-/// A cast that fails where Arrow's default would quietly give null.
-pub(super) fn exact_cast(array: &dyn Array, target: &DataType) -> Result<ArrayRef, ArrowError> {
-    let options = CastOptions {
-        safe: false,
-        ..CastOptions::default()
-    };
-    cast_with_options(array, target, &options)
-}
-
-pub(super) fn column_error(name: &str, error: ArrowError) -> Error {
-    Error::new(
-        ErrorKind::Input,
-        format!("column {}: {error}", quoted(name)),
-    )
-    .remedy("rewrite the column in a simpler type, or export the table without it")
 }
 
 impl Dictionary {
@@ -116,17 +79,6 @@ impl Dictionary {
             Arc::clone(&self.field),
             values.map_err(|error| self.error(error))?,
         ))
-    }
-
-    /// These values followed by the new ones of `other`, and the codes of `other` among them.
-    pub fn union(&self, other: &Self) -> Result<(Self, Vec<u32>)> {
-        let nullable = self.field.is_nullable() || other.field.is_nullable();
-        let mut builder = ColumnBuilder::new(Arc::new(
-            self.field.as_ref().clone().with_nullable(nullable),
-        ));
-        builder.intern(&self.values)?;
-        let codes = builder.intern(&other.values)?;
-        Ok((builder.finish()?.dictionary, codes))
     }
 
     pub(super) fn error(&self, error: ArrowError) -> Error {

@@ -13,6 +13,7 @@
 mod batch;
 mod builder;
 mod codes;
+mod column;
 mod convert;
 mod cross;
 mod dictionary;
@@ -20,12 +21,15 @@ mod grouping;
 mod index;
 mod members;
 mod relation;
+mod types;
+mod values;
 
 pub(crate) use batch::{Batch, Stream, batch_rows};
 pub(crate) use builder::{ColumnBuilder, text_column};
 pub(crate) use codes::{Code, Codes, with_codes};
+pub(crate) use column::Column;
 pub(crate) use dictionary::Dictionary;
 pub(crate) use grouping::Grouping;
 pub(crate) use index::{ABSENT, RowIndex};
 pub(crate) use members::Members;
-pub(crate) use relation::{Column, MOST_COLUMNS, Relation, check_size};
+pub(crate) use relation::{MOST_COLUMNS, Relation, check_size};

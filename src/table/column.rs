@@ -1,0 +1,57 @@
+//! A column: a code for each row, and a value for each code.
+
+use std::sync::Arc;
+
+use super::codes::Codes;
+use super::dictionary::Dictionary;
+use super::grouping::Grouping;
+use crate::Result;
+
+/// Cheap to clone. Every value of the dictionary occurs.
+#[derive(Clone, Debug)]
+pub(crate) struct Column {
+    pub(super) dictionary: Dictionary,
+    pub(super) groups: Arc<Grouping>,
+}
+
+impl Column {
+    pub fn name(&self) -> &str {
+        self.dictionary.name()
+    }
+
+    pub fn dictionary(&self) -> &Dictionary {
+        &self.dictionary
+    }
+
+    /// The rows, grouped by this column's value.
+    pub fn groups(&self) -> &Arc<Grouping> {
+        &self.groups
+    }
+
+    pub fn codes(&self) -> &Codes {
+        self.groups.codes()
+    }
+
+    /// The number of distinct values.
+    pub fn distinct(&self) -> usize {
+        self.groups.count()
+    }
+
+    /// The same rows under another name or type. `dictionary` has one value for each old one.
+    pub fn with_dictionary(&self, dictionary: Dictionary) -> Self {
+        assert_eq!(dictionary.len(), self.distinct());
+        Self {
+            dictionary,
+            groups: Arc::clone(&self.groups),
+        }
+    }
+
+    pub fn take(&self, rows: &[u32]) -> Result<Self> {
+        let (groups, old_codes) = self.groups.take(rows);
+        let dictionary = match old_codes {
+            Some(codes) => self.dictionary.subset(&codes)?,
+            None => self.dictionary.clone(),
+        };
+        Ok(Self { dictionary, groups })
+    }
+}
