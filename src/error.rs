@@ -4,7 +4,8 @@ use std::fmt;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::text::printable;
+use crate::option_names::flags_as_methods;
+use crate::text::{input_name, printable};
 
 /// The result of a fallible call in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -82,6 +83,13 @@ impl Error {
         self
     }
 
+    /// Names the input that a job was working on, unless the error already names a file. `-` is
+    /// standard input.
+    #[must_use]
+    pub fn in_input(self, path: impl AsRef<Path>) -> Self {
+        self.in_file(input_name(path.as_ref()))
+    }
+
     /// Names the file, unless a closer caller already has.
     pub(crate) fn in_file(mut self, path: impl AsRef<Path>) -> Self {
         self.0.path.get_or_insert_with(|| path.as_ref().into());
@@ -98,9 +106,28 @@ impl Error {
         self
     }
 
-    pub(crate) fn is_broken_pipe(&self) -> bool {
-        let source = self.0.source.as_ref();
-        source.is_some_and(|source| source.kind() == io::ErrorKind::BrokenPipe)
+    /// The message for users of the command. It names options as flags, such as `--skip-rows`,
+    /// where `Display` names the library's methods, such as `skip_rows`.
+    pub fn to_command_line_string(&self) -> String {
+        self.message(|text| printable(text).into_owned())
+    }
+
+    fn message(&self, worded: impl Fn(&str) -> String) -> String {
+        let details = &self.0;
+        let place = [
+            (details.path.as_ref()).map(|path| path.display().to_string()),
+            details.line.map(|line| format!("line {line}")),
+            details.column.map(|column| format!("column {column}")),
+        ];
+        let place: Vec<String> = place.into_iter().flatten().collect();
+        let mut message = worded(&details.cause);
+        if !place.is_empty() {
+            message = format!("{}: {message}", printable(&place.join(", ")));
+        }
+        if let Some(remedy) = &details.remedy {
+            message += &format!("\n  help: {}", worded(remedy));
+        }
+        message
     }
 
     /// The class of the failure.
@@ -126,21 +153,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let details = &self.0;
-        let place = [
-            (details.path.as_ref()).map(|path| path.display().to_string()),
-            details.line.map(|line| format!("line {line}")),
-            details.column.map(|column| format!("column {column}")),
-        ];
-        let place: Vec<String> = place.into_iter().flatten().collect();
-        if !place.is_empty() {
-            write!(f, "{}: ", printable(&place.join(", ")))?;
-        }
-        f.write_str(&printable(&details.cause))?;
-        match &details.remedy {
-            Some(remedy) => write!(f, "\n  help: {}", printable(remedy)),
-            None => Ok(()),
-        }
+        f.write_str(&self.message(|text| flags_as_methods(&printable(text))))
     }
 }
 

@@ -20,18 +20,18 @@
 //! ```
 //!
 //! [`Table::read`] loads CSV or Parquet, [`Decomposition::write`] writes an output folder, and
-//! [`join`] streams the table back from one. The [`poly`] module factors Boolean polynomials.
+//! [`join`] streams the table back from one. [`verify`] compares a folder with a table, [`grid`]
+//! finds what a panel lacks, and a [`Progress`] watches or cancels any of these. The [`poly`] module
+//! factors Boolean polynomials.
 //!
 //! With `default-features = false` the command line's dependencies are left out.
-
-// Explanations, grids and `verify` are reached only from the command line.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod api;
 mod disjoint;
 mod error;
 mod factor;
 mod intern;
+mod option_names;
 mod output_files;
 pub mod poly;
 mod progress;
@@ -39,7 +39,7 @@ mod read;
 mod rebuild;
 mod search;
 mod table;
-mod text;
+pub mod text;
 mod write;
 
 #[cfg(feature = "cli")]
@@ -49,10 +49,15 @@ pub mod cli;
 /// The release of Arrow whose batches this crate takes and gives.
 pub use arrow;
 
-pub use api::{Decomposition, Table, decompose, join};
+pub use api::{
+    Decomposition, Folder, Grid, GridOptions, Repeats, Table, VerifyOptions, decompose, grid, join,
+    read_text, verify,
+};
 pub use error::{Error, ErrorKind, Result};
+pub use factor::Link;
 pub use poly::Algorithm;
 pub use progress::{Progress, Stage};
 pub use read::{Format, Ragged, ReadOptions};
-pub use search::{Amount, Options};
-pub use write::WriteOptions;
+pub use rebuild::{Difference, Fault, JoinOptions, Verdict};
+pub use search::{Amount, Cell, Hint, Options, Reason};
+pub use write::{Axis, Entry, GridReport, JoinEntry, Manifest, WriteOptions};

@@ -1,10 +1,11 @@
-//! Wording shared by messages: numbers, lists, and users' text made safe to print.
+//! Wording for front ends, as in this crate's own messages: numbers, lists, and users' text made safe to print.
 
 use std::borrow::Cow;
 use std::fmt::Display;
+use std::path::Path;
 
 /// `text` with the characters that a terminal would act on written as escapes.
-pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+pub fn printable(text: &str) -> Cow<'_, str> {
     if !text.chars().any(steers_terminal) {
         return text.into();
     }
@@ -26,7 +27,7 @@ pub(crate) fn steers_terminal(character: char) -> bool {
 }
 
 /// `text` in quotes, cut to a length that suits a message.
-pub(crate) fn quoted(text: &str) -> String {
+pub fn quoted(text: &str) -> String {
     const LONGEST: usize = 60;
     match text.char_indices().nth(LONGEST) {
         Some((end, _)) => format!("\"{}…\"", printable(&text[..end])),
@@ -34,8 +35,17 @@ pub(crate) fn quoted(text: &str) -> String {
     }
 }
 
+/// How messages name an input: by its path, or `-` as standard input.
+pub fn input_name(path: &Path) -> &Path {
+    if path.as_os_str() == "-" {
+        Path::new("standard input")
+    } else {
+        path
+    }
+}
+
 /// A whole number with commas between its thousands.
-pub(crate) fn number(value: impl Display) -> String {
+pub fn number(value: impl Display) -> String {
     let digits = value.to_string();
     let mut grouped = String::new();
     for (position, digit) in digits.chars().enumerate() {
@@ -48,14 +58,14 @@ pub(crate) fn number(value: impl Display) -> String {
 }
 
 /// "1 row" or "1,200 rows".
-pub(crate) fn counted(count: impl Display, noun: &str) -> String {
+pub fn counted(count: impl Display, noun: &str) -> String {
     let count = number(count);
     let ending = if count == "1" { "" } else { "s" };
     format!("{count} {noun}{ending}")
 }
 
 /// Up to `most` names in quotes, and how many are left out.
-pub(crate) fn listed<S: AsRef<str>>(names: &[S], most: usize) -> String {
+pub fn listed<S: AsRef<str>>(names: &[S], most: usize) -> String {
     let shown = names.iter().take(most).map(|name| quoted(name.as_ref()));
     let shown = shown.collect::<Vec<_>>().join(", ");
     match names.len().saturating_sub(most) {

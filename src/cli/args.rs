@@ -7,7 +7,7 @@ use super::console::GeneralArgs;
 use super::formula::{DnfArgs, PolyArgs};
 use super::grid::GridArgs;
 use super::join::JoinArgs;
-use super::split::SplitArgs;
+use super::split_args::SplitArgs;
 use super::verify::VerifyArgs;
 
 const AFTER_HELP: &str = "\

@@ -7,24 +7,22 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::console::Console;
-use crate::progress::Progress;
+use crate::Progress;
 
 /// Work that ends sooner shows no bar at all.
 const PATIENCE: Duration = Duration::from_millis(300);
 const FRAME: Duration = Duration::from_millis(80);
 
 impl Console {
-    /// Runs `job`, which may report its progress, and leaves no trace of the bar.
-    pub fn with_bar<T>(&self, stage: &'static str, job: impl FnOnce(&Progress) -> T) -> T {
-        let progress = Progress::default();
-        progress.start(stage, 0);
+    /// Runs `job`, whose options may hold the console's progress, and leaves no trace of the bar.
+    pub fn with_bar<T>(&self, job: impl FnOnce() -> T) -> T {
         if self.is_quiet() || !std::io::stderr().is_terminal() {
-            return job(&progress);
+            return job();
         }
         std::thread::scope(|scope| {
             let (_running, finished) = mpsc::channel::<()>();
-            scope.spawn(|| draw(&progress, finished));
-            job(&progress)
+            scope.spawn(|| draw(&self.progress, finished));
+            job()
         })
     }
 }
@@ -50,7 +48,11 @@ fn draw(progress: &Progress, finished: mpsc::Receiver<()>) {
             state.set_len(total);
             state.set_pos(done.min(total));
         });
-        bar.set_message(stage.name);
+        bar.set_message(if stage.name.is_empty() {
+            "working"
+        } else {
+            stage.name
+        });
         if !is_running(FRAME) {
             return bar.finish_and_clear();
         }

@@ -3,10 +3,10 @@
 use std::io::{self, IsTerminal, Write};
 
 use clap::{Args, ColorChoice};
-use serde::Serialize;
 
+use super::failure::{Failure, Result};
+use crate::Progress;
 use crate::text::printable;
-use crate::{Error, Result};
 
 /// Options that every command takes.
 #[derive(Args, Debug)]
@@ -35,6 +35,8 @@ pub(super) struct GeneralArgs {
 pub(super) struct Console {
     quiet: bool,
     color: bool,
+    /// For every job of the command to report to.
+    pub progress: Progress,
 }
 
 impl Console {
@@ -42,6 +44,7 @@ impl Console {
         let unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
         Self {
             quiet: args.quiet,
+            progress: Progress::new(),
             color: match args.color {
                 ColorChoice::Always => true,
                 ColorChoice::Never => false,
@@ -59,8 +62,8 @@ impl Console {
         if self.quiet { Ok(()) } else { write_line(text) }
     }
 
-    pub fn print_json(&self, value: &impl Serialize) -> Result<()> {
-        write_line(&crate::text::json(value))
+    pub fn notes(&self, notes: &[String]) {
+        notes.iter().for_each(|note| self.note(note));
     }
 
     pub fn note(&self, text: &str) {
@@ -90,9 +93,10 @@ impl Console {
 /// A reader that has left is no failure, and must not turn a "no" into exit status 0.
 pub(super) fn write_line(text: &str) -> Result<()> {
     match writeln!(io::stdout().lock(), "{text}") {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::io("write to standard output", error))
-        }
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::new(
+            &format!("cannot write to standard output: {error}"),
+            "free some space, or send it somewhere else",
+        )),
         _ => Ok(()),
     }
 }

@@ -10,11 +10,11 @@ use serde::Serialize;
 use super::Exit;
 use super::algorithm::AlgorithmArg;
 use super::console::{Console, write_line};
-use super::split_view::product;
+use super::failure::Result;
+use super::numbers::product;
 use crate::poly::{Dnf, Polynomial};
-use crate::read::{display_name, read_text};
 use crate::text::{counted, number};
-use crate::{Error, Result};
+use crate::{Error, read_text};
 
 #[derive(Args, Debug)]
 pub(super) struct DnfArgs {
@@ -146,13 +146,13 @@ impl DnfArgs {
     fn solve<T: FromStr<Err = Error>>(
         &self,
         console: &Console,
-        factor: impl FnOnce(&T) -> Result<Vec<T>>,
+        factor: impl FnOnce(&T) -> Result<Vec<T>, Error>,
     ) -> Result<(T, Vec<T>)> {
-        let solved = console.with_bar("factoring", |_| {
+        let solved = console.with_bar(|| {
             let whole: T = read_text(&self.file)?.parse()?;
             factor(&whole).map(|factors| (whole, factors))
         });
-        solved.map_err(|error| error.in_file(display_name(&self.file)))
+        Ok(solved.map_err(|error| error.in_input(&self.file))?)
     }
 }
 

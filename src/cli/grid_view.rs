@@ -6,35 +6,34 @@ use std::cmp::Reverse;
 use unicode_width::UnicodeWidthStr;
 
 use super::console::Console;
+use super::failure::Result;
+use super::numbers::{percent, product};
 use super::preview::{clipped, first_rows, padded, terminal_width, visible, wrapped};
-use super::split_view::{percent, product};
-use crate::search::grid::{Coverage, Grid};
-use crate::table::Relation;
 use crate::text::{counted, listed, number, printable, quoted};
-use crate::{Amount, Result};
+use crate::{Grid, Repeats};
 
 const MAP_LINES: usize = 12;
 const LABEL_WIDTH: usize = 24;
 const WORST_VALUES: usize = 4;
 
 fn axis_names(grid: &Grid) -> Vec<Cow<'_, str>> {
-    (0..grid.axes.len())
-        .map(|axis| printable(grid.lead(axis).name()))
+    grid.report()
+        .axes
+        .iter()
+        .map(|axis| printable(&axis.columns[0]))
         .collect()
 }
 
-pub(super) fn show_none(table: &Relation, max_missing: Amount, console: &Console) -> Result<()> {
+pub(super) fn show_none(grid: &Grid, console: &Console) -> Result<()> {
+    let max_missing = grid.max_missing();
     console.print(&console.bold("No grid found."))?;
     console.print(&wrapped(&format!("No two or more columns identify the rows with at most {max_missing} of their combinations missing."), ""))?;
-    let Some(nearest) = console.with_bar("looking further", |_| Grid::nearest(table)) else {
+    let Some(nearest) = console.with_bar(|| grid.nearest()) else {
         return console.print("Name the axes with --axes, or allow more gaps with --max-missing.");
     };
     let names = axis_names(&nearest);
-    let missing = Coverage::new(&nearest).missing();
-    let (share, allowance) = (
-        percent(missing, nearest.cells()),
-        (100 * missing).div_ceil(nearest.cells()),
-    );
+    let (missing, all) = (nearest.report().missing, nearest.report().combinations);
+    let (share, allowance) = (percent(missing, all), (100 * missing).div_ceil(all));
     console.print(&wrapped(
         &format!(
             "The nearest is {}, with {share} missing: see it with --max-missing {allowance}%.",
@@ -44,14 +43,9 @@ pub(super) fn show_none(table: &Relation, max_missing: Amount, console: &Console
     ))
 }
 
-pub(super) fn show(
-    grid: &Grid,
-    coverage: &Coverage,
-    tiebreaker: Option<(usize, usize)>,
-    limit: usize,
-    console: &Console,
-) -> Result<()> {
-    let (missing, repeated) = (coverage.missing(), coverage.repeats.len());
+pub(super) fn show(grid: &Grid, limit: usize, console: &Console) -> Result<()> {
+    let report = grid.report();
+    let (missing, repeated) = (report.missing, report.repeated);
     let names = axis_names(grid);
     let state = match (missing, repeated) {
         (0, 0) => "complete".into(),
@@ -59,44 +53,38 @@ pub(super) fn show(
         (_, 0) => format!(
             "{} missing ({}), none repeated",
             number(missing),
-            percent(missing, grid.cells())
+            percent(missing, report.combinations)
         ),
         _ => format!(
             "{} missing ({}), {} repeated",
             number(missing),
-            percent(missing, grid.cells()),
+            percent(missing, report.combinations),
             number(repeated)
         ),
     };
-    let sizes = product(grid.axes.iter().map(|axis| axis.values.len()), " × ");
+    let sizes = product(report.axes.iter().map(|axis| axis.size), " × ");
     console.print(&console.bold(&wrapped(
         &format!(
             "{}: {sizes} = {}, {state}",
             names.join(" × "),
-            counted(grid.cells(), "combination")
+            counted(report.combinations, "combination")
         ),
         "",
     )))?;
-    for (axis, name) in grid
+    for (axis, name) in report
         .axes
         .iter()
         .zip(&names)
         .filter(|(axis, _)| axis.columns.len() > 1)
     {
         console.print(&wrapped(
-            &format!(
-                "{name} determines {}.",
-                listed(&grid.table.names_of(&axis.columns[1..]), 8)
-            ),
+            &format!("{name} determines {}.", listed(&axis.columns[1..], 8)),
             "",
         ))?;
     }
-    if !grid.measures.is_empty() {
+    if !report.measures.is_empty() {
         console.print(&wrapped(
-            &format!(
-                "Measurements: {}.",
-                listed(&grid.table.names_of(&grid.measures), 8)
-            ),
+            &format!("Measurements: {}.", listed(&report.measures, 8)),
             "",
         ))?;
     }
@@ -106,16 +94,16 @@ pub(super) fn show(
             console.print(&format!(
                 "\n{}\n{}",
                 console.bold("Missing"),
-                first_rows(&coverage.missing_table(limit)?, limit, missing)
+                first_rows(&grid.missing(limit)?, limit, missing)
             ))?;
         }
-        let gaps: Vec<Gaps> = (0..grid.axes.len())
-            .map(|axis| Gaps::new(grid, coverage, axis))
+        let gaps: Vec<Gaps> = (0..report.axes.len())
+            .map(|axis| Gaps::new(grid, axis))
             .collect();
         console.print(&format!("\n{}", console.bold("Most gaps")))?;
         gaps.iter()
             .try_for_each(|gaps| console.print(&wrapped(&gaps.summary(missing), "  ")))?;
-        if let Some(map) = map(coverage, gaps, console) {
+        if let Some(map) = map(grid, gaps, console) {
             console.print(&format!("\n{map}"))?;
         }
     }
@@ -124,36 +112,38 @@ pub(super) fn show(
             console.print(&format!(
                 "\n{}\n{}",
                 console.bold("Repeated"),
-                first_rows(&coverage.repeated_table(limit)?, limit, repeated as u128)
+                first_rows(&grid.repeated(limit)?, limit, repeated as u128)
             ))?;
         }
-        console.print(&wrapped(&repeat_advice(grid, coverage, tiebreaker)?, ""))?;
+        console.print(&wrapped(&repeat_advice(grid), ""))?;
     }
     Ok(())
 }
 
-fn repeat_advice(
-    grid: &Grid,
-    coverage: &Coverage,
-    tiebreaker: Option<(usize, usize)>,
-) -> Result<String> {
-    let surplus = coverage.surplus_rows();
-    Ok(
-        match tiebreaker.map(|(column, left)| (quoted(grid.table.column(column).name()), left)) {
-            Some((name, 0)) => {
-                format!("{name} would tell the repeats apart; if it is an axis, add it to --axes.")
-            }
-            Some((name, left)) => format!(
-                "{name} would tell apart all but {} of the {}; if it is an axis, add it to --axes.",
-                number(left),
-                counted(surplus, "surplus row")
-            ),
-            None if grid.table.rows() - grid.table.distinct()?.rows() == surplus => {
-                "The repeats are exact duplicates, which --distinct drops.".into()
-            }
-            None => "No single column tells the repeats apart.".into(),
-        },
-    )
+fn repeat_advice(grid: &Grid) -> String {
+    match grid.repeats() {
+        Some(Repeats::Column { name, left: 0, .. }) => {
+            format!(
+                "{} would tell the repeats apart; if it is an axis, add it to --axes.",
+                quoted(&name)
+            )
+        }
+        Some(Repeats::Column {
+            name,
+            surplus,
+            left,
+            ..
+        }) => format!(
+            "{} would tell apart all but {} of the {}; if it is an axis, add it to --axes.",
+            quoted(&name),
+            number(left),
+            counted(surplus, "surplus row")
+        ),
+        Some(Repeats::Duplicates) => {
+            "The repeats are exact duplicates, which --distinct drops.".into()
+        }
+        _ => "No single column tells the repeats apart.".into(),
+    }
 }
 
 /// How the missing combinations spread over one axis.
@@ -166,8 +156,8 @@ struct Gaps<'a> {
 }
 
 impl<'a> Gaps<'a> {
-    fn new(grid: &'a Grid, coverage: &Coverage, axis: usize) -> Self {
-        let by_position = coverage.missing_along(axis);
+    fn new(grid: &'a Grid, axis: usize) -> Self {
+        let by_position = grid.missing_along(axis);
         let mut worst: Vec<usize> = (0..by_position.len())
             .filter(|&position| by_position[position] > 0)
             .collect();
@@ -181,15 +171,11 @@ impl<'a> Gaps<'a> {
     }
 
     fn name(&self) -> String {
-        visible(Some(self.grid.lead(self.axis).name()))
+        visible(Some(&self.grid.report().axes[self.axis].columns[0]))
     }
 
     fn label(&self, position: usize) -> String {
-        let value = self
-            .grid
-            .lead(self.axis)
-            .dictionary()
-            .show(self.grid.axes[self.axis].values[position]);
+        let value = self.grid.value_text(self.axis, position);
         clipped(
             &if value.as_deref() == Some("") {
                 "\"\"".into()
@@ -229,7 +215,7 @@ impl<'a> Gaps<'a> {
 }
 
 /// The two largest axes: down, the values with most gaps; across, all values, in runs if need be.
-fn map(coverage: &Coverage, mut gaps: Vec<Gaps>, console: &Console) -> Option<String> {
+fn map(grid: &Grid, mut gaps: Vec<Gaps>, console: &Console) -> Option<String> {
     gaps.sort_by_key(|gaps| Reverse(gaps.by_position.len()));
     gaps.truncate(2);
     // Only the axis down has labels, which years and doses can do without. Otherwise the one
@@ -281,7 +267,7 @@ fn map(coverage: &Coverage, mut gaps: Vec<Gaps>, console: &Console) -> Option<St
     let mut lines = vec![console.bold(&wrapped(&title, ""))];
     for (label, shares) in labels
         .iter()
-        .zip(coverage.map(down.axis, &positions, across.axis, step))
+        .zip(grid.map(down.axis, &positions, across.axis, step))
     {
         lines.push(format!(
             "  {}  {}",

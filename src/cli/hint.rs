@@ -1,21 +1,19 @@
 //! Hints as sentences, each with a command to copy.
 
-use std::path::PathBuf;
-
+use super::numbers::{defect_terms, percent, product};
 use super::preview::wrapped;
-use super::read_args::ReadArgs;
-use super::shell::{option, shell_word};
-use super::split_view::{defect_terms, percent, product};
-use crate::search::Hint;
+use super::shell::option;
+use super::split_args::SplitArgs;
 use crate::text::{counted, number, printable, quoted};
-use crate::write::Plan;
+use crate::{Hint, Manifest};
 
-pub(super) fn hint_text(hint: &Hint, plan: &Plan, inputs: &[PathBuf], read: &ReadArgs) -> String {
+pub(super) fn hint_text(hint: &Hint, manifest: &Manifest, args: &SplitArgs) -> Option<String> {
     let (sentence, command, option) = match hint {
         Hint::NearProduct {
             sizes,
             missing,
             extra,
+            ..
         } => (
             format!(
                 "It is nearly a product: {}{}.",
@@ -25,7 +23,7 @@ pub(super) fn hint_text(hint: &Hint, plan: &Plan, inputs: &[PathBuf], read: &Rea
             None,
             option("--max-defect", &(missing + extra).to_string()),
         ),
-        Hint::Grid { axes, missing } => {
+        Hint::Grid { axes, missing, .. } => {
             let axes: Vec<String> = axes
                 .iter()
                 .map(|(name, size)| format!("{} ({})", printable(name), number(*size)))
@@ -45,15 +43,19 @@ pub(super) fn hint_text(hint: &Hint, plan: &Plan, inputs: &[PathBuf], read: &Rea
             column,
             tables,
             cells,
+            ..
         } => {
-            let share = percent((*cells).into(), plan.split.table.cells().into());
+            let share = percent(
+                (*cells).into(),
+                u128::from(manifest.rows) * manifest.columns.len() as u128,
+            );
             let sentence = format!(
                 "It is a join on {}: {tables} tables with {share} of the cells. --auto looks for more.",
                 quoted(column)
             );
             (sentence, None, option("--shared", column))
         }
-        Hint::Repeats { column } => (
+        Hint::Repeats { column, .. } => (
             format!(
                 "{} determines all other columns, which fit a lookup table.",
                 quoted(column)
@@ -61,33 +63,13 @@ pub(super) fn hint_text(hint: &Hint, plan: &Plan, inputs: &[PathBuf], read: &Rea
             None,
             "--auto".into(),
         ),
+        #[allow(unreachable_patterns, reason = "hints may grow")]
+        _ => return None,
     };
-    let path = |path: &PathBuf| match path.to_string_lossy() {
-        name if name.starts_with('-') && name != "-" => shell_word(&format!("./{name}")),
-        name => shell_word(&name),
-    };
-    let words = ["tabdecomp"]
-        .into_iter()
-        .chain(command)
-        .map(String::from)
-        .chain(inputs.iter().map(path));
-    let words: Vec<String> = words
-        .chain(read.words())
-        .chain(carried_options(plan))
-        .chain([option])
-        .filter(|word| !word.is_empty())
-        .collect();
-    format!("{}\n  {}", wrapped(&sentence, ""), words.join(" "))
-}
-
-/// The options that make the next command see the same table.
-fn carried_options(plan: &Plan) -> Vec<String> {
-    let split = &plan.split.options;
-    let flag = |is_set: bool, name: &str| is_set.then(|| name.to_owned());
-    let single = [
-        (!split.select.is_empty()).then(|| option("--select", &split.select.join(","))),
-        (!split.ignore.is_empty()).then(|| option("--ignore", &split.ignore.join(","))),
-        flag(split.distinct, "--distinct"),
-    ];
-    single.into_iter().flatten().collect()
+    let more = Vec::from_iter((!option.is_empty()).then_some(option));
+    Some(format!(
+        "{}\n  {}",
+        wrapped(&sentence, ""),
+        args.command(command, &more)
+    ))
 }

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use super::console::Console;
+use super::failure::Result;
 use super::read_args::ReadArgs;
-use crate::read::{Loaded, read_table};
-use crate::table::Relation;
-use crate::{Amount, Format, Options, ReadOptions, Result};
+use super::shell::option;
+use crate::{Amount, Format, ReadOptions, Table, WriteOptions};
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 pub(super) enum FormatName {
@@ -32,16 +32,11 @@ pub(super) fn parse_amount(text: &str) -> Result<Amount, &'static str> {
 
 impl ReadArgs {
     /// Reads the inputs, and prints the notes on them.
-    pub fn load(&self, inputs: &[PathBuf], base: ReadOptions, console: &Console) -> Result<Loaded> {
-        let loaded = console.with_bar("reading", |progress| {
-            read_table(inputs, &self.over(base), progress)
-        })?;
-        loaded
-            .origin
-            .notes
-            .iter()
-            .for_each(|note| console.note(note));
-        Ok(loaded)
+    pub fn load(&self, inputs: &[PathBuf], base: ReadOptions, console: &Console) -> Result<Table> {
+        let options = self.over(base).progress(&console.progress);
+        let table = console.with_bar(|| Table::read_with(inputs, &options))?;
+        console.notes(table.notes());
+        Ok(table)
     }
 }
 
@@ -50,23 +45,26 @@ impl ReadArgs {
 pub(super) struct SelectArgs {
     /// Work on these columns only
     #[arg(long, value_name = "A,B")]
-    select: Vec<String>,
+    pub select: Vec<String>,
 
     /// Work on all columns but these
     #[arg(long, value_name = "A,B")]
-    ignore: Vec<String>,
+    pub ignore: Vec<String>,
 
     /// Drop duplicate rows first; by default they are kept exactly
     #[arg(long)]
-    distinct: bool,
+    pub distinct: bool,
 }
 
 impl SelectArgs {
-    pub fn options(&self, table: &Relation) -> Options {
-        Options::new()
-            .select(column_list(&self.select, table))
-            .ignore(column_list(&self.ignore, table))
-            .distinct(self.distinct)
+    /// The options that were given, as words of a command that works on the same table.
+    pub fn words(&self) -> Vec<String> {
+        let select = self.select.iter().map(|list| option("--select", list));
+        let ignore = self.ignore.iter().map(|list| option("--ignore", list));
+        select
+            .chain(ignore)
+            .chain(self.distinct.then(|| "--distinct".into()))
+            .collect()
     }
 }
 
@@ -94,11 +92,27 @@ pub(super) struct OutputArgs {
     pub limit: usize,
 }
 
+impl OutputArgs {
+    /// Refuses the folder now, rather than after the long work.
+    pub fn checked_options(&self, inputs: &[PathBuf], console: &Console) -> Result<WriteOptions> {
+        let mut options = WriteOptions::new()
+            .force(self.force)
+            .progress(&console.progress);
+        if let Some(format) = self.format {
+            options = options.format(format.into());
+        }
+        if let Some(out) = &self.out {
+            options.check(out, inputs)?;
+        }
+        Ok(options)
+    }
+}
+
 /// Splits lists of names at their commas, but not at one inside the name of a column.
-pub(super) fn column_list(lists: &[String], table: &Relation) -> Vec<String> {
-    let with_commas: Vec<String> = table
-        .names()
-        .into_iter()
+pub(super) fn column_list(lists: &[String], table: &Table) -> Vec<String> {
+    let columns = table.column_names();
+    let with_commas: Vec<String> = columns
+        .iter()
         .filter(|name| name.contains(','))
         .map(|name| name.to_lowercase())
         .collect();
@@ -119,7 +133,7 @@ pub(super) fn column_list(lists: &[String], table: &Relation) -> Vec<String> {
             let is_quoted = name.len() > 1
                 && name.starts_with('"')
                 && name.ends_with('"')
-                && table.columns().iter().all(|column| column.name() != name);
+                && !columns.contains(&name.as_str());
             names.push(if is_quoted {
                 name[1..name.len() - 1].replace("\"\"", "\"")
             } else {

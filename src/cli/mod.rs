@@ -4,17 +4,22 @@ mod algorithm;
 mod args;
 mod bar;
 mod console;
+mod failure;
 mod formula;
 mod grid;
 mod grid_view;
 mod hint;
 mod input;
 mod join;
+mod numbers;
 mod preview;
 mod read_args;
+mod reason;
 mod shell;
 mod split;
+mod split_args;
 mod split_view;
+mod tree_view;
 mod verify;
 
 use std::io::Write;
@@ -25,7 +30,7 @@ use clap::CommandFactory;
 
 use self::args::{Cli, Command};
 use self::console::Console;
-use crate::{Error, ErrorKind, Result};
+use self::failure::{Failure, Result};
 
 /// How a command turned out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,15 +62,15 @@ pub fn main() -> ExitCode {
             .lock()
             .map(|last| last.clone())
             .unwrap_or_default();
-        Err(
-            Error::new(ErrorKind::Input, format!("internal fault: {panic}"))
-                .remedy("this is a bug in tabdecomp; please report it, with the input if you can"),
-        )
+        Err(Failure::new(
+            &format!("internal fault: {}", crate::text::printable(&panic)),
+            "this is a bug in tabdecomp; please report it, with the input if you can",
+        ))
     });
     let exit = match outcome {
         Ok(exit) => exit,
-        Err(error) if error.is_broken_pipe() => Exit::Done,
-        Err(error) => {
+        Err(Failure::BrokenPipe) => Exit::Done,
+        Err(Failure::Message(error)) => {
             // With standard error closed there is nobody left to tell.
             let _ = writeln!(std::io::stderr(), "error: {error}");
             Exit::Failed
@@ -80,8 +85,10 @@ fn run(cli: &Cli) -> Result<Exit> {
         .num_threads(cli.general.threads.map_or(0, usize::from))
         .use_current_thread();
     pool.build_global().map_err(|error| {
-        Error::new(ErrorKind::Usage, format!("cannot start threads: {error}"))
-            .remedy("ask for fewer with --threads")
+        Failure::new(
+            &format!("cannot start threads: {error}"),
+            "ask for fewer with --threads",
+        )
     })?;
     match &cli.command {
         None => split::run(&cli.split, &console),

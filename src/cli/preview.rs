@@ -4,7 +4,6 @@ use comfy_table::presets::UTF8_FULL_CONDENSED;
 use comfy_table::{CellAlignment, Table};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use crate::table::Relation;
 use crate::text::{counted, printable};
 
 const WIDTH_WITHOUT_TERMINAL: usize = 100;
@@ -79,14 +78,17 @@ pub(super) fn wrapped(text: &str, indent: &str) -> String {
         .join("\n")
 }
 
-pub(super) fn first_rows(table: &Relation, limit: usize, total_rows: u128) -> String {
+pub(super) fn first_rows(table: &crate::Table, limit: usize, total_rows: u128) -> String {
+    let names: Vec<String> = table.column_names().into_iter().map(String::from).collect();
     // No terminal has room for more columns than this.
-    let shown =
-        table.project(&(0..table.width().min(terminal_width() / FRAME)).collect::<Vec<_>>());
-    let rows: Vec<Vec<Option<String>>> = (0..table.rows().min(limit))
-        .map(|row| shown.show_row(row).collect())
-        .collect();
-    rows_table(&table.names(), &rows, total_rows)
+    let width = names.len().min(terminal_width() / FRAME);
+    let row = |row| {
+        (0..width)
+            .map(|column| table.value_text(row, column))
+            .collect()
+    };
+    let rows: Vec<Vec<Option<String>>> = (0..table.num_rows().min(limit)).map(row).collect();
+    rows_table(&names, &rows, total_rows)
 }
 
 /// `rows` under `names`, with a line on the rows and columns that are left out.

@@ -24,3 +24,11 @@ pub(super) fn shell_word(text: &str) -> String {
         format!("$'{}'", text.as_bytes().escape_ascii())
     }
 }
+
+/// A path as one word, which cannot be taken for an option.
+pub(super) fn path_word(path: &std::path::Path) -> String {
+    match path.to_string_lossy() {
+        name if name.starts_with('-') && name != "-" => shell_word(&format!("./{name}")),
+        name => shell_word(&name),
+    }
+}

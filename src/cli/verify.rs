@@ -3,16 +3,14 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use serde_json::json;
 
 use super::Exit;
-use super::console::Console;
+use super::console::{Console, write_line};
+use super::failure::Result;
 use super::preview::{rows_table, wrapped};
 use super::read_args::ReadArgs;
-use crate::Result;
-use crate::read::display_name;
-use crate::rebuild::{Difference, Folder, Verdict, verify};
-use crate::text::{counted, printable};
+use crate::text::{counted, input_name, printable};
+use crate::{Folder, Verdict, VerifyOptions, verify};
 
 #[derive(Args, Debug)]
 pub(super) struct VerifyArgs {
@@ -38,31 +36,24 @@ pub(super) struct VerifyArgs {
 
 pub(super) fn run(args: &VerifyArgs, console: &Console) -> Result<Exit> {
     let folder = Folder::open(&args.folder)?;
-    let input = args.read.load(
-        &args.inputs,
-        folder.manifest.options.read.options(),
-        console,
-    )?;
-    let verdict = console.with_bar("comparing", |progress| {
-        verify(&input, &folder, args.limit, progress)
-    })?;
+    let input = args
+        .read
+        .load(&args.inputs, folder.read_options(), console)?;
+    let options = VerifyOptions::new()
+        .examples(args.limit)
+        .progress(&console.progress);
+    let verdict = console.with_bar(|| verify(&input, &folder, &options))?;
     if args.json {
-        let side = |side: &Difference| json!({"rows": side.rows, "examples": side.examples});
-        console.print_json(&json!({
-            "matches": verdict.matches(),
-            "faults": verdict.faults,
-            "only_in_input": side(&verdict.only_in_input),
-            "only_in_folder": side(&verdict.only_in_folder),
-        }))?;
+        write_line(&verdict.to_json())?;
     } else {
-        show(&verdict, args, &folder.manifest.columns, console)?;
+        show(&verdict, args, &folder.manifest().columns, console)?;
     }
     Ok(Exit::unless(!verdict.matches()))
 }
 
 fn show(verdict: &Verdict, args: &VerifyArgs, columns: &[String], console: &Console) -> Result<()> {
     let input = match &args.inputs[..] {
-        [only] => display_name(only).display().to_string(),
+        [only] => input_name(only).display().to_string(),
         several => counted(several.len(), "input"),
     };
     let folder = args.folder.display();
@@ -77,7 +68,7 @@ fn show(verdict: &Verdict, args: &VerifyArgs, columns: &[String], console: &Cons
     verdict
         .faults
         .iter()
-        .try_for_each(|fault| console.print(&wrapped(fault, "")))?;
+        .try_for_each(|fault| console.print(&wrapped(&fault.to_string(), "")))?;
     for (side, place) in [
         (&verdict.only_in_input, "the input"),
         (&verdict.only_in_folder, "the folder's join"),

@@ -19,5 +19,6 @@ pub(crate) use finest::{Factoring, Piece, cells, certified_pieces, factor};
 pub(crate) use join::Join;
 pub(crate) use lattice::{Block, Lattice, join_size};
 pub(crate) use partition::Merger;
-pub(crate) use tree::{Link, Part, Shape, join_tree};
+pub use tree::Link;
+pub(crate) use tree::{Part, Shape, join_tree};
 pub(crate) use weigh::Rows;

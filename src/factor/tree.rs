@@ -32,16 +32,19 @@ impl Shape {
     }
 }
 
-/// A component's place in the tree.
-#[derive(Clone, Debug)]
-pub(crate) struct Link {
+/// A component's place in the join tree.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Link {
+    /// Its position among the components.
     pub part: usize,
-    /// `None` for the root.
+    /// The position of the component that it joins; `None` for the root.
     pub parent: Option<usize>,
     /// The columns in common; none for a Cartesian product.
     pub on: Vec<String>,
-    /// Whether a row of the parent meets one row of this part, and the other way round.
+    /// Whether a row of the parent meets one row of this part.
     pub to_one: bool,
+    /// Whether a row of this part meets one row of the parent.
     pub from_one: bool,
 }
 

@@ -1,7 +1,12 @@
 //! From an output folder back to its table.
 
 mod folder;
+mod output;
+mod verdict;
 mod verify;
 
 pub(crate) use folder::Folder;
-pub(crate) use verify::{Difference, Verdict, verify};
+pub use output::JoinOptions;
+pub(crate) use output::{join_to_file, join_to_writer};
+pub use verdict::{Difference, Fault, Verdict};
+pub(crate) use verify::verify;

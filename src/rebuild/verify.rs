@@ -5,58 +5,33 @@
 use rayon::prelude::*;
 
 use super::folder::Folder;
+use super::verdict::{Difference, Fault, Verdict};
 use crate::Result;
 use crate::progress::Progress;
-use crate::read::Loaded;
+use crate::read::Origin;
 use crate::table::{ABSENT, Column, Dictionary, Relation, RowIndex, Stream};
-use crate::text::{counted, listed, quoted};
-
-/// Rows that one side has and the other lacks.
-#[derive(Default)]
-pub(crate) struct Difference {
-    pub rows: u64,
-    /// The first few, by column, with `None` for null.
-    pub examples: Vec<Vec<Option<String>>>,
-}
-
-#[derive(Default)]
-pub(crate) struct Verdict {
-    pub rows: u64,
-    /// Faults other than differing rows, as sentences.
-    pub faults: Vec<String>,
-    pub only_in_input: Difference,
-    pub only_in_folder: Difference,
-}
-
-impl Verdict {
-    pub fn matches(&self) -> bool {
-        self.faults.is_empty() && self.only_in_input.rows == 0 && self.only_in_folder.rows == 0
-    }
-}
 
 pub(crate) fn verify(
-    input: &Loaded,
+    input: &Relation,
+    origin: &Origin,
     folder: &Folder,
     examples: usize,
     progress: &Progress,
 ) -> Result<Verdict> {
     let manifest = &folder.manifest;
     let mut verdict = Verdict::default();
-    verdict.faults.extend(
-        folder
-            .changed_files()?
-            .iter()
-            .map(|file| format!("{} was cut or edited after it was written.", quoted(file))),
-    );
+    verdict
+        .faults
+        .extend(folder.changed_files()?.into_iter().map(Fault::Edited));
     let mut stream = folder.load(false)?.join.into_stream();
-    let mut table = match selected(&input.table, folder) {
+    let mut table = match selected(input, folder) {
         Ok(table) => table,
         Err(fault) => {
             verdict.faults.push(fault);
             return Ok(verdict);
         }
     };
-    if input.origin.csv.is_some() || manifest.csv.is_some() {
+    if origin.csv.is_some() || manifest.csv.is_some() {
         table = table.to_text()?;
         stream.dictionaries = stream
             .dictionaries
@@ -70,26 +45,23 @@ pub(crate) fn verify(
         .map(Column::dictionary)
         .zip(&stream.dictionaries);
     if let Some((ours, theirs)) = pairs.find(|(ours, theirs)| !ours.has_type_of(theirs)) {
-        verdict.faults.push(format!(
-            "Column {} is {} in the input and {} in the folder.",
-            quoted(ours.name()),
-            ours.plain_type(),
-            theirs.plain_type()
-        ));
+        verdict.faults.push(Fault::Type {
+            column: ours.name().into(),
+            input: ours.plain_type().to_string(),
+            folder: theirs.plain_type().to_string(),
+        });
     } else if stream.rows > 16 * (table.rows() as u64 + (1 << 16)) {
         // An edit can make the join astronomically long.
-        verdict.faults.push(format!(
-            "The folder joins to {}, and the input has {}.",
-            counted(stream.rows, "row"),
-            counted(table.rows(), "row")
-        ));
+        verdict.faults.push(Fault::TooLong {
+            joined: stream.rows,
+            input: table.rows() as u64,
+        });
     } else {
         if stream.rows != manifest.rows && verdict.faults.is_empty() {
-            verdict.faults.push(format!(
-                "The folder joins to {}, but its manifest says {}.",
-                counted(stream.rows, "row"),
-                manifest.rows
-            ));
+            verdict.faults.push(Fault::Miscounted {
+                joined: stream.rows,
+                recorded: manifest.rows,
+            });
         }
         progress.start("comparing", stream.rows);
         compare(
@@ -105,7 +77,7 @@ pub(crate) fn verify(
 }
 
 /// The input's columns after the recorded `--select` and `--ignore`, if they are the folder's.
-fn selected(input: &Relation, folder: &Folder) -> Result<Relation, String> {
+fn selected(input: &Relation, folder: &Folder) -> Result<Relation, Fault> {
     let (manifest, names) = (&folder.manifest, input.names());
     let mut kept: Vec<&String> = match manifest.options.select.is_empty() {
         true => names.iter().collect(),
@@ -117,17 +89,14 @@ fn selected(input: &Relation, folder: &Folder) -> Result<Relation, String> {
             .collect(),
     };
     kept.retain(|name| !manifest.options.ignore.contains(name));
-    if !kept.iter().copied().eq(&manifest.columns) {
-        return Err(format!(
-            "The input has the columns {}, and the folder {}.",
-            listed(&kept, 20),
-            listed(&manifest.columns, 20)
-        ));
+    let columns = input.find_columns(&manifest.columns, "verify").ok();
+    match columns.filter(|_| kept.iter().copied().eq(&manifest.columns)) {
+        Some(columns) => Ok(input.project(&columns)),
+        None => Err(Fault::Columns {
+            input: kept.into_iter().cloned().collect(),
+            folder: manifest.columns.clone(),
+        }),
     }
-    input
-        .find_columns(&manifest.columns, "verify")
-        .map(|columns| input.project(&columns))
-        .map_err(|error| error.to_string())
 }
 
 fn compare(
@@ -153,6 +122,7 @@ fn compare(
         .map(|(ours, theirs)| Ok(ours.dictionary().union(theirs)?.1))
         .collect::<Result<_>>()?;
     for batch in stream.batches {
+        progress.check()?;
         progress.advance(batch[0].len() as u64);
         for (row, number) in index
             .find_translated(&batch, &translations)

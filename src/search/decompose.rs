@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::options::Options;
+use super::total::{TOTAL_NOTE, TotalSigns};
 use super::work::Work;
 use super::{defect, schema};
 use crate::factor::{Link, Part, Piece, Shape, factor, join_tree};
@@ -100,6 +101,33 @@ pub(crate) fn prepare(
 }
 
 pub(crate) fn decompose(input: &Relation, options: &Options) -> Result<Split> {
+    options.progress.run("splitting", 0, || {
+        let mut split = split(input, options)?;
+        split.notes.extend(note_on_total(input, &split)?);
+        Ok(split)
+    })
+}
+
+/// A note, if the last row looks like a total that distorts the result.
+fn note_on_total(input: &Relation, found: &Split) -> Result<Option<String>> {
+    let signs = TotalSigns::of(input);
+    if found.options.auto {
+        return Ok(signs.is_clear().then(|| TOTAL_NOTE.into()));
+    }
+    if found.options.max_defect.is_some() || !signs.is_likely() {
+        return Ok(None);
+    }
+    let body = input.take(&(0..input.rows() as u32 - 1).collect::<Vec<_>>())?;
+    let parts = split(&body, &found.options)?.parts.len();
+    Ok((parts > found.parts.len()).then(|| {
+        format!(
+            "{TOTAL_NOTE}, and the table splits into {}",
+            counted(parts, "table")
+        )
+    }))
+}
+
+fn split(input: &Relation, options: &Options) -> Result<Split> {
     if options.auto && options.max_defect.is_some() {
         return Err(Error::new(
             ErrorKind::Usage,
@@ -125,7 +153,8 @@ pub(crate) fn decompose(input: &Relation, options: &Options) -> Result<Split> {
     }
 
     let group_count = exact.groups.count();
-    let mut work = Work::scaled(1 << 30, 40, table.cells(), options.effort);
+    let mut work =
+        Work::scaled(1 << 30, 40, table.cells(), options.effort).watched_by(&options.progress);
     let near = (options.max_defect)
         .and_then(|most| defect::search(&table, &exact, most.of(table.rows() as u64), &mut work));
     if work.ran_out() {

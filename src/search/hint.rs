@@ -10,29 +10,49 @@ use crate::{Algorithm, Options, Result};
 /// A defect up to this size still counts as near.
 const NEAR: Amount = Amount::Percent(10.0);
 
-pub(crate) enum Hint {
+/// Something else to try on a table that is no product.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Hint {
+    /// [`Options::max_defect`] would split it.
+    #[non_exhaustive]
     NearProduct {
+        /// The rows of each factor.
         sizes: Vec<usize>,
+        /// The rows of their product that the table lacks.
         missing: u64,
+        /// The rows of the table that their product lacks.
         extra: u64,
     },
+    /// [`grid`](crate::grid) would find axes.
+    #[non_exhaustive]
     Grid {
+        /// Each axis's column, and its number of values.
         axes: Vec<(String, usize)>,
+        /// The combinations without a row.
         missing: u64,
     },
-    /// Sharing `column` leaves this many cells.
+    /// Sharing a column would split it.
+    #[non_exhaustive]
     Shared {
+        /// The column.
         column: String,
+        /// The number of components.
         tables: usize,
+        /// Their cells.
         cells: u64,
     },
-    /// `column` determines all others, and the rows repeat: only `--auto` separates the two facts.
-    Repeats { column: String },
+    /// A column determines all others, and the rows repeat.
+    #[non_exhaustive]
+    Repeats {
+        /// The column.
+        column: String,
+    },
 }
 
 pub(crate) fn hints(split: &Split) -> Result<Vec<Hint>> {
     let table = &split.table;
-    let work = || Work::for_hint(table.cells());
+    let work = || Work::for_hint(table.cells()).watched_by(&split.options.progress);
     let mut hints = Vec::new();
     if table.rows() < 3 {
         return Ok(hints);

@@ -8,9 +8,14 @@ mod options;
 mod profile;
 mod reasons;
 mod schema;
+mod total;
 mod work;
 
 pub(crate) use decompose::{Split, decompose, prepare};
-pub(crate) use hint::{Hint, hints};
+pub use hint::Hint;
+pub(crate) use hint::hints;
+pub(crate) use options::owned;
 pub use options::{Amount, Options};
-pub(crate) use reasons::{ends_in_total, reasons, total_spoils_split};
+pub(crate) use reasons::reason;
+pub use reasons::{Cell, Reason};
+pub(crate) use total::{TOTAL_NOTE, TotalSigns};

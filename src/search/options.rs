@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::text::quoted;
-use crate::{Algorithm, Error, ErrorKind, Result};
+use crate::{Algorithm, Error, ErrorKind, Progress, Result};
 
 /// A number of rows or cells: absolute, or as a share of a table. Parses from `25` or `2%`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,7 +17,8 @@ pub enum Amount {
 }
 
 impl Amount {
-    pub(crate) fn of(self, whole: u64) -> u64 {
+    /// How many that is out of `whole`.
+    pub fn of(self, whole: u64) -> u64 {
         match self {
             Self::Count(count) => count,
             // The nudge keeps 0.7% of 1,000 from rounding down to 6.
@@ -73,9 +74,10 @@ pub struct Options {
     pub(crate) not_keys: Vec<String>,
     pub(crate) min_saving: Option<Amount>,
     pub(crate) effort: Option<u32>,
+    pub(crate) progress: Progress,
 }
 
-fn owned(names: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
+pub(crate) fn owned(names: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
     names.into_iter().map(Into::into).collect()
 }
 
@@ -149,6 +151,12 @@ impl Options {
     /// Multiplies the work that a search may do on a very wide table. The default is 1.
     pub fn effort(mut self, times: u32) -> Self {
         self.effort = Some(times);
+        self
+    }
+
+    /// Reports to `progress`, and stops when it is cancelled.
+    pub fn progress(mut self, progress: &Progress) -> Self {
+        self.progress = progress.clone();
         self
     }
 }

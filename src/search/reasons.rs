@@ -1,17 +1,77 @@
-//! Why a table does not split, in its owner's terms.
+//! Why a table does not split.
 
 use std::sync::Arc;
 
 use super::decompose::Split;
-use super::profile::number_in;
 use super::work::Work;
 use crate::factor::{Block, factor};
 use crate::table::{Column, Grouping, Relation};
-use crate::text::{counted, listed, number, quoted};
 use crate::{Algorithm, Result};
 
-/// Sentences, the most useful first.
-pub(crate) fn reasons(split: &Split) -> Result<Vec<String>> {
+/// Why a table does not split.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reason {
+    /// It has no rows.
+    NoRows,
+    /// It has one row.
+    OneRow,
+    /// It has one column.
+    OneColumn,
+    /// Every column is shared.
+    AllShared,
+    /// The shared columns determine all others; with none shared, every column is constant.
+    #[non_exhaustive]
+    AllDetermined {
+        /// The rows that repeat an earlier one.
+        duplicates: usize,
+    },
+    /// Only one column varies among rows with the same shared values.
+    #[non_exhaustive]
+    OneVaries {
+        /// That column.
+        column: String,
+    },
+    /// Some columns differ in every row, and a product would repeat each value.
+    #[non_exhaustive]
+    UniqueColumns {
+        /// Those columns.
+        columns: Vec<String>,
+        /// Whether the table splits without them.
+        others_split: bool,
+    },
+    /// It would split without its duplicate rows.
+    #[non_exhaustive]
+    Duplicates {
+        /// The rows that repeat an earlier one.
+        rows: usize,
+    },
+    /// It would split without the white space around some values.
+    WhiteSpace,
+    /// Two values each occur, but never in one row.
+    #[non_exhaustive]
+    NeverTogether {
+        /// The two values.
+        pair: [Cell; 2],
+        /// The shared values of the group where that is so.
+        within: Vec<Cell>,
+    },
+    /// Some combinations are absent or too frequent, though no pair of values shows it.
+    Uneven,
+}
+
+/// A value in a column.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Cell {
+    /// The column's name.
+    pub column: String,
+    /// The value as text, or `None` for null.
+    pub value: Option<String>,
+}
+
+/// The most useful reason, for a table whose columns that vary form one block.
+pub(crate) fn reason(split: &Split) -> Result<Reason> {
     let table = &split.table;
     let shared = table.find_columns(&split.options.shared, "--shared")?;
     let exact = factor(table, &shared, Algorithm::ModFd)?;
@@ -20,72 +80,48 @@ pub(crate) fn reasons(split: &Split) -> Result<Vec<String>> {
         .iter()
         .flat_map(|block| block.columns.clone())
         .collect();
-    let key = listed(&split.options.shared, 5);
-    let plain = match (table.rows(), table.width(), free.len()) {
-        (0, _, _) => "It has no rows.".into(),
-        (_, 1, _) => "It has only one column.".into(),
-        (_, width, _) if width == shared.len() => {
-            "Every column is shared, so none is left to separate.".into()
-        }
-        (1, _, _) => "It has only one row.".into(),
-        (_, _, 0) if shared.is_empty() => "Every column is constant.".into(),
-        (_, _, 0) if exact.groups.is_unique() => {
-            format!("No two rows have the same {key}, so there is nothing to repeat or combine.")
-        }
-        (rows, _, 0) => format!(
-            "All other columns follow from {key}, and the rest is {}, which --distinct drops.",
-            counted(rows - exact.groups.count(), "duplicate row")
-        ),
-        (_, _, 1) => format!(
-            "Only {} varies{}.",
-            quoted(table.column(free[0]).name()),
-            if shared.is_empty() {
-                String::new()
-            } else {
-                format!(" within {key}")
-            }
-        ),
-        _ => return obstacles(table, &shared, &exact.groups, &free),
-    };
-    Ok(vec![plain])
+    Ok(match (table.rows(), table.width(), &free[..]) {
+        (0, _, _) => Reason::NoRows,
+        (_, 1, _) => Reason::OneColumn,
+        (_, width, _) if width == shared.len() => Reason::AllShared,
+        (1, _, _) => Reason::OneRow,
+        (rows, _, []) => Reason::AllDetermined {
+            duplicates: rows - exact.groups.count(),
+        },
+        (_, _, &[only]) => Reason::OneVaries {
+            column: table.column(only).name().into(),
+        },
+        _ => obstacle(table, &shared, &exact.groups, &free)?,
+    })
 }
 
-fn obstacles(
+fn obstacle(
     table: &Relation,
     shared: &[usize],
     groups: &Arc<Grouping>,
     free: &[usize],
-) -> Result<Vec<String>> {
+) -> Result<Reason> {
+    let shared_names = table.names_of(shared);
     let unique: Vec<usize> = free
         .iter()
         .copied()
         .filter(|&column| table.column(column).groups().is_unique())
         .collect();
     if !unique.is_empty() {
-        let (names, verb) = (
-            listed(&table.names_of(&unique), 3),
-            if unique.len() == 1 { "is" } else { "are" },
-        );
-        let mut reasons = vec![format!(
-            "{names} {verb} different in every row, and a product would repeat each value."
-        )];
         let rest: Vec<usize> = (0..table.width())
             .filter(|column| !unique.contains(column))
             .collect();
-        if rest.len() > shared.len() + 1 && splits(&table.project(&rest), &table.names_of(shared))?
-        {
-            reasons.push(format!(
-                "The other columns do split: leave out {names} with --ignore."
-            ));
-        }
-        return Ok(reasons);
+        return Ok(Reason::UniqueColumns {
+            columns: table.names_of(&unique),
+            others_split: rest.len() > shared.len() + 1
+                && splits(&table.project(&rest), &shared_names)?,
+        });
     }
     let distinct = table.distinct()?;
-    if distinct.rows() < table.rows() && splits(&distinct, &table.names_of(shared))? {
-        let duplicates = counted(table.rows() - distinct.rows(), "duplicate row");
-        return Ok(vec![format!(
-            "Only duplicates stand in the way: without its {duplicates} it splits. Add --distinct to drop them."
-        )]);
+    if distinct.rows() < table.rows() && splits(&distinct, &shared_names)? {
+        return Ok(Reason::Duplicates {
+            rows: table.rows() - distinct.rows(),
+        });
     }
     let trimmed = table.map_columns(Column::trimmed)?;
     let merges_values = trimmed
@@ -93,16 +129,10 @@ fn obstacles(
         .iter()
         .zip(table.columns())
         .any(|(after, before)| after.distinct() < before.distinct());
-    if merges_values && splits(&trimmed, &table.names_of(shared))? {
-        return Ok(vec![
-            "Only white space around some values stands in the way. Add --trim to remove it."
-                .into(),
-        ]);
+    if merges_values && splits(&trimmed, &shared_names)? {
+        return Ok(Reason::WhiteSpace);
     }
-    Ok(vec![absent_pair(table, shared, groups, free).unwrap_or_else(|| {
-        let scope = if shared.is_empty() { "" } else { " within a group" };
-        format!("Some combinations of values{scope} are absent, or more frequent than a product would make them.")
-    })])
+    Ok(absent_pair(table, shared, groups, free).unwrap_or(Reason::Uneven))
 }
 
 fn splits(table: &Relation, shared: &[String]) -> Result<bool> {
@@ -123,7 +153,7 @@ fn absent_pair(
     shared: &[usize],
     groups: &Arc<Grouping>,
     free: &[usize],
-) -> Option<String> {
+) -> Option<Reason> {
     let mut work = Work::scaled(1 << 24, 2, table.cells(), None);
     let mut blocks: Vec<Block> = Vec::new();
     let mut linked = crate::disjoint::DisjointSets::new(free.len());
@@ -167,26 +197,17 @@ fn absent_pair(
         .filter(|_| linked.sets(0..blocks.len()).len() == 1)?;
     let (a, b) = if free[a] < free[b] { (a, b) } else { (b, a) };
     let (row_a, row_b) = never_together(groups, &blocks[a], &blocks[b])?;
-    let value = |column: usize, row: u32| {
+    let cell = |column: usize, row: u32| {
         let column = table.column(column);
-        let text = column.dictionary().show(column.codes().get(row as usize));
-        format!(
-            "{} = {}",
-            crate::text::printable(column.name()),
-            text.map_or_else(|| "null".into(), |text| quoted(&text))
-        )
+        Cell {
+            column: column.name().into(),
+            value: column.dictionary().show(column.codes().get(row as usize)),
+        }
     };
-    let scope: Vec<String> = shared.iter().map(|&column| value(column, row_a)).collect();
-    let scope = if scope.is_empty() {
-        String::new()
-    } else {
-        format!(" where {}", scope.join(" and "))
-    };
-    Some(format!(
-        "{} and {} each occur{scope}, but never together.",
-        value(free[a], row_a),
-        value(free[b], row_b)
-    ))
+    Some(Reason::NeverTogether {
+        pair: [cell(free[a], row_a), cell(free[b], row_b)],
+        within: shared.iter().map(|&column| cell(column, row_a)).collect(),
+    })
 }
 
 /// A row with a tuple of `a` and a row with a tuple of `b`, in one group, that no row combines.
@@ -206,71 +227,4 @@ fn never_together(groups: &Grouping, a: &Block, b: &Block) -> Option<(u32, u32)>
         a.tuples.first_rows()[lonely],
         b.tuples.first_rows()[stranger],
     ))
-}
-
-/// Whether the last row is labelled as a total, or is blank but for sums of the rows above.
-pub(crate) fn ends_in_total(table: &Relation) -> bool {
-    const LABELS: &[&str] = &[
-        "total",
-        "totals",
-        "totale",
-        "totaal",
-        "totalt",
-        "totaux",
-        "sum",
-        "summe",
-        "suma",
-        "gesamt",
-        "insgesamt",
-        "overall",
-        "razem",
-        "итого",
-        "合計",
-        "合计",
-    ];
-    let Some(last) = table.rows().checked_sub(1).filter(|&last| last >= 2) else {
-        return false;
-    };
-    let (mut has_blank, mut has_sum) = (false, false);
-    for column in table.columns() {
-        let code = column.codes().get(last);
-        let text = column
-            .dictionary()
-            .show(code)
-            .unwrap_or_default()
-            .to_lowercase();
-        if code as usize + 1 < column.distinct()
-            || column.groups().first_rows()[code as usize] as usize != last
-        {
-            continue;
-        }
-        if text
-            .split(|c: char| !c.is_alphabetic())
-            .any(|word| LABELS.contains(&word))
-        {
-            return true;
-        }
-        has_blank |= text.trim().is_empty();
-        if let Some(total) = number_in(&text).filter(|_| column.distinct() <= 1 << 16) {
-            let amount = |(code, &rows): (u32, &u32)| {
-                number_in(&column.dictionary().show(code).unwrap_or_default()).unwrap_or(0.0)
-                    * f64::from(rows)
-            };
-            let sum: f64 = (0..code).zip(column.groups().sizes()).map(amount).sum();
-            has_sum |= (sum - total).abs() <= 1e-6 * total.abs();
-        }
-    }
-    has_blank && has_sum
-}
-
-/// A note, if the last row looks like a total and the table splits further without it.
-pub(crate) fn total_spoils_split(input: &Relation, split: &Split) -> Result<Option<String>> {
-    if split.options.max_defect.is_some() || !ends_in_total(input) {
-        return Ok(None);
-    }
-    let body = input.take(&(0..input.rows() as u32 - 1).collect::<Vec<_>>())?;
-    let parts = super::decompose(&body, &split.options)?.parts.len();
-    Ok((parts > split.parts.len()).then(|| {
-        format!("the last row looks like a total; without it the table splits into {} tables. Add --skip-last 1 to leave it out", number(parts))
-    }))
 }

@@ -1,10 +1,13 @@
 //! Bounding a search by work, not by the clock, so that its answer is the same on every machine.
 
+use crate::Progress;
+
 /// A budget of steps, each about one look at a cell.
 #[derive(Clone, Debug)]
 pub(crate) struct Work {
     left: u64,
     ran_out: bool,
+    progress: Option<Progress>,
 }
 
 impl Work {
@@ -12,6 +15,7 @@ impl Work {
         Self {
             left: steps,
             ran_out: false,
+            progress: None,
         }
     }
 
@@ -25,9 +29,19 @@ impl Work {
         Self::scaled(1 << 26, 3, cells, None)
     }
 
+    /// Empties the budget as soon as `progress` is cancelled.
+    pub fn watched_by(mut self, progress: &Progress) -> Self {
+        self.progress = Some(progress.clone());
+        self
+    }
+
     /// Takes `steps` from the budget if it has them.
     pub fn afford(&mut self, steps: u64) -> bool {
-        let affordable = steps <= self.left;
+        let affordable = steps <= self.left
+            && self
+                .progress
+                .as_ref()
+                .is_none_or(|progress| progress.check().is_ok());
         self.ran_out |= !affordable;
         self.left -= if affordable { steps } else { 0 };
         affordable

@@ -1,5 +1,7 @@
 //! A grid's report, and the folder with its full lists.
 
+use std::path::Path;
+
 use serde::Serialize;
 
 use super::Encoding;
@@ -8,41 +10,57 @@ use super::csv::Dialect;
 use super::manifest::FORMAT_VERSION;
 use super::parquet_style::ParquetStyle;
 use crate::output_files::{MANIFEST_FILE, MISSING_STEM, REPEATED_STEM};
-use crate::progress::Progress;
 use crate::read::{Format, Origin};
-use crate::search::grid::{Coverage, Grid};
+use crate::search::grid::Coverage;
 use crate::table::{Column, Relation};
 use crate::text::number;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, WriteOptions};
 
 /// The longest list of missing combinations.
 const MOST_LISTED: u128 = 10_000_000;
 
-#[derive(Serialize)]
-pub(crate) struct GridReport {
+/// A grid in figures. docs/gaps.md has its JSON form.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct GridReport {
     format_version: u64,
-    axes: Vec<AxisEntry>,
-    measures: Vec<String>,
+    /// Empty when there is no grid.
+    pub axes: Vec<Axis>,
+    /// The other columns.
+    pub measures: Vec<String>,
+    /// The combinations without a row.
     pub missing: u128,
     /// The combinations that have more than one row.
     pub repeated: usize,
-    rows: usize,
-    combinations: u128,
+    /// The rows of the table.
+    pub rows: usize,
+    /// The size of the grid.
+    pub combinations: u128,
     /// The column that would tell the repeats apart.
-    distinguishing_column: Option<String>,
-    notes: Vec<String>,
+    pub distinguishing_column: Option<String>,
+    /// What was skipped, renamed, guessed or not tried.
+    pub notes: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     files: Vec<String>,
 }
 
-#[derive(Serialize)]
-struct AxisEntry {
-    columns: Vec<String>,
-    size: usize,
+/// An axis of a grid.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Axis {
+    /// Its own column, then those that it determines.
+    pub columns: Vec<String>,
+    /// Its number of values.
+    pub size: usize,
 }
 
 impl GridReport {
-    pub fn without_grid(table: &Relation, notes: Vec<String>) -> Self {
+    /// As `grid --json` prints it.
+    pub fn to_json(&self) -> String {
+        crate::text::json(self)
+    }
+
+    pub(crate) fn without_grid(table: &Relation, notes: Vec<String>) -> Self {
         Self {
             format_version: FORMAT_VERSION,
             axes: Vec::new(),
@@ -57,14 +75,10 @@ impl GridReport {
         }
     }
 
-    pub fn new(
-        grid: &Grid,
-        coverage: &Coverage,
-        tiebreaker: Option<usize>,
-        notes: Vec<String>,
-    ) -> Self {
+    pub(crate) fn new(coverage: &Coverage, tiebreaker: Option<usize>, notes: Vec<String>) -> Self {
+        let grid = coverage.grid();
         let table = &grid.table;
-        let axes = grid.axes.iter().map(|axis| AxisEntry {
+        let axes = grid.axes.iter().map(|axis| Axis {
             columns: table.names_of(&axis.columns),
             size: axis.values.len(),
         });
@@ -85,9 +99,8 @@ pub(crate) fn write_grid(
     report: &mut GridReport,
     coverage: &Coverage,
     origin: &Origin,
-    format: Option<Format>,
-    path: &std::path::Path,
-    force: bool,
+    path: &Path,
+    options: &WriteOptions,
 ) -> Result<()> {
     if report.missing > MOST_LISTED {
         let cause = format!(
@@ -95,10 +108,11 @@ pub(crate) fn write_grid(
             number(report.missing),
             number(MOST_LISTED)
         );
-        return Err(Error::new(ErrorKind::Limit, cause)
-            .remedy("leave out --out for the counts and a summary, or name fewer --axes"));
+        return Err(Error::new(ErrorKind::Limit, cause).remedy(
+            "do without the lists, as the counts and the summary need none, or name fewer --axes",
+        ));
     }
-    let format = format.unwrap_or(origin.format());
+    let format = options.format.unwrap_or(origin.format());
     let encoding = match (format, &origin.csv) {
         (Format::Csv, Some(csv)) => Encoding::Csv(Dialect::new(csv.delimiter, csv.suggests_excel)),
         (Format::Csv, None) => Encoding::Csv(Dialect::new(b',', false)),
@@ -107,7 +121,8 @@ pub(crate) fn write_grid(
     // A column's type follows from all its values in the input, not from the few in a list.
     let converted = |column: &Column| {
         let Some(whole) = coverage
-            .table()
+            .grid()
+            .table
             .columns()
             .iter()
             .find(|whole| whole.name() == column.name())
@@ -122,7 +137,7 @@ pub(crate) fn write_grid(
             _ => Ok(column.clone()),
         }
     };
-    let staging = Staging::begin(path, force, &origin.paths, &Progress::new())?;
+    let staging = Staging::begin(path, options.force, &origin.paths, &options.progress)?;
     report.notes.extend(staging.note.clone());
     for (stem, list) in [
         (MISSING_STEM, coverage.missing_table(usize::MAX)?),
@@ -133,10 +148,10 @@ pub(crate) fn write_grid(
             list.map_columns(converted)?,
         );
         staging.write(&name, |out| {
-            encoding.write(list.stream(), out, &Progress::default())
+            encoding.write(list.stream(), out, &options.progress)
         })?;
         report.files.push(name);
     }
-    staging.write_text(MANIFEST_FILE, &(crate::text::json(report) + "\n"))?;
+    staging.write_text(MANIFEST_FILE, &(report.to_json() + "\n"))?;
     staging.commit()
 }

@@ -8,28 +8,38 @@ use crate::search::Options;
 
 pub(crate) const FORMAT_VERSION: u64 = 1;
 
+/// The description of an output folder. docs/output.md has its JSON form.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Manifest {
+#[non_exhaustive]
+pub struct Manifest {
+    /// The version of the folder's format.
     pub format_version: u64,
+    /// The columns of the table.
     pub columns: Vec<String>,
+    /// The rows of the table.
     pub rows: u64,
-    pub csv: Option<CsvEntry>,
+    pub(crate) csv: Option<CsvEntry>,
+    /// The tables to join.
     pub components: Vec<Entry>,
+    /// The rows of their join that the table lacks.
     pub missing: Option<Entry>,
+    /// The rows of the table that their join lacks.
     pub extra: Option<Entry>,
+    /// The join tree.
     #[serde(default)]
     pub joins: Vec<JoinEntry>,
     #[serde(default)]
-    pub options: RecordedOptions,
+    pub(crate) options: RecordedOptions,
     #[serde(default)]
-    pub input: InputEntry,
+    pub(crate) input: InputEntry,
+    /// What was skipped, renamed, guessed or not tried.
     #[serde(default)]
     pub notes: Vec<String>,
     /// The folder's files besides the tables and the manifest.
     #[serde(default)]
     pub files: Vec<String>,
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
-    pub checksums: IndexMap<String, String>,
+    pub(crate) checksums: IndexMap<String, String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -39,11 +49,17 @@ pub(crate) struct CsvEntry {
     pub bom: bool,
 }
 
+/// A table in a [`Manifest`].
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Entry {
+#[non_exhaustive]
+pub struct Entry {
+    /// Its file in the folder.
     pub file: String,
+    /// Its columns.
     pub columns: Vec<String>,
+    /// Its rows.
     pub rows: u64,
+    /// Columns known to identify its rows; empty if none are.
     #[serde(default, skip_serializing_if = "is_default")]
     pub key: Vec<String>,
     /// How often the flat table repeats each of its rows, on average.
@@ -51,11 +67,17 @@ pub(crate) struct Entry {
     pub repeats: Option<f64>,
 }
 
+/// A join in a [`Manifest`].
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct JoinEntry {
+#[non_exhaustive]
+pub struct JoinEntry {
+    /// The file nearer to the root of the tree.
     pub left: String,
+    /// The other file.
     pub right: String,
+    /// The columns in common.
     pub on: Vec<String>,
+    /// Such as `many-to-one` or `cross`.
     pub kind: String,
 }
 
@@ -95,6 +117,11 @@ impl Manifest {
             .iter()
             .chain(&self.missing)
             .chain(&self.extra)
+    }
+
+    /// As `manifest.json` holds it, without the last line break.
+    pub fn to_json(&self) -> String {
+        crate::text::json(self)
     }
 }
 

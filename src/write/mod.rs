@@ -7,6 +7,7 @@ mod diagram;
 mod grid;
 pub(crate) mod manifest;
 mod names;
+mod options;
 mod parquet;
 mod parquet_style;
 mod plan;
@@ -18,50 +19,23 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use self::atomic::Staging;
-pub(crate) use self::atomic::{Target, write_file};
+pub(crate) use self::atomic::write_file;
 pub(crate) use self::checksum::checksum_of;
 pub(crate) use self::csv::Dialect;
-pub(crate) use self::grid::{GridReport, write_grid};
-use self::manifest::Manifest;
+pub(crate) use self::grid::write_grid;
+pub use self::grid::{Axis, GridReport};
+pub use self::manifest::{Entry, JoinEntry, Manifest};
+pub use self::options::WriteOptions;
 pub(crate) use self::parquet_style::ParquetStyle;
 pub(crate) use self::plan::Plan;
 use crate::output_files::{DIAGRAM_FILE, MANIFEST_FILE, SQL_FILE};
 use crate::progress::Progress;
-use crate::read::Format;
 use crate::table::Stream;
 use crate::{Error, Result};
 
 /// Said whenever typed values are written as CSV.
 pub(crate) const UNTYPED_NOTE: &str =
     "CSV holds no types: values are written as text, and nulls as empty fields";
-
-/// How to write an output folder.
-#[derive(Clone, Debug, Default)]
-#[must_use]
-#[non_exhaustive]
-pub struct WriteOptions {
-    pub(crate) format: Option<Format>,
-    pub(crate) force: bool,
-}
-
-impl WriteOptions {
-    /// The default options.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// The format of the components. The default is that of the input, and Parquet for Arrow batches.
-    pub fn format(mut self, format: Format) -> Self {
-        self.format = Some(format);
-        self
-    }
-
-    /// Replaces an earlier output in the folder. Files that its manifest does not list stay.
-    pub fn force(mut self, force: bool) -> Self {
-        self.force = force;
-        self
-    }
-}
 
 /// A file format with its particulars.
 pub(crate) enum Encoding {
@@ -102,12 +76,8 @@ impl<W: Write> Write for Cancellable<'_, W> {
 }
 
 /// Writes the folder, whole or not at all, and returns its manifest.
-pub(crate) fn write_folder(
-    plan: &Plan,
-    path: &Path,
-    force: bool,
-    progress: &Progress,
-) -> Result<Manifest> {
+pub(crate) fn write_folder(plan: &Plan, path: &Path, options: &WriteOptions) -> Result<Manifest> {
+    let (force, progress) = (options.force, &options.progress);
     let mut manifest = plan.manifest.clone();
     let tables = plan.converted_tables()?;
     progress.start(
@@ -139,7 +109,7 @@ pub(crate) fn write_folder(
             &diagram::er_diagram(&manifest, &plan.links, &tables),
         )?;
     }
-    staging.write_text(MANIFEST_FILE, &(crate::text::json(&manifest) + "\n"))?;
+    staging.write_text(MANIFEST_FILE, &(manifest.to_json() + "\n"))?;
     staging.commit()?;
     Ok(manifest)
 }

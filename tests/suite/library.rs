@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use tabdecomp::arrow::array::{ArrayRef, DictionaryArray, Int32Array, RecordBatch, StringArray};
 use tabdecomp::{
-    Amount, ErrorKind, Format, Options, Ragged, ReadOptions, Table, WriteOptions, decompose, join,
+    Amount, ErrorKind, Fault, Folder, Format, GridOptions, JoinOptions, Options, Progress, Ragged,
+    ReadOptions, Reason, Table, VerifyOptions, WriteOptions, decompose, grid, join, verify,
 };
 
 use crate::harness::Scratch;
@@ -123,5 +124,123 @@ fn misuse_is_an_error() {
             decompose(&table, &options).unwrap_err().kind(),
             ErrorKind::Usage
         );
+    }
+}
+
+#[test]
+fn keys_joins_reasons_and_hints_are_data() {
+    let scratch = Scratch::new();
+    let table = Table::read(scratch.path("data/customers.csv")).unwrap();
+    let whole = decompose(&table, &Options::new()).unwrap();
+    let Some(Reason::NeverTogether { pair, .. }) = whole.reason().unwrap() else {
+        panic!()
+    };
+    assert_eq!(
+        (&*pair[0].column, pair[0].value.as_deref()),
+        ("tier", Some("gold"))
+    );
+    assert_eq!(whole.hints().unwrap().len(), 1);
+
+    let split = decompose(&table, &Options::new().shared(["CUSTOMER"])).unwrap();
+    assert_eq!(
+        (split.shared(), split.key(2)),
+        (&["customer".to_owned()][..], split.shared())
+    );
+    assert_eq!(split.reason().unwrap(), None);
+    assert!(
+        split.joins()[1..]
+            .iter()
+            .all(|link| link.parent == Some(2) && link.from_one)
+    );
+    let printed = scratch
+        .run("data/customers.csv --shared customer --json")
+        .ok()
+        .out;
+    assert_eq!(
+        split.manifest(&WriteOptions::new()).to_json() + "\n",
+        printed
+    );
+}
+
+#[test]
+fn grid_verify_and_join_need_no_command() {
+    let scratch = Scratch::new();
+    let panel = Table::read(scratch.path("data/rainfall.csv")).unwrap();
+    let found = grid(&panel, &GridOptions::new()).unwrap();
+    assert_eq!(
+        (
+            found.report().missing,
+            found.missing(99).unwrap().num_rows()
+        ),
+        (6, 6)
+    );
+
+    let shirts = Table::read(scratch.path("data/shirts.csv")).unwrap();
+    decompose(&shirts, &Options::new())
+        .unwrap()
+        .write(scratch.path("out"), &WriteOptions::new())
+        .unwrap();
+    let folder = Folder::open(scratch.path("out")).unwrap();
+    assert!(
+        verify(&shirts, &folder, &VerifyOptions::new())
+            .unwrap()
+            .matches()
+    );
+    let faults = verify(&panel, &folder, &VerifyOptions::new())
+        .unwrap()
+        .faults;
+    assert!(matches!(faults[..], [Fault::Columns { .. }]));
+    let mut joined = Vec::new();
+    folder
+        .join_to_writer(&mut joined, &JoinOptions::new())
+        .unwrap();
+    assert_eq!(joined, scratch.run("join out").ok().out.as_bytes());
+}
+
+#[test]
+fn a_cancelled_job_fails_and_leaves_nothing() {
+    let (scratch, progress) = (Scratch::new(), Progress::new());
+    let path = [scratch.path("data/sales.csv")];
+    let (reading, options) = (
+        ReadOptions::new().progress(&progress),
+        Options::new().progress(&progress),
+    );
+    let table = Table::read_with(&path, &reading).unwrap();
+    assert_eq!(Some(progress.stage().done), progress.stage().total);
+    let result = decompose(&table, &options).unwrap();
+
+    progress.cancel();
+    let errors = [
+        Table::read_with(&path, &reading).unwrap_err(),
+        decompose(&table, &options).unwrap_err(),
+        grid(&table, &GridOptions::new().progress(&progress)).unwrap_err(),
+        result
+            .write(
+                scratch.path("out"),
+                &WriteOptions::new().progress(&progress),
+            )
+            .unwrap_err(),
+    ];
+    assert_eq!(errors.map(|error| error.kind()), [ErrorKind::Cancelled; 4]);
+    assert_eq!(scratch.list(""), ["data"]);
+}
+
+#[test]
+fn errors_name_methods_and_not_flags() {
+    let scratch = Scratch::with("a,b\n1,2\n3\n");
+    let ragged = Table::read(scratch.path("in.csv")).unwrap_err();
+    assert!(ragged.to_command_line_string().contains("--ragged pad"));
+    let table = Table::read(scratch.path("data/paper.csv")).unwrap();
+    let unknown = decompose(&table, &Options::new().shared(["nope"])).unwrap_err();
+    let taken = WriteOptions::new()
+        .check(scratch.path("data"), &[])
+        .unwrap_err();
+    for (error, method) in [
+        (ragged, "`ragged(pad)`"),
+        (unknown, "`shared`"),
+        (taken, "`force`"),
+    ] {
+        let text = error.to_string();
+        assert!(text.contains(method) && !text.contains(" --"), "{text}");
     }
 }

@@ -13,20 +13,22 @@ use super::Grid;
 use crate::Result;
 use crate::table::{Column, ColumnBuilder, Relation};
 
+#[derive(Debug)]
 pub(crate) struct Repeat {
     cell: u128,
     pub rows: u64,
 }
 
-pub(crate) struct Coverage<'a> {
-    grid: &'a Grid,
+#[derive(Debug)]
+pub(crate) struct Coverage {
+    grid: Grid,
     /// Sorted and distinct.
     present: Vec<u128>,
     pub repeats: Vec<Repeat>,
 }
 
-impl<'a> Coverage<'a> {
-    pub fn new(grid: &'a Grid) -> Self {
+impl Coverage {
+    pub fn new(grid: Grid) -> Self {
         let mut present = vec![0_u128; grid.table.rows()];
         for (index, axis) in grid.axes.iter().enumerate() {
             let mut position_of = vec![0; axis.values.len()];
@@ -55,8 +57,8 @@ impl<'a> Coverage<'a> {
         }
     }
 
-    pub fn table(&self) -> &Relation {
-        &self.grid.table
+    pub fn grid(&self) -> &Grid {
+        &self.grid
     }
 
     pub fn missing(&self) -> u128 {

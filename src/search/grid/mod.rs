@@ -10,13 +10,14 @@ use super::options::Amount;
 use super::profile::{Kind, in_reading_order, rank};
 use super::work::Work;
 use crate::table::{Column, Relation};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Progress, Result};
 
 pub(crate) const DEFAULT_MISSING: Amount = Amount::Percent(10.0);
 
 /// How sparse a grid may be and still be worth naming as the nearest.
 const NEAREST_MISSING: Amount = Amount::Percent(40.0);
 
+#[derive(Debug)]
 pub(crate) struct Axis {
     /// The axis's own column, then those that it determines.
     pub columns: Vec<usize>,
@@ -24,6 +25,7 @@ pub(crate) struct Axis {
     pub values: Vec<u32>,
 }
 
+#[derive(Debug)]
 pub(crate) struct Grid {
     pub table: Relation,
     pub axes: Vec<Axis>,
@@ -37,8 +39,13 @@ pub(crate) struct Found {
 }
 
 impl Grid {
-    pub fn find(table: &Relation, max_missing: Amount, effort: Option<u32>) -> Found {
-        let mut work = Work::scaled(1 << 29, 20, table.cells(), effort);
+    pub fn find(
+        table: &Relation,
+        max_missing: Amount,
+        effort: Option<u32>,
+        progress: &Progress,
+    ) -> Found {
+        let mut work = Work::scaled(1 << 29, 20, table.cells(), effort).watched_by(progress);
         let axes = search::find_axes(table, max_missing, &mut work);
         Found {
             grid: axes.map(|axes| Self::over(table, &axes.columns)),

@@ -1,27 +1,24 @@
-//! The library's public face for tables: thin wrappers that keep the inner types free to change.
+//! Tables, from files and from Arrow.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use arrow::array::{RecordBatch, RecordBatchIterator, RecordBatchReader};
 use arrow::datatypes::SchemaRef;
-use arrow::error::ArrowError;
 
-use crate::progress::Progress;
 use crate::read::{Origin, read_table};
-use crate::rebuild::Folder;
-use crate::search::{self, Split};
 use crate::table::Relation;
 use crate::text::quoted;
-use crate::write::{Plan, write_folder};
-use crate::{Error, ErrorKind, Options, ReadOptions, Result, WriteOptions};
+use crate::{Error, ErrorKind, ReadOptions, Result};
 
 /// A table in memory: an input, or a component of one. Cloning it copies no rows.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Table {
-    relation: Relation,
-    origin: Arc<Origin>,
+    pub(super) relation: Relation,
+    pub(super) origin: Arc<Origin>,
+    /// The first path that it was read from, which errors name.
+    source: Option<PathBuf>,
 }
 
 impl Table {
@@ -42,10 +39,13 @@ impl Table {
         options: &ReadOptions,
     ) -> Result<Self> {
         let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
-        let loaded = read_table(&paths, options, &Progress::default())?;
+        let loaded = options.progress.run("reading", 0, || {
+            read_table(&paths, options, &options.progress)
+        })?;
         Ok(Self {
             relation: loaded.table,
             origin: Arc::new(loaded.origin),
+            source: paths.into_iter().next(),
         })
     }
 
@@ -87,6 +87,7 @@ impl Table {
             })
         });
         Ok(Self {
+            source: None,
             relation: Relation::from_batches(&schema, batches)?,
             origin: Arc::new(Origin {
                 notes: Relation::notes_on(schema.fields()).into_iter().collect(),
@@ -114,6 +115,16 @@ impl Table {
         self.relation.rows()
     }
 
+    /// One value as text for people, or `None` for null or for a place outside the table.
+    pub fn value_text(&self, row: usize, column: usize) -> Option<String> {
+        let column = self
+            .relation
+            .columns()
+            .get(column)
+            .filter(|_| row < self.num_rows())?;
+        column.dictionary().show(column.codes().get(row))
+    }
+
     /// What was skipped, renamed or guessed in reading the table. The wording may change.
     pub fn notes(&self) -> &[String] {
         &self.origin.notes
@@ -126,92 +137,44 @@ impl Table {
     pub fn to_batches(&self) -> Result<Vec<RecordBatch>> {
         self.relation.stream().into_record_batches().collect()
     }
-}
 
-/// Tables whose natural join, less [`missing`](Self::missing), plus [`extra`](Self::extra), is the input.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Decomposition {
-    split: Split,
-    origin: Arc<Origin>,
-    components: Vec<Table>,
-    missing: Option<Table>,
-    extra: Option<Table>,
-}
-
-/// Splits a table into its finest components. One that does not split is its own only component.
-///
-/// The work runs on rayon's current thread pool, and the result does not depend on its size.
-///
-/// # Errors
-/// If the options name an unknown column or contradict each other, or if an algorithm other than
-/// the default would pass its memory limit.
-pub fn decompose(table: &Table, options: &Options) -> Result<Decomposition> {
-    let split = search::decompose(&table.relation, options)?;
-    // A component that is split in its turn is written in the input's format and types.
-    let origin = Arc::new(Origin {
-        notes: Vec::new(),
-        options: ReadOptions::new(),
-        parquet_metadata: Default::default(),
-        ..Origin::clone(&table.origin)
-    });
-    let component = |relation: &Relation| Table {
-        relation: relation.clone(),
-        origin: Arc::clone(&origin),
-    };
-    Ok(Decomposition {
-        origin: Arc::clone(&table.origin),
-        components: split
-            .parts
-            .iter()
-            .map(|part| component(&part.table))
-            .collect(),
-        missing: split.missing.as_ref().map(component),
-        extra: split.extra.as_ref().map(component),
-        split,
-    })
-}
-
-impl Decomposition {
-    /// One or more tables. Columns of equal name join, and null equals null.
-    pub fn components(&self) -> &[Table] {
-        &self.components
+    /// Some of this table's rows or columns. It is written in this table's format and types.
+    pub(super) fn part(&self, relation: &Relation) -> Self {
+        Self {
+            relation: relation.clone(),
+            origin: Arc::clone(&self.origin),
+            source: None,
+        }
     }
 
-    /// The rows of the join that the input lacks, if a defect was allowed and there are any.
-    pub fn missing(&self) -> Option<&Table> {
-        self.missing.as_ref()
+    /// Without what concerns only the files that it came from, for its parts to share.
+    pub(super) fn without_history(&self) -> Self {
+        let origin = Origin {
+            notes: Vec::new(),
+            options: ReadOptions::new(),
+            parquet_metadata: Default::default(),
+            ..Origin::clone(&self.origin)
+        };
+        Self {
+            origin: Arc::new(origin),
+            ..self.part(&self.relation)
+        }
     }
 
-    /// The rows of the input that the join lacks, if a defect was allowed and there are any.
-    pub fn extra(&self) -> Option<&Table> {
-        self.extra.as_ref()
-    }
-
-    /// What was dropped, and what a search left untried. The wording may change.
-    pub fn notes(&self) -> &[String] {
-        &self.split.notes
-    }
-
-    /// Writes the components, `manifest.json` and `rebuild.sql` as a folder, whole or not at all.
-    ///
-    /// # Errors
-    /// If the folder is not empty, a conversion would merge two values, or a write fails.
-    pub fn write(&self, folder: impl AsRef<Path>, options: &WriteOptions) -> Result<()> {
-        let plan = Plan::new(&self.split, &self.origin, options.format);
-        write_folder(&plan, folder.as_ref(), options.force, &Progress::default()).map(drop)
+    /// `error`, naming the table's file.
+    pub(super) fn blame(&self, error: Error) -> Error {
+        match &self.source {
+            Some(path) if error.kind() != ErrorKind::Cancelled => error.in_input(path),
+            _ => error,
+        }
     }
 }
 
-/// Streams the table back from an output folder. Only the components are held in memory.
+/// Reads a whole text file, such as a formula, in any encoding or compression that a table could
+/// have. `-` is standard input.
 ///
 /// # Errors
-/// If the folder is damaged or edited, or comes from a newer release.
-pub fn join(folder: impl AsRef<Path>) -> Result<Box<dyn RecordBatchReader + Send>> {
-    let (stream, _) = Folder::open(folder.as_ref())?.stream()?;
-    let schema = stream.schema();
-    let batches = stream
-        .into_record_batches()
-        .map(|batch| batch.map_err(|error| ArrowError::ExternalError(Box::new(error))));
-    Ok(Box::new(RecordBatchIterator::new(batches, schema)))
+/// If the file cannot be read, or is not text.
+pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
+    crate::read::read_text(path.as_ref())
 }

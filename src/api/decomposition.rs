@@ -1,0 +1,149 @@
+//! Splitting a table, and what can be asked of the result.
+
+use std::path::Path;
+
+use super::table::Table;
+use crate::search::{self, Split};
+use crate::write::{Plan, write_folder};
+use crate::{Hint, Link, Manifest, Options, Reason, Result, WriteOptions};
+
+/// Tables whose natural join, less [`missing`](Self::missing), plus [`extra`](Self::extra), is the input.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Decomposition {
+    split: Split,
+    input: Table,
+    components: Vec<Table>,
+    links: Vec<Link>,
+    missing: Option<Table>,
+    extra: Option<Table>,
+}
+
+/// Splits a table into its finest components. One that does not split is its own only component.
+///
+/// The work runs on rayon's current thread pool, and the result does not depend on its size.
+///
+/// # Errors
+/// If the options name an unknown column or contradict each other, or if an algorithm other than
+/// the default would pass its memory limit.
+pub fn decompose(table: &Table, options: &Options) -> Result<Decomposition> {
+    let split = search::decompose(&table.relation, options).map_err(|error| table.blame(error))?;
+    let model = table.without_history();
+    Ok(Decomposition {
+        input: table.part(&split.table),
+        components: split
+            .parts
+            .iter()
+            .map(|part| model.part(&part.table))
+            .collect(),
+        links: split.links(),
+        missing: split.missing.as_ref().map(|rows| model.part(rows)),
+        extra: split.extra.as_ref().map(|rows| model.part(rows)),
+        split,
+    })
+}
+
+impl Decomposition {
+    /// The table that was split: the input after `select`, `ignore` and `distinct`.
+    pub fn input(&self) -> &Table {
+        &self.input
+    }
+
+    /// One or more tables. Columns of equal name join, and null equals null.
+    pub fn components(&self) -> &[Table] {
+        &self.components
+    }
+
+    /// The rows of the join that the input lacks, if a defect was allowed and there are any.
+    pub fn missing(&self) -> Option<&Table> {
+        self.missing.as_ref()
+    }
+
+    /// The rows of the input that the join lacks, if a defect was allowed and there are any.
+    pub fn extra(&self) -> Option<&Table> {
+        self.extra.as_ref()
+    }
+
+    /// What was dropped, and what a search left untried. The wording may change.
+    pub fn notes(&self) -> &[String] {
+        &self.split.notes
+    }
+
+    /// Columns known to identify the rows of the component at this position; empty if none are.
+    pub fn key(&self, component: usize) -> &[String] {
+        self.split
+            .parts
+            .get(component)
+            .map_or(&[], |part| &part.key)
+    }
+
+    /// The join tree: each component once, after the one that it joins.
+    pub fn joins(&self) -> &[Link] {
+        &self.links
+    }
+
+    /// The columns that [`Options::shared`] asked for, under their exact names.
+    pub fn shared(&self) -> &[String] {
+        &self.split.options.shared
+    }
+
+    /// The cells of the components and of the missing and extra rows.
+    pub fn cells(&self) -> u64 {
+        self.split.cells()
+    }
+
+    /// Whether anything came apart besides constant columns.
+    pub fn is_substantial(&self) -> bool {
+        self.split.is_substantial()
+    }
+
+    /// Why the table is no product, or no join on the shared columns. `None` if it splits.
+    ///
+    /// # Errors
+    /// If the options' progress is cancelled.
+    pub fn reason(&self) -> Result<Option<Reason>> {
+        if self.is_substantial() || self.missing.is_some() || self.extra.is_some() {
+            return Ok(None);
+        }
+        let progress = &self.split.options.progress;
+        progress.run("explaining", 0, || search::reason(&self.split).map(Some))
+    }
+
+    /// What else a table that is no product may be, from a look that costs about as much as loading it.
+    ///
+    /// # Errors
+    /// If the options' progress is cancelled.
+    pub fn hints(&self) -> Result<Vec<Hint>> {
+        let progress = &self.split.options.progress;
+        progress.run("looking further", 0, || search::hints(&self.split))
+    }
+
+    /// The manifest that [`write`](Self::write) would give the folder, but for its checksums.
+    pub fn manifest(&self, options: &WriteOptions) -> Manifest {
+        self.plan(options).manifest
+    }
+
+    /// Writes the components, `manifest.json` and `rebuild.sql` as a folder, whole or not at all.
+    ///
+    /// # Errors
+    /// If the folder is not empty, a conversion would merge two values, or a write fails.
+    pub fn write(&self, folder: impl AsRef<Path>, options: &WriteOptions) -> Result<()> {
+        self.write_and_describe(folder, options).map(drop)
+    }
+
+    /// As [`write`](Self::write), and returns the manifest that was written.
+    ///
+    /// # Errors
+    /// As [`write`](Self::write).
+    pub fn write_and_describe(
+        &self,
+        folder: impl AsRef<Path>,
+        options: &WriteOptions,
+    ) -> Result<Manifest> {
+        write_folder(&self.plan(options), folder.as_ref(), options)
+    }
+
+    fn plan(&self, options: &WriteOptions) -> Plan<'_> {
+        Plan::new(&self.split, &self.input.origin, options.format)
+    }
+}

@@ -1,0 +1,112 @@
+//! The options of the split.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::algorithm::AlgorithmArg;
+use super::input::{OutputArgs, SelectArgs, column_list, parse_amount};
+use super::read_args::ReadArgs;
+use super::shell::path_word;
+use crate::{Amount, Options, Table};
+
+#[derive(Args, Debug)]
+pub(super) struct SplitArgs {
+    /// CSV or Parquet files with the same columns, or a folder of parts; - is standard input
+    #[arg(required = true, value_name = "INPUT")]
+    pub inputs: Vec<PathBuf>,
+
+    /// Columns that every component keeps, so that the table is their join on these
+    #[arg(long, value_name = "A,B")]
+    shared: Vec<String>,
+
+    /// Find the shared columns, recursively, and give a tree of tables
+    #[arg(long)]
+    pub auto: bool,
+
+    /// Allow this many missing plus extra rows: a count, or a share of the input such as 2%
+    #[arg(long, value_name = "ROWS", value_parser = parse_amount, conflicts_with = "auto")]
+    pub max_defect: Option<Amount>,
+
+    /// Exit with status 1 if the table does not split
+    #[arg(long)]
+    pub check: bool,
+
+    #[command(flatten)]
+    algorithm: AlgorithmArg,
+
+    #[command(flatten)]
+    pub output: OutputArgs,
+
+    #[command(flatten)]
+    select: SelectArgs,
+
+    #[command(flatten)]
+    pub search: SearchArgs,
+
+    #[command(flatten)]
+    pub read: ReadArgs,
+}
+
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Searching")]
+pub(super) struct SearchArgs {
+    /// With --auto: the most columns in a key [default: 2]
+    #[arg(long, value_name = "N", requires = "auto", value_parser = clap::value_parser!(u8).range(1..=8))]
+    pub max_key: Option<u8>,
+
+    /// With --auto: columns that may not be part of a key
+    #[arg(long, value_name = "A,B", requires = "auto")]
+    not_key: Vec<String>,
+
+    /// With --auto: the cells that a split must save, as a count or a share of its table [default: 2%]
+    #[arg(long, value_name = "CELLS", requires = "auto", value_parser = parse_amount)]
+    min_saving: Option<Amount>,
+
+    /// Multiply the work that --auto or --max-defect may do on a very wide table [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    effort: Option<u32>,
+}
+
+impl SplitArgs {
+    pub fn options(&self, table: &Table) -> Options {
+        let search = &self.search;
+        let mut options = Options::new()
+            .select(column_list(&self.select.select, table))
+            .ignore(column_list(&self.select.ignore, table))
+            .distinct(self.select.distinct)
+            .shared(column_list(&self.shared, table))
+            .algorithm(self.algorithm.chosen())
+            .auto(self.auto)
+            .not_keys(column_list(&search.not_key, table));
+        if let Some(rows) = self.max_defect {
+            options = options.max_defect(rows);
+        }
+        if let Some(columns) = search.max_key {
+            options = options.max_key(columns.into());
+        }
+        if let Some(cells) = search.min_saving {
+            options = options.min_saving(cells);
+        }
+        if let Some(times) = search.effort {
+            options = options.effort(times);
+        }
+        options
+    }
+
+    /// A command line that sees the same table, with `more` options.
+    pub fn command(&self, subcommand: Option<&str>, more: &[String]) -> String {
+        let start = ["tabdecomp"]
+            .into_iter()
+            .chain(subcommand)
+            .map(String::from);
+        let inputs = self.inputs.iter().map(|path| path_word(path));
+        let words: Vec<String> = start
+            .chain(inputs)
+            .chain(self.read.words())
+            .chain(self.select.words())
+            .chain(more.to_vec())
+            .collect();
+        words.join(" ")
+    }
+}
