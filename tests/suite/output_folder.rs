@@ -304,3 +304,13 @@ fn the_diagram_keeps_names_in_any_script() {
         assert!(diagram.contains(line), "{diagram}");
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn running_out_of_memory_is_an_error() {
+    // Distinct values of 200 bytes without end, under a limit of 400 MB.
+    let line = "seq -f %0200.0f inf | (ulimit -v 400000; tabdecomp - -j 2 --out out)";
+    let scratch = Scratch::new();
+    scratch.shell(line).fails_with(&["out of memory", "help: "]);
+    assert_eq!(scratch.list(""), ["data"]);
+}
