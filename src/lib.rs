@@ -49,10 +49,7 @@ pub mod cli;
 /// The release of Arrow whose batches this crate takes and gives.
 pub use arrow;
 
-pub use api::{
-    Decomposition, Folder, Grid, GridOptions, Repeats, Table, VerifyOptions, decompose, grid, join,
-    read_text, verify,
-};
+pub use api::*;
 pub use error::{Error, ErrorKind, Result};
 pub use factor::Link;
 pub use poly::Algorithm;

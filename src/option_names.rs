@@ -47,7 +47,8 @@ fn method_at(text: &str) -> Option<(String, &str)> {
         )
     }
     let (flag, rest) = word(text.strip_prefix("--")?);
-    if !flag.starts_with(|c: char| c.is_ascii_lowercase()) {
+    // Only a caller who chose an algorithm hears of --algorithm, and programs match that text.
+    if !flag.starts_with(|c: char| c.is_ascii_lowercase()) || flag == "algorithm" {
         return None;
     }
     let name = if flag == "not-key" {

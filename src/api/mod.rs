@@ -7,5 +7,5 @@ mod table;
 
 pub use decomposition::{Decomposition, decompose};
 pub use folder::{Folder, VerifyOptions, join, verify};
-pub use grid::{Grid, GridOptions, Repeats, grid};
+pub use grid::*;
 pub use table::{Table, read_text};

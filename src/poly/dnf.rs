@@ -79,7 +79,8 @@ impl Dnf {
         self.terms.len()
     }
 
-    pub(crate) fn redundant_terms(&self) -> usize {
+    /// How many terms were dropped in parsing, because others repeat or absorb them.
+    pub fn redundant_terms(&self) -> usize {
         self.redundant_terms
     }
 
