@@ -70,7 +70,7 @@ pub(super) fn run(args: &GridArgs, console: &Console) -> Result<Exit> {
     let mut report = found.report().clone();
     let is_found = !report.axes.is_empty();
     match &output.out {
-        Some(out) if is_found => report = console.with_bar(|| found.write(out, &writing))?,
+        Some(out) if is_found => report = console.writing(|| found.write(out, &writing))?,
         Some(_) => report
             .notes
             .push("with no grid there are no lists, so nothing was written".into()),

@@ -58,7 +58,7 @@ pub(super) fn run(args: &JoinArgs, console: &Console) -> Result<Exit> {
             .all(|name| out.as_os_str() != *name)
     };
     if let Some(path) = args.out.as_ref().filter(is_file) {
-        console.notes(&console.with_bar(|| folder.join_to_file(path, &options))?);
+        console.notes(&console.writing(|| folder.join_to_file(path, &options))?);
         let rows = counted(folder.manifest().rows, "row");
         console.note(&format!("wrote {rows} to {}", path.display()));
         return Ok(Exit::Done);

@@ -10,6 +10,7 @@ mod grid;
 mod grid_view;
 mod hint;
 mod input;
+mod interrupt;
 mod join;
 mod numbers;
 mod preview;

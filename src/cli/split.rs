@@ -13,7 +13,7 @@ pub(super) fn run(args: &SplitArgs, console: &Console) -> Result<Exit> {
     let options = args.options(&table).progress(&console.progress);
     let result = console.with_bar(|| decompose(&table, &options))?;
     let manifest = match &output.out {
-        Some(out) => console.with_bar(|| result.write_and_describe(out, &writing))?,
+        Some(out) => console.writing(|| result.write_and_describe(out, &writing))?,
         None => result.manifest(&writing),
     };
     console.notes(&manifest.notes[table.notes().len()..]);

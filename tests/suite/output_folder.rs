@@ -314,3 +314,40 @@ fn running_out_of_memory_is_an_error() {
     scratch.shell(line).fails_with(&["out of memory", "help: "]);
     assert_eq!(scratch.list(""), ["data"]);
 }
+
+#[cfg(unix)]
+#[test]
+fn an_interrupted_write_is_tidied_up() {
+    use std::os::unix::process::ExitStatusExt;
+
+    // A product of 10^12 rows, which is still being written whenever the signal comes.
+    let scratch = Scratch::new();
+    let mut components = Vec::new();
+    for name in ["a", "b", "c"] {
+        let values: String = (0..10_000).map(|value| format!("{value}\n")).collect();
+        scratch.write(&format!("out/{name}.csv"), format!("{name}\n{values}"));
+        components.push(
+            serde_json::json!({"file": format!("{name}.csv"), "columns": [name], "rows": 10_000}),
+        );
+    }
+    let manifest = serde_json::json!({"format_version": 1, "columns": ["a", "b", "c"], "rows": 10_u64.pow(12), "csv": {"delimiter": ","}, "components": components});
+    scratch.write("out/manifest.json", manifest.to_string());
+
+    let mut run = scratch
+        .binary()
+        .args(["join", "out", "--out", "all.csv"])
+        .spawn()
+        .unwrap();
+    while scratch.list("").len() < 3 {
+        assert!(
+            run.try_wait().unwrap().is_none(),
+            "{:?}",
+            run.wait_with_output()
+        );
+        std::thread::yield_now();
+    }
+    // TERM stands for INT, which a test run in the background inherits as ignored.
+    scratch.shell(&format!("kill -TERM {}", run.id())).ok();
+    assert_eq!(run.wait().unwrap().signal(), Some(15));
+    assert_eq!(scratch.list(""), ["data", "out"]);
+}
