@@ -22,6 +22,8 @@ pub(crate) struct Origin {
     /// Each column's type as Parquet declares it, which can say more than its Arrow type.
     pub parquet_types: IndexMap<String, TypePtr>,
     pub parquet_metadata: IndexMap<String, String>,
+    /// The program that wrote the Parquet file, or the first of several.
+    pub parquet_writer: Option<String>,
     /// What was skipped, renamed or guessed.
     pub notes: Vec<String>,
     pub paths: Vec<PathBuf>,

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use crate::factor::{Join, Link, Shape, join_tree};
 use crate::output_files::MANIFEST_FILE;
+use crate::read::parquet::metadata::forget_types;
 use crate::read::{Loaded, ReadOptions, read_component};
 use crate::table::{Column, Relation, Stream};
 use crate::text::{counted, quoted};
@@ -184,13 +185,14 @@ impl Folder {
         origin
             .parquet_metadata
             .clone_from(&manifest.input.parquet_metadata);
-        let mut style = ParquetStyle::for_part(&origin);
-        if manifest.options.select.is_empty()
-            && manifest.options.ignore.is_empty()
-            && manifest.csv.is_none()
-        {
-            style.metadata = origin.parquet_metadata;
+        if manifest.csv.is_some() {
+            // The input's types are gone, so what it said of them no longer holds.
+            forget_types(&mut origin.parquet_metadata);
         }
+        let mut style = ParquetStyle::for_part(&origin);
+        style.is_whole = manifest.options.select.is_empty()
+            && manifest.options.ignore.is_empty()
+            && manifest.csv.is_none();
         Ok(Contents { join, style })
     }
 

@@ -1,9 +1,10 @@
 //! Rows on their way out: batches of codes beside one set of dictionaries.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use arrow::array::{Array, AsArray, RecordBatch};
-use arrow::datatypes::{Schema, SchemaRef};
+use arrow::array::{Array, ArrayRef, AsArray, RecordBatch};
+use arrow::datatypes::{DataType, Schema, SchemaRef};
 
 use super::dictionary::Dictionary;
 use super::relation::Relation;
@@ -27,21 +28,50 @@ pub(crate) fn batch_rows(dictionaries: &[Dictionary]) -> usize {
             .to_data()
             .get_slice_memory_size()
             .unwrap_or(0);
-        let text = values
-            .values()
-            .as_string_opt::<i64>()
-            .map(|text| text.offsets());
-        let offsets = text.or(values
-            .values()
-            .as_binary_opt::<i64>()
-            .map(|binary| binary.offsets()));
         // The longest value may also be the commonest.
-        let longest = offsets
-            .and_then(|offsets| offsets.lengths().max())
-            .unwrap_or(0);
+        let longest = longest_value(values.values());
         4 + (bytes / values.len().max(1)).max(longest / 4)
     };
     ((4 << 20) / dictionaries.iter().map(value_bytes).sum::<usize>()).clamp(16, 1 << 16)
+}
+
+/// The bytes of the longest value, where values differ in length.
+fn longest_value(values: &ArrayRef) -> usize {
+    let longest = match values.data_type() {
+        DataType::LargeUtf8 => values.as_string::<i64>().offsets().lengths().max(),
+        DataType::LargeBinary => values.as_binary::<i64>().offsets().lengths().max(),
+        nested if nested.is_nested() => (0..values.len())
+            .map(|index| bytes_in(values, index..index + 1))
+            .max(),
+        _ => None,
+    };
+    longest.unwrap_or(0)
+}
+
+/// About how many bytes some rows of a stored array take.
+fn bytes_in(array: &dyn Array, Range { start, end }: Range<usize>) -> usize {
+    let span = |offsets: &[i64]| offsets[start] as usize..offsets[end] as usize;
+    match array.data_type() {
+        DataType::LargeUtf8 => 8 * (end - start) + span(array.as_string().value_offsets()).len(),
+        DataType::LargeBinary => 8 * (end - start) + span(array.as_binary().value_offsets()).len(),
+        DataType::LargeList(_) => bytes_in(
+            array.as_list::<i64>().values(),
+            span(array.as_list().value_offsets()),
+        ),
+        &DataType::FixedSizeList(_, size) => {
+            let items = start * size as usize..end * size as usize;
+            bytes_in(array.as_fixed_size_list().values(), items)
+        }
+        DataType::Map(..) => {
+            let (entries, offsets) = (array.as_map().entries(), array.as_map().value_offsets());
+            bytes_in(entries, offsets[start] as usize..offsets[end] as usize)
+        }
+        DataType::Struct(_) => (array.as_struct().columns().iter())
+            .map(|child| bytes_in(child, start..end))
+            .sum(),
+        &DataType::FixedSizeBinary(size) => (end - start) * size as usize,
+        other => (end - start) * other.primitive_width().unwrap_or(1),
+    }
 }
 
 impl Stream {

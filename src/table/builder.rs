@@ -12,6 +12,8 @@ use super::codes::Codes;
 use super::column::Column;
 use super::dictionary::Dictionary;
 use super::grouping::Grouping;
+use super::nested::map_leaves;
+use super::order::with_keys_for;
 use super::types::{column_error, exact_cast, plain_type, stored_type};
 use super::values::Values;
 use crate::Result;
@@ -134,31 +136,16 @@ impl ColumnBuilder {
         let values = values.map_err(|error| column_error(self.field.name(), error))?;
         Ok(Column {
             groups: Grouping::new(self.codes, values.len()),
-            dictionary: Dictionary::new(truthful(self.field, values.len()), values),
+            dictionary: Dictionary::new(truthful(&self.field, values.len()), values),
         })
     }
 }
 
 /// An Arrow dictionary type needs keys wide enough for all `distinct` values, and cannot claim
 /// an order once its entries are in order of appearance.
-fn truthful(field: FieldRef, distinct: usize) -> FieldRef {
-    let DataType::Dictionary(keys, values) = field.data_type() else {
-        return field;
-    };
-    let bits =
-        8 * keys.primitive_width().unwrap_or(4).min(4) - usize::from(keys.is_signed_integer());
-    let keys = if distinct as u64 > 1 << bits {
-        Box::new(DataType::Int32)
-    } else {
-        keys.clone()
-    };
-    Arc::new(
-        field
-            .as_ref()
-            .clone()
-            .with_data_type(DataType::Dictionary(keys, values.clone()))
-            .with_dict_is_ordered(false),
-    )
+fn truthful(field: &Field, distinct: usize) -> FieldRef {
+    let unordered = map_leaves(field, |_, leaf| leaf.with_dict_is_ordered(false));
+    Arc::new(with_keys_for(distinct, unordered))
 }
 
 /// A column of UTF-8 text that a reader has interned itself.
@@ -177,7 +164,9 @@ impl Dictionary {
             self.field().as_ref().clone().with_nullable(nullable),
         ));
         builder.intern(self.values())?;
-        let codes = builder.intern(other.values())?;
-        Ok((builder.finish()?.dictionary, codes))
+        let theirs = exact_cast(other.values(), self.values().data_type());
+        let codes = builder.intern(&theirs.map_err(|error| self.error(error))?)?;
+        let all = builder.finish()?.dictionary;
+        Ok((all.ordered_by(&Self::category_lists([self, other]))?, codes))
     }
 }

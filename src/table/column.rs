@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use arrow::array::ArrayRef;
+
 use super::codes::Codes;
 use super::dictionary::Dictionary;
 use super::grouping::Grouping;
@@ -44,6 +46,14 @@ impl Column {
             dictionary,
             groups: Arc::clone(&self.groups),
         }
+    }
+
+    /// As [`Dictionary::ordered_by`].
+    pub fn ordered_by(self, lists: &[ArrayRef]) -> Result<Self> {
+        Ok(Self {
+            dictionary: self.dictionary.ordered_by(lists)?,
+            groups: self.groups,
+        })
     }
 
     pub fn take(&self, rows: &[u32]) -> Result<Self> {

@@ -1,16 +1,15 @@
 //! Values as text, and text as typed values. Neither direction may lose anything.
 
-use std::fmt::Write;
 use std::sync::Arc;
 
-use arrow::array::{Array, ArrayRef, AsArray, LargeStringArray, LargeStringBuilder};
+use arrow::array::{Array, ArrayRef, AsArray, LargeStringArray};
 use arrow::datatypes::{DataType, Field};
 use arrow::error::ArrowError;
-use arrow::util::display::{ArrayFormatter, FormatOptions};
 
 use super::builder::ColumnBuilder;
 use super::column::Column;
 use super::dictionary::Dictionary;
+use super::print::print;
 use super::relation::Relation;
 use super::types::exact_cast;
 use crate::text::quoted;
@@ -27,7 +26,8 @@ impl Dictionary {
     /// One value for people to read, or `None` for null.
     pub fn show(&self, code: u32) -> Option<String> {
         let value = self.values().slice(code as usize, 1);
-        let text = || print(&value).map_or_else(|_| "?".into(), |text| text.value(0).into());
+        let text =
+            || print(&value, self.field()).map_or_else(|_| "?".into(), |text| text.value(0).into());
         (value.logical_null_count() == 0).then(text)
     }
 
@@ -54,7 +54,8 @@ impl Dictionary {
             )
             .remedy("write Parquet instead (--format parquet)")
         };
-        let text = print(self.values()).map_err(|error| refusal(error.to_string()))?;
+        let text =
+            print(self.values(), self.field()).map_err(|error| refusal(error.to_string()))?;
         let mut seen = foldhash::HashSet::default();
         match text.iter().flatten().find(|value| !seen.insert(*value)) {
             None => Ok(text),
@@ -71,7 +72,10 @@ impl Dictionary {
     /// Whether two values differ only in the bits of a NaN or, if `zeros_count`, in the sign of a zero.
     pub fn has_floats_alike(&self, zeros_count: bool) -> bool {
         let may_hold_floats = self.plain_type().is_floating() || self.plain_type().is_nested();
-        let Some(text) = may_hold_floats.then(|| print(self.values()).ok()).flatten() else {
+        let Some(text) = may_hold_floats
+            .then(|| print(self.values(), self.field()).ok())
+            .flatten()
+        else {
             return false;
         };
         let unsigned = |value: &str| -> String {
@@ -125,24 +129,13 @@ impl Dictionary {
         }
         let prints_back = |text: &LargeStringArray, candidate: &DataType| {
             parse(text, candidate)
-                .and_then(|typed| print(&typed))
+                .and_then(|typed| print(&typed, self.field()))
                 .is_ok_and(|printed| printed == *text)
         };
         let head = text.slice(0, text.len().min(16));
         candidates
             .into_iter()
             .find(|candidate| prints_back(&head, candidate) && prints_back(text, candidate))
-    }
-
-    /// The values as `target`, if they convert back unchanged.
-    pub fn cast_exactly(&self, target: &DataType) -> Option<Self> {
-        let values = exact_cast(self.values(), target).ok()?;
-        let field = self.field().as_ref().clone().with_data_type(target.clone());
-        (exact_cast(&values, self.values().data_type())
-            .ok()?
-            .to_data()
-            == self.values().to_data())
-        .then(|| Self::new(Arc::new(field), values))
     }
 
     /// Each text value changed for display. The results need not be distinct.
@@ -193,7 +186,10 @@ impl Column {
         let Some(text) = self.dictionary.values().as_string_opt::<i64>() else {
             return Ok(self.clone());
         };
-        let trimmed: LargeStringArray = text.iter().map(|value| value.map(str::trim)).collect();
+        let trim = |text: &LargeStringArray| -> LargeStringArray {
+            text.iter().map(|value| value.map(str::trim)).collect()
+        };
+        let trimmed = trim(text);
         if trimmed == *text {
             return Ok(self.clone());
         }
@@ -202,25 +198,10 @@ impl Column {
         builder.push_column(
             &self.with_dictionary(Dictionary::new(Arc::clone(field), Arc::new(trimmed))),
         )?;
-        builder.finish()
+        let categories = self.dictionary.order().map(|order| order.categories());
+        let list = categories.map(|list| Arc::new(trim(list.as_string())) as ArrayRef);
+        builder.finish()?.ordered_by(list.as_slice())
     }
-}
-
-fn print(values: &ArrayRef) -> Result<LargeStringArray, ArrowError> {
-    // Null inside a list or struct needs a mark; null itself is empty.
-    let options = FormatOptions::new()
-        .with_null("null")
-        .with_display_error(false);
-    let formatter = ArrayFormatter::try_new(values, &options)?;
-    let nulls = values.logical_nulls();
-    let mut text = LargeStringBuilder::new();
-    for index in 0..values.len() {
-        if nulls.as_ref().is_none_or(|nulls| nulls.is_valid(index)) {
-            formatter.value(index).write(&mut text as &mut dyn Write)?;
-        }
-        text.append_value("");
-    }
-    Ok(text.finish())
 }
 
 fn parse(text: &LargeStringArray, target: &DataType) -> Result<ArrayRef, ArrowError> {

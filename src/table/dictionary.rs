@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use arrow::array::{Array, ArrayRef, UInt32Array, new_null_array};
 use arrow::compute::take;
-use arrow::datatypes::{DataType, FieldRef};
+use arrow::datatypes::{DataType, Field, FieldRef, IntervalUnit};
 use arrow::error::ArrowError;
 
-use super::types::{column_error, exact_cast, plain_type};
+use super::nested::{Converted, convert};
+use super::order::{Order, with_keys_for};
+use super::types::{column_error, digits, exact_cast, plain_type, stored_type};
 use crate::{Error, Result};
 
 /// Distinct values by code; at most one is null.
@@ -16,11 +18,17 @@ pub(crate) struct Dictionary {
     field: FieldRef,
     /// Of the field's [`stored_type`](super::types::stored_type).
     values: ArrayRef,
+    /// For an ordered categorical.
+    order: Option<Order>,
 }
 
 impl Dictionary {
     pub(super) fn new(field: FieldRef, values: ArrayRef) -> Self {
-        Self { field, values }
+        Self {
+            field,
+            values,
+            order: None,
+        }
     }
 
     pub fn field(&self) -> &FieldRef {
@@ -38,11 +46,55 @@ impl Dictionary {
 
     /// Whether the two hold the same kind of value, whatever their layout in memory.
     pub fn has_type_of(&self, other: &Self) -> bool {
-        let is_sized = |values: &Self| matches!(values.plain_type(), DataType::FixedSizeBinary(_));
-        match is_sized(self) || is_sized(other) {
-            true => self.plain_type() == other.plain_type(),
-            false => self.values.data_type() == other.values.data_type(),
+        use DataType::{FixedSizeBinary, Interval};
+        match (self.plain_type(), other.plain_type()) {
+            (FixedSizeBinary(_), _) | (_, FixedSizeBinary(_)) => {
+                self.plain_type() == other.plain_type()
+            }
+            // The widest interval holds the others, which the first release wrote in its place.
+            (Interval(IntervalUnit::MonthDayNano), Interval(_)) => true,
+            (ours, theirs) if ours.is_decimal() => digits(ours) == digits(theirs),
+            _ => self.values.data_type() == other.values.data_type(),
         }
+    }
+
+    /// The order of the categories, if the column has one.
+    pub fn order(&self) -> Option<&Order> {
+        self.order.as_ref()
+    }
+
+    /// These values as an ordered categorical, if `lists` of categories give them exactly one order.
+    pub fn ordered_by(self, lists: &[ArrayRef]) -> Result<Self> {
+        if lists.is_empty() || !matches!(self.field.data_type(), DataType::Dictionary(..)) {
+            return Ok(self);
+        }
+        let order = Order::new(lists, &self.values).map_err(|error| self.error(error))?;
+        let count = order.as_ref().map_or(0, |order| order.categories().len());
+        let field = with_keys_for(count, self.field.as_ref().clone());
+        Ok(Self {
+            field: Arc::new(field.with_dict_is_ordered(order.is_some())),
+            values: self.values,
+            order,
+        })
+    }
+
+    /// The values as those of `field`, with each leaf first put through `change`, which also gets
+    /// its number. The results need not be distinct, and have no order.
+    pub fn converted(
+        &self,
+        field: Field,
+        mut change: impl FnMut(usize, ArrayRef) -> Converted,
+    ) -> Result<Self> {
+        let mut count = 0;
+        let values = convert(&self.values, &stored_type(field.data_type()), &mut |leaf| {
+            count += 1;
+            change(count - 1, leaf)
+        });
+        let values = values.map_err(|error| self.error(error))?;
+        Ok(Self::new(
+            Arc::new(field.with_dict_is_ordered(false)),
+            values,
+        ))
     }
 
     pub fn values(&self) -> &ArrayRef {
@@ -56,6 +108,7 @@ impl Dictionary {
     /// No value or one null, of this column's type.
     pub fn nulls(&self, count: usize) -> Self {
         let field = self.field.as_ref().clone().with_nullable(true);
+        let field = field.with_dict_is_ordered(false);
         Self::new(
             Arc::new(field),
             new_null_array(self.values.data_type(), count),
@@ -64,21 +117,43 @@ impl Dictionary {
 
     pub fn renamed(&self, name: &str) -> Self {
         let field = self.field.as_ref().clone().with_name(name);
-        Self::new(Arc::new(field), Arc::clone(&self.values))
+        Self {
+            field: Arc::new(field),
+            ..self.clone()
+        }
     }
 
     /// The values of `codes`, as an array of type `target`.
     pub fn decode(&self, codes: &[u32], target: &DataType) -> Result<ArrayRef> {
+        if let (Some(order), DataType::Dictionary(..)) = (&self.order, target) {
+            return order
+                .decode(codes, target)
+                .map_err(|error| self.error(error));
+        }
         let plain = exact_cast(&self.subset(codes)?.values, plain_type(target));
         (plain.and_then(|plain| exact_cast(&plain, target))).map_err(|error| self.error(error))
     }
 
     pub(super) fn subset(&self, codes: &[u32]) -> Result<Self> {
         let values = take(&self.values, &UInt32Array::from(codes.to_vec()), None);
-        Ok(Self::new(
-            Arc::clone(&self.field),
-            values.map_err(|error| self.error(error))?,
-        ))
+        Ok(Self {
+            field: Arc::clone(&self.field),
+            values: values.map_err(|error| self.error(error))?,
+            order: self.order.as_ref().map(|order| order.subset(codes)),
+        })
+    }
+
+    /// The lists of categories of `all`, or none unless each that has a value is ordered.
+    pub fn category_lists<'a>(all: impl IntoIterator<Item = &'a Self>) -> Vec<ArrayRef> {
+        let mut lists = Vec::new();
+        for values in all {
+            match &values.order {
+                Some(order) => lists.push(Arc::clone(order.categories())),
+                None if values.values.logical_null_count() == values.len() => {}
+                None => return Vec::new(),
+            }
+        }
+        lists
     }
 
     pub(super) fn error(&self, error: ArrowError) -> Error {

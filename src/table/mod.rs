@@ -20,8 +20,11 @@ mod dictionary;
 mod grouping;
 mod index;
 mod members;
+pub(crate) mod nested;
+mod order;
+mod print;
 mod relation;
-mod types;
+pub(crate) mod types;
 mod values;
 
 pub(crate) use batch::{Batch, Stream, batch_rows};
@@ -32,4 +35,5 @@ pub(crate) use dictionary::Dictionary;
 pub(crate) use grouping::Grouping;
 pub(crate) use index::{ABSENT, RowIndex};
 pub(crate) use members::Members;
+pub(crate) use order::Order;
 pub(crate) use relation::{MOST_COLUMNS, Relation, check_size};

@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
-use arrow::array::RecordBatch;
+use arrow::array::{Array, ArrayRef, AsArray, RecordBatch};
 use arrow::datatypes::{FieldRef, Schema, SchemaRef};
 use indexmap::IndexSet;
 use rayon::prelude::*;
 
 use super::builder::ColumnBuilder;
 use super::column::Column;
+use super::dictionary::Dictionary;
 use super::grouping::Grouping;
+use super::order::{is_order_storable, lost_order_note};
 use crate::text::{listed, number, quoted, suggestion};
 use crate::{Error, ErrorKind, Result};
 
@@ -68,6 +70,7 @@ impl Relation {
             .cloned()
             .map(ColumnBuilder::new)
             .collect();
+        let mut category_lists: Vec<Vec<ArrayRef>> = vec![Vec::new(); builders.len()];
         let mut rows = 0;
         for batch in batches {
             let batch = batch?;
@@ -91,23 +94,47 @@ impl Relation {
             check_size(rows, builders.len())?;
             (builders.par_iter_mut().zip(batch.columns()))
                 .try_for_each(|(builder, array)| builder.push(array))?;
+            let columns = schema.fields().iter().zip(batch.columns());
+            for ((field, array), lists) in columns.zip(&mut category_lists) {
+                if field.dict_is_ordered() == Some(true) {
+                    let list = array.as_any_dictionary().values();
+                    if lists
+                        .last()
+                        .is_none_or(|last| last.to_data() != list.to_data())
+                    {
+                        lists.push(Arc::clone(list));
+                    }
+                }
+            }
         }
-        Self::new(
-            builders
-                .into_par_iter()
-                .map(ColumnBuilder::finish)
-                .collect::<Result<_>>()?,
-        )
+        let columns = builders.into_par_iter().zip(category_lists);
+        let columns = columns.map(|(builder, lists)| builder.finish()?.ordered_by(&lists));
+        Self::new(columns.collect::<Result<_>>()?)
     }
 
-    /// What taking in `fields` gives up.
+    /// What taking in `fields` gives up, at the latest when they are written.
     pub fn notes_on(fields: &[FieldRef]) -> Option<String> {
-        let ordered: Vec<&String> = fields
-            .iter()
-            .filter(|field| field.dict_is_ordered() == Some(true))
-            .map(|field| field.name())
-            .collect();
-        (!ordered.is_empty()).then(|| format!("the order of the categories of {} is not kept, so they are no longer marked as ordered", listed(&ordered, 5)))
+        let lost = fields.iter().filter(|field| !is_order_storable(field));
+        lost_order_note(&lost.map(|field| field.name()).collect::<Vec<_>>())
+    }
+
+    /// A note on the columns that `fields` mark as ordered, but whose order could not be kept.
+    pub fn note_on_order<'a>(
+        &self,
+        fields: impl IntoIterator<Item = &'a FieldRef>,
+    ) -> Option<String> {
+        let is_lost = |field: &&FieldRef| {
+            let is_unordered = |column: &Column| {
+                let values = column.dictionary();
+                column.name() == field.name()
+                    && values.order().is_none()
+                    && values.values().logical_null_count() < values.len()
+            };
+            !is_order_storable(field)
+                || (field.dict_is_ordered() == Some(true) && self.columns.iter().any(is_unordered))
+        };
+        let lost = fields.into_iter().filter(is_lost).map(|field| field.name());
+        lost_order_note(&Vec::from_iter(lost.collect::<IndexSet<_>>()))
     }
 
     /// The rows of `parts` in turn. They must have the same columns in the same order.
@@ -123,10 +150,11 @@ impl Relation {
                 .any(|column| column.dictionary.field().is_nullable());
             let field = parts[0].columns[index].dictionary.field().as_ref().clone();
             let mut builder = ColumnBuilder::new(Arc::new(field.with_nullable(nullable)));
+            let lists = Dictionary::category_lists(columns.clone().map(Column::dictionary));
             columns
                 .into_iter()
                 .try_for_each(|column| builder.push_column(column))?;
-            builder.finish()
+            builder.finish()?.ordered_by(&lists)
         };
         Self::new(
             (0..parts[0].width())

@@ -38,8 +38,8 @@ impl Values {
                     Self::Narrow(other, Interner::default())
                 }
                 (other @ DataType::Decimal128(..), _) => Self::Wide(other, Interner::default()),
-                (other, _) => {
-                    let converter = RowConverter::new(vec![SortField::new(other)])?;
+                _ => {
+                    let converter = RowConverter::new(vec![SortField::new(data_type.clone())])?;
                     Self::Encoded(converter, BytesInterner::default(), Vec::new())
                 }
             },
@@ -97,7 +97,8 @@ impl Values {
                     codes.push(interner.intern(row.data(), (0, row.data().len())));
                     new_rows.extend((interner.len() > before).then_some(position));
                 }
-                pieces.push(take(array, &UInt32Array::from(new_rows), None)?);
+                let piece = take(array, &UInt32Array::from(new_rows), None)?;
+                pieces.push(exact_cast(&piece, &stored_type(piece.data_type()))?);
             }
         }
         Ok(codes)

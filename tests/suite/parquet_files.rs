@@ -1,5 +1,10 @@
 //! Parquet keeps its types, and conversions lose nothing.
 
+mod library;
+mod parts;
+mod table_formats;
+mod types;
+
 use std::fs::File;
 use std::sync::Arc;
 
@@ -14,7 +19,39 @@ use tabdecomp::arrow::array::*;
 use tabdecomp::arrow::compute::{cast, concat_batches, take};
 use tabdecomp::arrow::datatypes::{DataType, Field, Int8Type, Int32Type};
 
-use crate::harness::Scratch;
+use crate::harness::{Scratch, project_path};
+
+/// A scratch folder with a copy of the file or folder `name` from `tests/cases/parquet`.
+fn case(name: &str) -> Scratch {
+    fn copy(scratch: &Scratch, name: &str) {
+        let path = project_path("tests/cases/parquet").join(name);
+        match path.read_dir() {
+            Ok(entries) => entries.for_each(|entry| {
+                copy(
+                    scratch,
+                    &format!("{name}/{}", entry.unwrap().file_name().display()),
+                )
+            }),
+            Err(_) => scratch.write(name, std::fs::read(path).unwrap()),
+        }
+    }
+    let scratch = Scratch::new();
+    copy(&scratch, name);
+    scratch
+}
+
+/// Splits `input` into `out`, verifies that, and joins it to `back.parquet`. Returns the rows as CSV.
+#[track_caller]
+fn round_trip(scratch: &Scratch, input: &str) -> String {
+    scratch.run(&format!("{input} --out out --force")).ok();
+    scratch.run(&format!("verify {input} out")).ok();
+    scratch.run("join out --out back.parquet --force").ok();
+    scratch.run("join out").ok().out
+}
+
+fn metadata(scratch: &Scratch, name: &str, key: &str) -> Option<String> {
+    open(scratch, name).schema().metadata().get(key).cloned()
+}
 
 fn write(
     scratch: &Scratch,

@@ -5,8 +5,9 @@ use parquet::file::metadata::{
     ParquetMetaDataReader, ParquetStatisticsPolicy, RowGroupMetaData,
 };
 use parquet::file::reader::ChunkReader;
+use parquet::schema::types::SchemaDescPtr;
 
-use super::damaged;
+use super::errors::damaged;
 use crate::Result;
 use crate::table::check_size;
 
@@ -25,14 +26,7 @@ pub(super) fn read_metadata(file: &impl ChunkReader) -> Result<ParquetMetaData> 
     let rows = rows.ok_or_else(|| damaged("a row count is out of range"))?;
     let footer = metadata.file_metadata();
     check_size(rows, footer.schema().get_fields().len())?;
-    let footer = FileMetaData::new(
-        footer.version(),
-        rows as i64,
-        footer.created_by().map(String::from),
-        footer.key_value_metadata().cloned(),
-        footer.schema_descr_ptr(),
-        None,
-    );
+    let footer = rewritten(footer, rows as i64, footer.schema_descr_ptr());
 
     let mut groups = metadata.into_builder().take_row_groups();
     for chunk in groups.iter_mut().flat_map(RowGroupMetaData::columns_mut) {
@@ -52,6 +46,25 @@ pub(super) fn read_metadata(file: &impl ChunkReader) -> Result<ParquetMetaData> 
     Ok(ParquetMetaData::new(footer, groups))
 }
 
+/// `metadata`, under a schema that differs from its own only in annotations.
+pub(super) fn with_schema(metadata: ParquetMetaData, schema: SchemaDescPtr) -> ParquetMetaData {
+    let footer = metadata.file_metadata();
+    let footer = rewritten(footer, footer.num_rows(), schema);
+    ParquetMetaData::new(footer, metadata.into_builder().take_row_groups())
+}
+
+fn rewritten(footer: &FileMetaData, rows: i64, schema: SchemaDescPtr) -> FileMetaData {
+    let writer = footer.created_by().map(String::from);
+    let pairs = footer.key_value_metadata().cloned();
+    FileMetaData::new(footer.version(), rows, writer, pairs, schema, None)
+}
+
+/// Whether the footer is encrypted, or names an algorithm with which columns are.
+pub(super) fn is_encrypted(file: &impl ChunkReader) -> bool {
+    let magic = file.get_bytes(file.len().saturating_sub(4), 4);
+    magic.is_ok_and(|magic| magic == "PARE") || walk(file).is_some_and(|walker| walker.names_cipher)
+}
+
 fn lies_within(chunk: &ColumnChunkMetaData, length: u64) -> bool {
     let start = chunk
         .dictionary_page_offset()
@@ -64,6 +77,10 @@ fn lies_within(chunk: &ColumnChunkMetaData, length: u64) -> bool {
 /// Dremio kept a list of its own in a field of the column metadata that the format has since
 /// given to a number. The decoder does not check a field's type, so the list is renumbered first.
 fn without_private_fields(file: &impl ChunkReader) -> Option<ParquetMetaData> {
+    ParquetMetaDataReader::decode_metadata(&walk(file)?.bytes).ok()
+}
+
+fn walk(file: &impl ChunkReader) -> Option<Walker> {
     let tail = file.get_bytes(file.len().checked_sub(8)?, 8).ok()?;
     let length = u32::from_le_bytes(*tail.strip_suffix(b"PAR1")?.first_chunk()?);
     let bytes = file
@@ -74,11 +91,10 @@ fn without_private_fields(file: &impl ChunkReader) -> Option<ParquetMetaData> {
         .ok()?;
     let mut walker = Walker {
         bytes: bytes.to_vec(),
-        position: 0,
-        path: Vec::new(),
+        ..Walker::default()
     };
     walker.skip(STRUCT)?;
-    ParquetMetaDataReader::decode_metadata(&walker.bytes).ok()
+    Some(walker)
 }
 
 const LIST: u8 = 9;
@@ -87,12 +103,16 @@ const STRUCT: u8 = 12;
 /// Row groups, their columns, a column's metadata, and the contested field.
 const PRIVATE_FIELD: [u64; 4] = [4, 1, 3, 15];
 
+const CIPHER_FIELD: [u64; 1] = [8];
+
 /// Steps through Thrift's compact encoding.
+#[derive(Default)]
 struct Walker {
     bytes: Vec<u8>,
     position: usize,
     /// The numbers of the fields that enclose the position; zero for a list.
     path: Vec<u64>,
+    names_cipher: bool,
 }
 
 impl Walker {
@@ -154,6 +174,7 @@ impl Walker {
                 number + u64::from(step)
             };
             self.path.push(number);
+            self.names_cipher |= kind == STRUCT && self.path == CIPHER_FIELD;
             if kind == LIST
                 && step > 0
                 && self
@@ -185,8 +206,7 @@ mod tests {
             let bytes = [&[0x49, 0x1c, 0x19, 0x1c, 0x3c, 0xd5, 0x02], field, &[0; 4]].concat();
             let mut walker = Walker {
                 bytes,
-                position: 0,
-                path: Vec::new(),
+                ..Walker::default()
             };
             walker.skip(STRUCT).map(|()| walker.bytes[7])
         };
