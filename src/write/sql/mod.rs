@@ -3,14 +3,15 @@
 //! Inside the query, columns go by position (`c1`, `c2`, ...): DuckDB ignores case in names, and
 //! this way users' text appears only once, as a quoted alias.
 
+mod caveats;
+
 use arrow::datatypes::DataType;
 use indexmap::IndexSet;
 
+pub(super) use self::caveats::caveats;
 use super::manifest::{Entry, Manifest};
 use crate::factor::Link;
-use crate::search::Split;
 use crate::table::{Column, Relation};
-use crate::text::quoted;
 
 /// DuckDB's own limit on a line of CSV, unless it is told a larger one.
 const DEFAULT_LINE_BYTES: usize = 2_000_000;
@@ -29,34 +30,6 @@ fn identifier(name: &str) -> String {
             name.replace('"', "\"\"").replace('\0', "\\0")
         }
     )
-}
-
-/// Notes on the columns whose values the query must compare, but cannot tell apart.
-pub(super) fn caveats(split: &Split, links: &[Link]) -> Vec<String> {
-    let is_joined_on = |column: &Column| {
-        links
-            .iter()
-            .any(|link| link.on.iter().any(|name| name == column.name()))
-    };
-    let is_confused = |column: &&Column| match (split.missing.is_some(), column.dictionary()) {
-        (true, values) => values.has_floats_alike(true),
-        (false, values) => {
-            is_joined_on(column) && values.has_floats_alike(values.plain_type().is_nested())
-        }
-    };
-    let note = |column: &Column| {
-        format!(
-            "{} holds zeros or NaNs with different bits, which SQL takes for equal: rebuild the table with tabdecomp join, not rebuild.sql",
-            quoted(column.name())
-        )
-    };
-    split
-        .table
-        .columns()
-        .iter()
-        .filter(is_confused)
-        .map(note)
-        .collect()
 }
 
 /// `tables` are in the order of the manifest's entries.
