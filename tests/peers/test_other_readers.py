@@ -6,8 +6,6 @@ import datetime
 import decimal
 import itertools
 import json
-import os
-import subprocess
 import uuid
 from collections import Counter
 from pathlib import Path
@@ -16,14 +14,9 @@ import duckdb
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from harness import ROOT, run
 
-ROOT = Path(__file__).parents[2]
-BINARY = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve() / "debug" / "tabdecomp"
 NAMES = ['the "key"', "it's; DROP TABLE t --", "c1"]
-
-
-def run(*arguments):
-    subprocess.run([BINARY, "--quiet", *arguments], check=True)
 
 
 def rebuilt(source, *options):
@@ -107,7 +100,7 @@ def test_types_that_arrow_lacks_survive(tmp_path):
     assert pq.read_table(back).equals(pq.read_table(source))
 
 
-def test_metadata_returns_and_no_false_order_is_claimed(tmp_path):
+def test_metadata_returns_and_categories_keep_their_order(tmp_path):
     source, back = tmp_path / "in.parquet", tmp_path / "back.parquet"
     level = pa.DictionaryArray.from_arrays([1, 1, 0, 0], ["low", "high"], ordered=True)
     pandas = json.dumps({"index_columns": [{"kind": "range", "name": "year"}]})
@@ -116,6 +109,7 @@ def test_metadata_returns_and_no_false_order_is_claimed(tmp_path):
     run("join", tmp_path / "out", "--out", back)
     schema = pq.read_schema(back)
     assert schema.metadata == {b"owner": b"sales", b"pandas": b'{"index_columns":[]}'}
-    assert not schema.field("level").type.ordered
-    order, index = json.loads((tmp_path / "out" / "manifest.json").read_text())["notes"]
-    assert "ordered" in order and '"year"' in index
+    assert schema.field("level").type.ordered
+    assert pq.read_table(back)["level"].chunk(0).dictionary.to_pylist() == ["low", "high"]
+    (index,) = json.loads((tmp_path / "out" / "manifest.json").read_text())["notes"]
+    assert '"year"' in index
