@@ -95,7 +95,8 @@ pub(super) fn write(
         .collect();
     let columns: Vec<Cells> = columns.into_iter().collect::<Result<_>>()?;
 
-    if dialect.has_mark {
+    let first_name = stream.dictionaries[0].name();
+    if dialect.has_mark && !(dialect.has_header && needs_its_quote(first_name, dialect.delimiter)) {
         out.write_all("\u{feff}".as_bytes()).map_err(write_error)?;
     }
     if dialect.has_header {
@@ -142,6 +143,14 @@ pub(super) fn write(
         progress.advance(rows);
         std::mem::swap(&mut ready, &mut next);
     }
+}
+
+/// Whether a reader that misses the quote before `name` also misses the end of the header. DuckDB
+/// misses a quote that follows a byte-order mark, and then adds or drops rows.
+fn needs_its_quote(name: &str, delimiter: u8) -> bool {
+    let mut later_fields = name.split(char::from(delimiter)).skip(1);
+    name.contains(['\n', '\r'])
+        || later_fields.any(|field| field.trim().is_empty() || field.contains('"'))
 }
 
 /// Rendered rows, in a vector that keeps room for a whole block after them.
