@@ -8,9 +8,9 @@
 
 use std::io::{self, Read};
 
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+use super::code_page::guess;
 use super::source::{Bytes, peek};
 use crate::text::quoted;
 use crate::{Error, ErrorKind, Result};
@@ -222,33 +222,4 @@ fn is_mostly_utf8(window: &[u8], is_last: bool) -> bool {
         bad += usize::from(!chunk.invalid().is_empty() && (is_last || chunks.peek().is_some()));
     }
     good >= bad
-}
-
-fn guess(window: &[u8], is_last: bool) -> &'static Encoding {
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(window, is_last);
-    let guess = detector.guess(None, Utf8Detection::Deny);
-    // A few accents and signs fit many code pages, and the detector then picks almost at random.
-    // The commonest one wins if it reads them as Western letters and symbols.
-    let (western, _) = WINDOWS_1252.decode_without_bom_handling(window);
-    let is_everyday = |c: char| {
-        c.is_ascii()
-            || "àáâãäåæçèéêëíîïñóôõöøùúûüßÀÁÂÄÅÆÇÈÉÊÍÑÓÔÖØÚÜ€£¥°µ§©®™±½¼²×–—‘’“”…•«»\u{a0}"
-                .contains(c)
-    };
-    let longest_run = window
-        .split(u8::is_ascii)
-        .map(<[u8]>::len)
-        .max()
-        .unwrap_or(0);
-    let kinds = western
-        .chars()
-        .filter(|c| !c.is_ascii())
-        .collect::<foldhash::HashSet<_>>()
-        .len();
-    if longest_run <= 2 && kinds <= 6 && western.chars().all(is_everyday) {
-        WINDOWS_1252
-    } else {
-        guess
-    }
 }

@@ -1,5 +1,6 @@
 //! From files to a table. Whatever is skipped, renamed or guessed on the way leaves a note.
 
+mod code_page;
 mod csv;
 mod encoding;
 mod files;
