@@ -1,9 +1,14 @@
 //! From files to a table. Whatever is skipped, renamed or guessed on the way leaves a note.
 
+mod archive;
 mod code_page;
+mod compressed;
+mod contents;
 mod csv;
 mod encoding;
 mod files;
+mod foreign;
+mod input;
 mod names;
 mod options;
 mod origin;
@@ -18,17 +23,21 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
+use self::contents::Contents;
 use self::encoding::Decoded;
 use self::files::InputFile;
+use self::input::Input;
 pub use self::options::{Format, Ragged, ReadOptions};
 pub(crate) use self::origin::{Loaded, Origin};
 pub(crate) use self::recorded::{RecordedReading, is_default};
 use self::seekable::Seekable;
-use self::source::Source;
 pub(crate) use self::source::display_name;
+use self::source::read_error;
 use crate::progress::Progress;
 use crate::table::Column;
+use crate::table::Relation;
 use crate::text::counted;
+use crate::text::line_breaks;
 use crate::{Error, ErrorKind, Result};
 
 /// Reads files and folders as one table. `-` is standard input.
@@ -56,14 +65,36 @@ pub(crate) fn read_table(
 }
 
 fn read_file(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Loaded> {
-    let mut loaded = match Source::open(path, progress)? {
-        Source::Parquet(input) => parquet::read(&input, progress)?,
-        Source::Text(bytes) => csv::read(
-            Decoded::new(bytes, options.encoding.as_deref())?,
-            path,
-            options,
-        )?,
+    let read = |input: &mut Input| {
+        let mut notes = Vec::new();
+        let mut loaded =
+            contents::unwrap(
+                input,
+                path,
+                progress,
+                &mut notes,
+                |contents| match contents {
+                    Contents::Parquet(input) => parquet::read(&input, progress),
+                    Contents::Workbook(..) => {
+                        Err(Error::new(ErrorKind::Input, "this is a workbook")
+                            .remedy("save the sheet as CSV"))
+                    }
+                    Contents::Text(bytes) => {
+                        let mut text: source::Bytes = bytes;
+                        foreign::check_opening(&source::peek(&mut text, 512)?)?;
+                        csv::read(
+                            Decoded::new(text, options.encoding.as_deref())?,
+                            path,
+                            options,
+                        )
+                    }
+                },
+            )?;
+        loaded.origin.notes.append(&mut notes);
+        Ok(loaded)
     };
+    let mut loaded =
+        Input::open(path)?.read_steadily(read, |a, b| is_same_table(&a.table, &b.table))?;
     if loaded.origin.format() == Format::Parquet && options.has_csv_options() {
         loaded
             .origin
@@ -86,38 +117,50 @@ fn read_file(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<
 
 /// Reads a file that this crate wrote: CSV if it has a `delimiter`, else Parquet. Nothing is guessed.
 pub(crate) fn read_component(path: &Path, delimiter: Option<u8>) -> Result<Loaded> {
-    let read = || match delimiter {
-        Some(delimiter) => csv::read_exact(source::open_file(path)?, delimiter),
+    let read = |input: &mut Input| match delimiter {
+        Some(delimiter) => csv::read_exact(input.bytes(), delimiter),
         None => {
-            let file = Seekable::of_file(source::open_file(path)?).map_err(source::read_error)?;
+            let file = input
+                .whole()
+                .unwrap_or_else(|| Seekable::of_bytes(Vec::new()));
             parquet::read(&file, &Progress::default())
         }
     };
-    read().map_err(|error| error.in_file(path))
+    Input::open(path)
+        .and_then(|input| input.read_steadily(read, |a, b| is_same_table(&a.table, &b.table)))
+        .map_err(|error| error.in_file(path))
 }
 
 /// Reads a whole text file, in any encoding or compression that a table could have.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
-    let read = || {
-        let progress = Progress::default();
-        let Source::Text(bytes) = Source::open(path, &progress)? else {
-            return Err(
-                Error::new(ErrorKind::Input, "this is a Parquet file, not text")
-                    .remedy("to split a table, run tabdecomp on it without a command"),
-            );
+    let decode = |contents: Contents| {
+        let Contents::Text(bytes) = contents else {
+            let cause = format!("this is {}, not text", contents.kind());
+            return Err(Error::new(ErrorKind::Input, cause)
+                .remedy("to split a table, run tabdecomp on it without a command"));
         };
         let mut text =
             Vec::with_capacity(path.metadata().map_or(0, |file| file.len() as usize + 1));
-        Decoded::new(bytes, None)?
-            .read_to_end(&mut text)
-            .map_err(source::read_error)?;
+        (Decoded::new(bytes, None)?.read_to_end(&mut text)).map_err(read_error)?;
+        foreign::check_opening(&text)?;
         String::from_utf8(text).map_err(|error| {
-            let line =
-                1 + crate::text::line_breaks(&error.as_bytes()[..error.utf8_error().valid_up_to()]);
             Error::new(ErrorKind::Input, "this line is not valid text")
-                .at_line(line)
+                .at_line(1 + line_breaks(&error.as_bytes()[..error.utf8_error().valid_up_to()]))
                 .remedy("save the file as UTF-8")
         })
     };
-    read().map_err(|error| error.in_file(display_name(path)))
+    let read = |input: &mut Input| {
+        contents::unwrap(input, path, &Progress::default(), &mut Vec::new(), decode)
+    };
+    Input::open(path)
+        .and_then(|input| input.read_steadily(read, String::eq))
+        .map_err(|error| error.in_file(display_name(path)))
+}
+
+/// For two readings of one file, whose codes follow first appearance.
+fn is_same_table(a: &Relation, b: &Relation) -> bool {
+    let is_same = |(a, b): (&Column, &Column)| {
+        a.codes() == b.codes() && a.dictionary().values() == b.dictionary().values()
+    };
+    a.names() == b.names() && a.columns().iter().zip(b.columns()).all(is_same)
 }
