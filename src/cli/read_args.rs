@@ -12,6 +12,18 @@ pub(super) struct ReadArgs {
     #[arg(short, long, value_name = "CHAR", value_parser = parse_delimiter)]
     delimiter: Option<u8>,
 
+    /// The character around values, or 'none' if quotes are data [default: detected]
+    #[arg(long, value_name = "CHAR", value_parser = parse_mark)]
+    quote: Option<Mark>,
+
+    /// The character before a quote inside a value, such as \, or 'none' [default: detected]
+    #[arg(long, value_name = "CHAR", value_parser = parse_mark)]
+    escape: Option<Mark>,
+
+    /// The character that starts a line to skip, or 'none' [default: detected]
+    #[arg(long, value_name = "CHAR", value_parser = parse_mark)]
+    comment: Option<Mark>,
+
     /// The first row is data; name the columns column_1, column_2, ...
     #[arg(short, long)]
     no_headers: bool,
@@ -39,6 +51,26 @@ pub(super) struct ReadArgs {
     /// Remove white space around text values
     #[arg(long)]
     trim: bool,
+
+    /// The sheet of a workbook [default: the only one with a table]
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+
+    /// Give each blank in these columns the value above it
+    #[arg(long, value_name = "A,B")]
+    fill_down: Vec<String>,
+}
+
+/// A character, or none.
+type Mark = Option<u8>;
+
+fn parse_mark(text: &str) -> Result<Mark, &'static str> {
+    match *text.as_bytes() {
+        _ if text.is_empty() || text.eq_ignore_ascii_case("none") => Ok(None),
+        [b'\\', b'\\'] => Ok(Some(b'\\')),
+        [byte] => Ok(Some(byte)),
+        _ => Err("give one ASCII character, or 'none'"),
+    }
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -79,6 +111,12 @@ impl ReadArgs {
             RaggedName::Skip => Ragged::Skip,
         });
         let mut options = set(base, self.delimiter, ReadOptions::delimiter);
+        options = set(options, self.quote, ReadOptions::quote);
+        options = set(options, self.escape, ReadOptions::escape);
+        options = set(options, self.comment, ReadOptions::comment);
+        options = set(options, self.sheet.clone(), ReadOptions::sheet);
+        let columns = Some(self.fill_down.clone()).filter(|lists| !lists.is_empty());
+        options = set(options, columns, ReadOptions::fill_down);
         options = set(options, self.encoding.clone(), ReadOptions::encoding);
         options = set(options, on(self.no_headers), ReadOptions::no_headers);
         options = set(options, self.skip_rows, ReadOptions::skip_rows);
@@ -95,11 +133,18 @@ impl ReadArgs {
     /// The options that were given, as words of a command that reads the same table.
     pub fn words(&self) -> Vec<String> {
         let flag = |is_set: bool, name: &str| is_set.then(|| name.to_owned());
+        let mark = |given: Option<Mark>, name: &str| {
+            let text = given?.map_or("none".into(), |byte| char::from(byte).to_string());
+            Some(option(name, &text))
+        };
         let words = [
             self.delimiter.map(|byte| match byte {
                 b'\t' => option("--delimiter", "tab"),
                 _ => option("--delimiter", &char::from(byte).to_string()),
             }),
+            mark(self.quote, "--quote"),
+            mark(self.escape, "--escape"),
+            mark(self.comment, "--comment"),
             self.encoding
                 .as_ref()
                 .map(|name| option("--encoding", name)),
@@ -113,7 +158,12 @@ impl ReadArgs {
             ),
             flag(self.keep_empty_rows, "--keep-empty-rows"),
             flag(self.trim, "--trim"),
+            self.sheet.as_ref().map(|name| option("--sheet", name)),
         ];
-        words.into_iter().flatten().collect()
+        let lists = self
+            .fill_down
+            .iter()
+            .map(|list| option("--fill-down", list));
+        words.into_iter().flatten().chain(lists).collect()
     }
 }

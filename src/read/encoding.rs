@@ -33,7 +33,7 @@ pub(super) struct Decoded<'a> {
     ready: io::Cursor<Vec<u8>>,
     pub encoding: &'static Encoding,
     pub has_mark: bool,
-    pub is_guessed: bool,
+    is_guessed: bool,
 }
 
 impl<'a> Decoded<'a> {
@@ -72,6 +72,18 @@ impl<'a> Decoded<'a> {
             has_mark: mark.is_some(),
             is_guessed: unmarked_utf16.is_some(),
         })
+    }
+
+    /// What to tell the user about the encoding, once the text has been read.
+    pub fn note(&self) -> Option<String> {
+        let name = self.encoding.name();
+        if self.is_guessed {
+            return Some(format!(
+                "guessed the encoding {name}; if letters look wrong, name another with --encoding"
+            ));
+        }
+        (self.encoding != UTF_8 && self.has_mark)
+            .then(|| format!("read the file as {name}, as its byte-order mark says"))
     }
 
     /// Settles the encoding from `context`, which is ASCII already passed on, and what follows it.

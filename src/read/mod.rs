@@ -6,9 +6,12 @@ mod compressed;
 mod contents;
 mod csv;
 mod encoding;
+mod file;
 mod files;
+mod fill;
 mod foreign;
 mod input;
+mod layout;
 mod names;
 mod options;
 mod origin;
@@ -16,16 +19,14 @@ pub(crate) mod parquet;
 mod parts;
 mod recorded;
 mod seekable;
+mod several;
 mod source;
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
-
 use self::contents::Contents;
 use self::encoding::Decoded;
-use self::files::InputFile;
 use self::input::Input;
 pub use self::options::{Format, Ragged, ReadOptions};
 pub(crate) use self::origin::{Loaded, Origin};
@@ -34,9 +35,6 @@ use self::seekable::Seekable;
 pub(crate) use self::source::display_name;
 use self::source::read_error;
 use crate::progress::Progress;
-use crate::table::Column;
-use crate::table::Relation;
-use crate::text::counted;
 use crate::text::line_breaks;
 use crate::{Error, ErrorKind, Result};
 
@@ -47,72 +45,14 @@ pub(crate) fn read_table(
     progress: &Progress,
 ) -> Result<Loaded> {
     options.check()?;
-    let (files, notes) = files::list(inputs)?;
-    progress.start("reading", files.iter().map(|file| file.bytes).sum());
-    let read = |file: &InputFile| {
-        read_file(&file.path, options, progress)
-            .map_err(|error| error.in_file(display_name(&file.path)))
-    };
-    let parts: Vec<Loaded> = files
-        .par_iter()
-        .map(read)
-        .collect::<Vec<_>>()
-        .into_iter()
-        .collect::<Result<_>>()?;
-    let mut loaded = parts::stack(&files, parts, notes)?;
-    loaded.origin.options = options.clone();
-    Ok(loaded)
-}
-
-fn read_file(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Loaded> {
-    let read = |input: &mut Input| {
-        let mut notes = Vec::new();
-        let mut loaded =
-            contents::unwrap(
-                input,
-                path,
-                progress,
-                &mut notes,
-                |contents| match contents {
-                    Contents::Parquet(input) => parquet::read(&input, progress),
-                    Contents::Workbook(..) => {
-                        Err(Error::new(ErrorKind::Input, "this is a workbook")
-                            .remedy("save the sheet as CSV"))
-                    }
-                    Contents::Text(bytes) => {
-                        let mut text: source::Bytes = bytes;
-                        foreign::check_opening(&source::peek(&mut text, 512)?)?;
-                        csv::read(
-                            Decoded::new(text, options.encoding.as_deref())?,
-                            path,
-                            options,
-                        )
-                    }
-                },
-            )?;
-        loaded.origin.notes.append(&mut notes);
+    let (mut files, mut notes) = files::list(inputs)?;
+    let bytes = files.iter().map(|file| file.bytes).sum();
+    progress.run("reading", bytes, || {
+        let parts = several::read(&mut files, inputs, options, progress, &mut notes)?;
+        let mut loaded = parts::stack(&files, parts, notes)?;
+        loaded.origin.options = options.clone();
         Ok(loaded)
-    };
-    let mut loaded =
-        Input::open(path)?.read_steadily(read, |a, b| is_same_table(&a.table, &b.table))?;
-    if loaded.origin.format() == Format::Parquet && options.has_csv_options() {
-        loaded
-            .origin
-            .notes
-            .push("the input is Parquet, so the options for reading CSV have no effect".into());
-    }
-    if options.trim {
-        loaded.table = loaded.table.map_columns(Column::trimmed)?;
-    }
-    if options.skip_last > 0 && loaded.origin.format() == Format::Parquet {
-        let kept = loaded.table.rows().saturating_sub(options.skip_last);
-        loaded.origin.notes.push(format!(
-            "skipped the last {}",
-            counted(loaded.table.rows() - kept, "row")
-        ));
-        loaded.table = loaded.table.take(&(0..kept as u32).collect::<Vec<_>>())?;
-    }
-    Ok(loaded)
+    })
 }
 
 /// Reads a file that this crate wrote: CSV if it has a `delimiter`, else Parquet. Nothing is guessed.
@@ -127,7 +67,7 @@ pub(crate) fn read_component(path: &Path, delimiter: Option<u8>) -> Result<Loade
         }
     };
     Input::open(path)
-        .and_then(|input| input.read_steadily(read, |a, b| is_same_table(&a.table, &b.table)))
+        .and_then(|input| input.read_steadily(read, |a, b| file::is_same_table(&a.table, &b.table)))
         .map_err(|error| error.in_file(path))
 }
 
@@ -155,12 +95,4 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
     Input::open(path)
         .and_then(|input| input.read_steadily(read, String::eq))
         .map_err(|error| error.in_file(display_name(path)))
-}
-
-/// For two readings of one file, whose codes follow first appearance.
-fn is_same_table(a: &Relation, b: &Relation) -> bool {
-    let is_same = |(a, b): (&Column, &Column)| {
-        a.codes() == b.codes() && a.dictionary().values() == b.dictionary().values()
-    };
-    a.names() == b.names() && a.columns().iter().zip(b.columns()).all(is_same)
 }

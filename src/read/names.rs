@@ -1,7 +1,8 @@
-//! Giving every column a distinct name.
+//! The names of columns: making them distinct, and finding them in a user's list.
 
 use foldhash::{HashMap, HashSet};
 
+use crate::table::Relation;
 use crate::text::{number, quoted};
 
 /// The name of a column that has none. `position` counts from zero.
@@ -62,4 +63,41 @@ pub(super) fn distinct_names(
         ));
     }
     distinct
+}
+
+/// Splits lists of names at their commas, but not at one inside the name of a column.
+pub(crate) fn column_list(lists: &[String], table: &Relation) -> Vec<String> {
+    let with_commas: Vec<String> = table
+        .names()
+        .into_iter()
+        .filter(|name| name.contains(','))
+        .map(|name| name.to_lowercase())
+        .collect();
+    let mut names = Vec::new();
+    for list in lists {
+        let mut pieces = &list.split(',').collect::<Vec<_>>()[..];
+        while !pieces.is_empty() {
+            let joined = |count: usize| pieces[..count].join(",");
+            let is_column = |&count: &usize| {
+                with_commas.contains(&joined(count).trim().trim_matches('"').to_lowercase())
+            };
+            let count = (2..=pieces.len())
+                .take_while(|_| !with_commas.is_empty())
+                .filter(is_column)
+                .last()
+                .unwrap_or(1);
+            let name = joined(count);
+            let is_quoted = name.len() > 1
+                && name.starts_with('"')
+                && name.ends_with('"')
+                && table.columns().iter().all(|column| column.name() != name);
+            names.push(if is_quoted {
+                name[1..name.len() - 1].replace("\"\"", "\"")
+            } else {
+                name
+            });
+            pieces = &pieces[count..];
+        }
+    }
+    names
 }

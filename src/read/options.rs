@@ -45,6 +45,10 @@ pub enum Ragged {
 #[non_exhaustive]
 pub struct ReadOptions {
     pub(crate) delimiter: Option<u8>,
+    /// For these three, `None` is to detect and `Some(None)` is to have none.
+    pub(crate) quote: Option<Option<u8>>,
+    pub(crate) escape: Option<Option<u8>>,
+    pub(crate) comment: Option<Option<u8>>,
     pub(crate) encoding: Option<String>,
     pub(crate) no_headers: bool,
     pub(crate) skip_rows: Option<usize>,
@@ -52,6 +56,8 @@ pub struct ReadOptions {
     pub(crate) ragged: Ragged,
     pub(crate) keep_empty_rows: bool,
     pub(crate) trim: bool,
+    pub(crate) sheet: Option<String>,
+    pub(crate) fill_down: Vec<String>,
     pub(crate) progress: Progress,
 }
 
@@ -64,6 +70,26 @@ impl ReadOptions {
     /// The ASCII character between fields.
     pub fn delimiter(mut self, delimiter: u8) -> Self {
         self.delimiter = Some(delimiter);
+        self
+    }
+
+    /// The ASCII character around values that hold a delimiter. With `None`, quotes are data.
+    pub fn quote(mut self, quote: Option<u8>) -> Self {
+        self.quote = Some(quote);
+        self
+    }
+
+    /// The ASCII character that makes the next quote, delimiter, line break or escape part of the
+    /// value. With `None`, a quote is only escaped by writing it twice.
+    pub fn escape(mut self, escape: Option<u8>) -> Self {
+        self.escape = Some(escape);
+        self
+    }
+
+    /// The ASCII character that starts a line to skip. With `None`, no line below the header is
+    /// taken for a comment, a ruler or a count of rows.
+    pub fn comment(mut self, comment: Option<u8>) -> Self {
+        self.comment = Some(comment);
         self
     }
 
@@ -109,31 +135,74 @@ impl ReadOptions {
         self
     }
 
+    /// The sheet of a workbook. By default, the only one with a table.
+    pub fn sheet(mut self, name: impl Into<String>) -> Self {
+        self.sheet = Some(name.into());
+        self
+    }
+
+    /// Gives each blank in these columns the value above it in the same file. An item may list
+    /// several columns, with commas between them.
+    pub fn fill_down(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.fill_down = columns.into_iter().map(Into::into).collect();
+        self
+    }
+
     /// Reports to `progress`, and stops when it is cancelled.
     pub fn progress(mut self, progress: &Progress) -> Self {
         self.progress = progress.clone();
         self
     }
 
-    pub(crate) fn has_csv_options(&self) -> bool {
+    /// Whether an option is set that only text can use.
+    pub(crate) fn has_text_options(&self) -> bool {
         self.delimiter.is_some()
+            || self.quote.is_some()
+            || self.escape.is_some()
             || self.encoding.is_some()
+            || self.ragged != Ragged::Error
+    }
+
+    /// Whether an option is set that text or a sheet can use.
+    pub(crate) fn has_layout_options(&self) -> bool {
+        self.comment.is_some()
             || self.no_headers
             || self.skip_rows.is_some()
-            || self.ragged != Ragged::Error
             || self.keep_empty_rows
     }
 
     /// Fails if an option can suit no file. Reading checks this too.
     pub fn check(&self) -> Result<()> {
-        match self.delimiter {
-            Some(delimiter) if !Self::is_delimiter(delimiter) => Err(Error::new(
-                ErrorKind::Usage,
-                "a delimiter must be one ASCII character other than a quote or a line break",
-            )
-            .remedy("give a character such as ';', or 'tab'")),
-            _ => Ok(()),
+        let usage = |cause: String, remedy| Err(Error::new(ErrorKind::Usage, cause).remedy(remedy));
+        if self.delimiter.is_some_and(|byte| !Self::is_delimiter(byte)) {
+            return usage(
+                "a delimiter must be one ASCII character other than a quote or a line break".into(),
+                "give a character such as ';', or 'tab'",
+            );
         }
+        let quote = self.quote.unwrap_or(Some(b'"'));
+        let marks = [
+            ("--delimiter", self.delimiter),
+            ("--quote", quote),
+            // A quote that escapes itself is the ordinary doubling.
+            (
+                "--escape",
+                self.escape.flatten().filter(|&byte| Some(byte) != quote),
+            ),
+            ("--comment", self.comment.flatten()),
+        ];
+        for (position, &(option, mark)) in marks.iter().enumerate().skip(1) {
+            let Some(byte) = mark else { continue };
+            if !byte.is_ascii_graphic() {
+                let cause = format!("{option} must be one visible ASCII character");
+                return usage(cause, "give such a character, or 'none'");
+            }
+            if let Some((other, _)) = marks[..position].iter().find(|(_, other)| *other == mark) {
+                let cause = format!("{other} and {option} are the same character");
+                return usage(cause, "give each its own");
+            }
+        }
+        Ok(())
     }
 
     pub(crate) fn is_delimiter(byte: u8) -> bool {

@@ -14,6 +14,12 @@ pub(crate) struct RecordedReading {
     #[serde(skip_serializing_if = "is_default")]
     delimiter: Option<char>,
     #[serde(skip_serializing_if = "is_default")]
+    quote: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    escape: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    comment: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
     encoding: Option<String>,
     #[serde(skip_serializing_if = "is_default")]
     no_headers: bool,
@@ -27,12 +33,19 @@ pub(crate) struct RecordedReading {
     keep_empty_rows: bool,
     #[serde(skip_serializing_if = "is_default")]
     trim: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    sheet: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    fill_down: Vec<String>,
 }
 
 impl From<&ReadOptions> for RecordedReading {
     fn from(read: &ReadOptions) -> Self {
         Self {
             delimiter: read.delimiter.map(char::from),
+            quote: read.quote.map(spelled),
+            escape: read.escape.map(spelled),
+            comment: read.comment.map(spelled),
             encoding: read.encoding.clone(),
             no_headers: read.no_headers,
             skip_rows: read.skip_rows,
@@ -40,6 +53,8 @@ impl From<&ReadOptions> for RecordedReading {
             ragged: read.ragged,
             keep_empty_rows: read.keep_empty_rows,
             trim: read.trim,
+            sheet: read.sheet.clone(),
+            fill_down: read.fill_down.clone(),
         }
     }
 }
@@ -50,6 +65,9 @@ impl RecordedReading {
             delimiter: self
                 .delimiter
                 .map(|delimiter| u8::try_from(delimiter).unwrap_or(u8::MAX)),
+            quote: self.quote.as_deref().map(parsed),
+            escape: self.escape.as_deref().map(parsed),
+            comment: self.comment.as_deref().map(parsed),
             encoding: self.encoding.clone(),
             no_headers: self.no_headers,
             skip_rows: self.skip_rows,
@@ -57,7 +75,22 @@ impl RecordedReading {
             ragged: self.ragged,
             keep_empty_rows: self.keep_empty_rows,
             trim: self.trim,
+            sheet: self.sheet.clone(),
+            fill_down: self.fill_down.clone(),
             ..ReadOptions::default()
         }
+    }
+}
+
+fn spelled(mark: Option<u8>) -> String {
+    mark.map_or("none".into(), |byte| char::from(byte).into())
+}
+
+/// Anything but one byte or "none" becomes a byte that the options' check refuses.
+fn parsed(text: &str) -> Option<u8> {
+    match text.as_bytes() {
+        b"none" => None,
+        &[byte] => Some(byte),
+        _ => Some(u8::MAX),
     }
 }

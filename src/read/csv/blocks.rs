@@ -1,49 +1,15 @@
 //! Cutting a stream into blocks of whole records.
 
-use std::io::{ErrorKind as IoErrorKind, Read};
+use std::io::{Cursor, ErrorKind as IoErrorKind, Read};
 
+use super::buffer::Buffer;
+use super::fault::{Fault, MOST_RECORD_BYTES};
 use super::masks;
-use super::records::{Fault, check_records, unclosed_quote};
+use super::records::{check_records, unclosed_quote};
+use super::rules::Rules;
 use crate::Result;
 use crate::read::source::read_error;
 use crate::text::line_breaks;
-
-/// The longest record.
-pub(super) const MOST_RECORD_BYTES: usize = 64 << 20;
-
-/// Bytes in a vector that is never shrunk, so that reading into it need not clear it first.
-#[derive(Default)]
-pub(super) struct Buffer {
-    bytes: Vec<u8>,
-    len: usize,
-}
-
-impl Buffer {
-    pub fn text(&self) -> &[u8] {
-        &self.bytes[..self.len]
-    }
-
-    pub fn text_mut(&mut self) -> &mut [u8] {
-        &mut self.bytes[..self.len]
-    }
-
-    pub fn clear(&mut self) {
-        self.len = 0;
-    }
-
-    pub fn push(&mut self, more: &[u8]) {
-        self.room(self.len + more.len()).copy_from_slice(more);
-        self.len += more.len();
-    }
-
-    /// The free space up to a length of `end`.
-    fn room(&mut self, end: usize) -> &mut [u8] {
-        if self.bytes.len() < end {
-            self.bytes.resize(end, 0);
-        }
-        &mut self.bytes[self.len..end]
-    }
-}
 
 pub(super) struct Blocks<'a> {
     stream: &'a mut (dyn Read + Send),
@@ -53,8 +19,7 @@ pub(super) struct Blocks<'a> {
     has_ended: bool,
     /// The line at which `pending` starts, until the first block is handed out.
     line: u64,
-    /// How many records at the end are not handed out, and how many there turned out to be.
-    pub footer_records: usize,
+    /// How many records at the end were not handed out.
     pub dropped_records: usize,
 }
 
@@ -66,13 +31,22 @@ impl<'a> Blocks<'a> {
             block_bytes,
             has_ended: false,
             line: 1,
-            footer_records: 0,
             dropped_records: 0,
         }
     }
 
     pub fn line(&self) -> u64 {
         self.line
+    }
+
+    /// The rest of the stream, and the line at which it starts.
+    pub fn into_rest(self) -> (impl Read + Send + 'a, u64) {
+        let pending = Cursor::new(self.pending.text().to_vec());
+        (pending.chain(self.stream), self.line)
+    }
+
+    pub fn starting_at(self, line: u64) -> Self {
+        Self { line, ..self }
     }
 
     pub fn has_ended(&self) -> bool {
@@ -104,13 +78,13 @@ impl<'a> Blocks<'a> {
     }
 
     /// Replaces `block` with the next one, which ends in a line break, or is empty at the end.
-    pub fn next(&mut self, block: &mut Buffer, delimiter: u8) -> Result<(), Fault> {
+    pub fn next(&mut self, block: &mut Buffer, rules: &Rules) -> Result<(), Fault> {
         block.clear();
         block.push(self.pending.text());
         self.pending.clear();
-        let mut length = self.fill_records(block, delimiter)?;
-        if self.footer_records > 0 {
-            length = self.hold_back_footer(block, length, delimiter)?;
+        let mut length = self.fill_records(block, rules.delimiter)?;
+        if rules.skip_last > 0 {
+            length = self.hold_back_footer(block, length, rules)?;
         }
         if !self.has_ended {
             self.pending.push(&block.text()[length..]);
@@ -127,11 +101,12 @@ impl<'a> Blocks<'a> {
         &mut self,
         block: &mut Buffer,
         mut length: usize,
-        delimiter: u8,
+        rules: &Rules,
     ) -> Result<usize, Fault> {
+        let delimiter = rules.delimiter;
         loop {
-            let starts = masks::record_starts(&block.text()[..length], delimiter);
-            let body_records = starts.len().saturating_sub(self.footer_records);
+            let starts = rules.row_starts(&block.text()[..length]);
+            let body_records = starts.len().saturating_sub(rules.skip_last);
             let body = starts.get(body_records).copied().unwrap_or(length);
             if self.has_ended {
                 self.dropped_records += starts.len() - body_records;

@@ -13,11 +13,15 @@ use std::sync::atomic::AtomicBool;
 
 use rayon::prelude::*;
 
+use super::advice::Place;
 use super::blocks::Blocks;
-use super::masks;
-use super::records::{self, Fault, Rules, Tally};
+use super::dialect::Dialect;
+use super::fault::Fault;
+use super::rules::Rules;
 use super::scan::Fields;
+use super::tally::Tally;
 use super::turns::{AbandonOnPanic, Turns};
+use super::{masks, parse, records};
 use crate::intern::BytesInterner;
 use crate::table::{Codes, Column, MOST_COLUMNS, check_size, text_column};
 use crate::text::line_breaks;
@@ -26,16 +30,30 @@ use crate::{Error, Result};
 /// Columns of a wide table share turns, to keep the cost of taking them small.
 const MOST_LANES: usize = 32;
 
+/// Names a dialect that reads a troubled block better, if there is one.
+pub(super) type Referee<'a> = &'a (dyn Fn(&[u8]) -> Option<Dialect> + Sync);
+
+pub(super) enum Stop {
+    Failed(Error),
+    /// This line shows that the file is in another dialect.
+    Rival(Dialect, u64),
+}
+
+/// A block's number of lines, and its odd rows.
+type Parsed = Result<(u64, Tally), Fault>;
+
 /// The account of the file so far, which the blocks also keep in file order.
 struct Ledger {
     line: u64,
     rows: u64,
     tally: Tally,
-    error: Option<Error>,
+    has_doubled_quotes: bool,
+    stop: Option<Stop>,
 }
 
 struct Loader<'a, 'b> {
     rules: &'a Rules,
+    referee: Referee<'a>,
     /// With the number of the next block, or `None` after a fault.
     blocks: Mutex<(&'a mut Blocks<'b>, Option<usize>)>,
     ledger: Turns<Ledger>,
@@ -45,7 +63,11 @@ struct Loader<'a, 'b> {
 }
 
 /// The unnamed columns of all remaining records.
-pub(super) fn load(blocks: &mut Blocks, rules: &Rules) -> Result<(Vec<Column>, Tally)> {
+pub(super) fn load(
+    blocks: &mut Blocks,
+    rules: &Rules,
+    referee: Referee,
+) -> Result<(Vec<Column>, Tally), Stop> {
     let lane_width = rules.width.div_ceil(MOST_LANES);
     let lane = |first: usize| {
         Turns::new(
@@ -62,11 +84,13 @@ pub(super) fn load(blocks: &mut Blocks, rules: &Rules) -> Result<(Vec<Column>, T
     };
     let loader = Loader {
         rules,
+        referee,
         ledger: Turns::new(Ledger {
             line: blocks.line(),
             rows: 0,
             tally: Tally::default(),
-            error: None,
+            has_doubled_quotes: false,
+            stop: None,
         }),
         blocks: Mutex::new((blocks, Some(0))),
         lanes,
@@ -79,8 +103,8 @@ pub(super) fn load(blocks: &mut Blocks, rules: &Rules) -> Result<(Vec<Column>, T
         .for_each(|_| loader.work().unwrap_or_default());
 
     let ledger = loader.ledger.into_inner();
-    if let Some(error) = ledger.error {
-        return Err(error);
+    if let Some(stop) = ledger.stop {
+        return Err(stop);
     }
     let interned: Vec<_> = loader
         .lanes
@@ -90,7 +114,10 @@ pub(super) fn load(blocks: &mut Blocks, rules: &Rules) -> Result<(Vec<Column>, T
     let columns = interned
         .into_par_iter()
         .map(|(values, codes)| text_column("", values, codes));
-    Ok((columns.collect::<Result<_>>()?, ledger.tally))
+    Ok((
+        columns.collect::<Result<_>>().map_err(Stop::Failed)?,
+        ledger.tally,
+    ))
 }
 
 impl Loader<'_, '_> {
@@ -99,17 +126,30 @@ impl Loader<'_, '_> {
         let _guard = AbandonOnPanic(&self.abandoned);
         let (mut fields, mut spare, mut codes) = (Fields::default(), Fields::default(), Vec::new());
         loop {
-            let (number, read) = {
+            let (number, read, is_last) = {
                 let (blocks, next) = &mut *self.blocks.lock().ok()?;
                 let number = (*next)?;
-                let read = blocks.next(&mut fields.text, self.rules.delimiter);
+                let read = blocks.next(&mut fields.text, self.rules);
                 *next = (read.is_ok() && !fields.text.text().is_empty()).then_some(number + 1);
-                (number, read)
+                (number, read, blocks.has_ended())
             };
-            let parsed = read.and_then(|()| self.parse(&mut fields, &mut spare));
-            let rows = (fields.count() / self.rules.width) as u64;
+            let place = Place {
+                is_first: number == 0,
+                is_last,
+            };
+            let mut is_regular = false;
+            let parsed =
+                read.and_then(|()| self.parse(&mut fields, &mut spare, place, &mut is_regular));
+            let doubt = match &parsed {
+                Ok((_, tally)) => tally.first_doubt(),
+                Err(fault) => fault.lines_into_block(),
+            };
+            let rival = doubt.and_then(|line| Some(((self.referee)(fields.text.text())?, line)));
+            if !is_regular {
+                std::mem::swap(&mut fields, &mut spare);
+            }
             self.ledger.take(number, &self.abandoned, |ledger| {
-                ledger.record(parsed, rows)
+                ledger.record(parsed, rival, &fields, self.rules.width)
             })??;
             for (index, lane) in self.lanes.iter().enumerate() {
                 lane.take(number, &self.abandoned, |columns| {
@@ -123,8 +163,14 @@ impl Loader<'_, '_> {
         }
     }
 
-    /// Finds the fields of a block. Returns its number of lines, and its odd rows.
-    fn parse(&self, fields: &mut Fields, spare: &mut Fields) -> Result<(u64, Tally), Fault> {
+    /// Finds the fields of a block: in place if it `is_regular`, else in `spare`.
+    fn parse(
+        &self,
+        fields: &mut Fields,
+        spare: &mut Fields,
+        place: Place,
+        is_regular: &mut bool,
+    ) -> Parsed {
         let (text, rules) = (fields.text.text(), self.rules);
         records::check_text(text)?;
         // Only a huge record makes a huge block. Count its fields before storing them.
@@ -132,33 +178,56 @@ impl Loader<'_, '_> {
             check_size(0, masks::fields_in_widest_record(text, rules.delimiter))
                 .map_err(|error| Fault::at(text, 0, error))?;
         }
-        if fields.scan(rules.delimiter, rules.width) {
-            let lines = if fields.has_quotes() {
-                line_breaks(fields.text.text())
-            } else {
-                (fields.count() / rules.width) as u64
-            };
-            return Ok((lines, Tally::default()));
+        *is_regular = !rules.asides_may_fit() && fields.scan(rules.delimiter, rules.width);
+        let text = fields.text.text();
+        if !*is_regular {
+            return Ok((line_breaks(text), parse::parse(text, rules, place, spare)?));
         }
-        let tally = records::parse(fields.text.text(), rules, spare)?;
-        std::mem::swap(fields, spare);
-        Ok((line_breaks(spare.text.text()), tally))
+        let rows = (fields.count() / rules.width) as u64;
+        let lines = if fields.has_quotes() {
+            line_breaks(text)
+        } else {
+            rows
+        };
+        let mut tally = Tally::default();
+        if lines > rows && rules.doubts_quotes {
+            for (start, record) in fields.records(rules.width) {
+                tally.add_quoted(record, rules, || line_breaks(&text[..start]));
+                if tally.has_wrapped_value {
+                    break;
+                }
+            }
+        }
+        Ok((lines, tally))
     }
 }
 
 impl Ledger {
-    /// Returns `None` if this block or an earlier one has a fault.
-    fn record(&mut self, parsed: Result<(u64, Tally), Fault>, rows: u64) -> Option<()> {
-        if self.error.is_none() {
-            self.error = (parsed.map_err(|fault| fault.into_error(self.line)))
-                .and_then(|(lines, tally)| {
-                    self.tally.add_block(&tally, self.line);
-                    self.line += lines;
-                    self.rows += rows;
-                    check_size(self.rows, 0)
-                })
-                .err();
+    /// Returns `None` if this block or an earlier one stops the reading.
+    fn record(
+        &mut self,
+        parsed: Parsed,
+        rival: Option<(Dialect, u64)>,
+        fields: &Fields,
+        width: usize,
+    ) -> Option<()> {
+        if self.stop.is_some() {
+            return None;
         }
-        self.error.is_none().then_some(())
+        let quotes_have_purpose = self.has_doubled_quotes || self.tally.has_wrapped_value;
+        let rival =
+            rival.filter(|(dialect, _)| dialect.quote == Some(b'"') || !quotes_have_purpose);
+        self.stop = match (rival, parsed) {
+            (Some((dialect, lines)), _) => Some(Stop::Rival(dialect, self.line + lines)),
+            (None, Err(fault)) => Some(Stop::Failed(fault.into_error(self.line))),
+            (None, Ok((lines, tally))) => {
+                self.tally.add_block(tally, self.line);
+                self.has_doubled_quotes |= fields.has_doubled_quotes();
+                self.line += lines;
+                self.rows += (fields.count() / width) as u64;
+                check_size(self.rows, 0).err().map(Stop::Failed)
+            }
+        };
+        self.stop.is_none().then_some(())
     }
 }

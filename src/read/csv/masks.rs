@@ -115,24 +115,20 @@ pub(super) fn whole_records(text: &[u8], delimiter: u8) -> usize {
     length
 }
 
-/// Where each record starts that holds more than delimiters and white space.
-pub(super) fn record_starts(text: &[u8], delimiter: u8) -> Vec<usize> {
-    let (mut starts, mut start) = (Vec::new(), 0);
-    let mut end_at = |end: usize| {
-        let has_content = text[start..end]
-            .iter()
-            .any(|&byte| byte != delimiter && byte > b' ');
-        starts.extend(has_content.then_some(start));
-        start = end + 1;
-    };
+/// Calls `visit` with the offset and the text of each record, blank lines included.
+pub(super) fn for_each_record(text: &[u8], delimiter: u8, mut visit: impl FnMut(usize, &[u8])) {
+    let mut start = 0;
     for_each_word(text, delimiter, |offset, mut word| {
-        while word.line_breaks != 0 {
-            end_at(offset + word.line_breaks.trailing_zeros() as usize);
-            word.line_breaks &= word.line_breaks - 1;
+        while word.record_ends != 0 {
+            let end = offset + word.record_ends.trailing_zeros() as usize;
+            visit(start, &text[start..end]);
+            start = end + 1 + usize::from(text[end..].starts_with(b"\r\n"));
+            word.record_ends &= word.record_ends - 1;
         }
     });
-    end_at(text.len());
-    starts
+    if start < text.len() {
+        visit(start, &text[start..]);
+    }
 }
 
 /// The number of fields in each record, counted without storing them.

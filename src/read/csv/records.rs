@@ -1,64 +1,16 @@
-//! The careful parser: the `csv` crate, with the rules for odd rows and the faults of bad ones.
+//! Records as the `csv` crate reads them, and the faults that it lets pass.
 
 use std::io::{Chain, Read};
 use std::ops::Range;
 
 use csv::ByteRecord;
 
-use super::blocks::MOST_RECORD_BYTES;
-use super::scan::Fields;
-use crate::read::options::Ragged;
-use crate::text::{counted, line_breaks};
-use crate::{Error, ErrorKind, Result};
+use super::fault::Fault;
+use crate::text::line_breaks;
+use crate::{Error, ErrorKind};
 
-pub(super) struct Rules {
-    pub delimiter: u8,
-    pub width: usize,
-    pub ragged: Ragged,
-    pub keep_empty_rows: bool,
-}
-
-/// An error whose line is known only relative to its block.
-pub(super) struct Fault {
-    lines_into_block: Option<u64>,
-    error: Error,
-}
-
-impl Fault {
-    pub fn at(text: &[u8], offset: usize, error: Error) -> Self {
-        Self {
-            lines_into_block: Some(line_breaks(&text[..offset])),
-            error,
-        }
-    }
-
-    pub fn of_file(error: Error) -> Self {
-        Self {
-            lines_into_block: None,
-            error,
-        }
-    }
-
-    pub fn record_too_long() -> Self {
-        let cause = format!(
-            "this record is longer than the limit of {} MiB",
-            MOST_RECORD_BYTES >> 20
-        );
-        Self::at(
-            &[],
-            0,
-            Error::new(ErrorKind::Limit, cause)
-                .remedy("check that the file is CSV, with a line break after each row"),
-        )
-    }
-
-    pub fn into_error(self, first_line: u64) -> Error {
-        match self.lines_into_block {
-            Some(lines) => self.error.at_line(first_line + lines),
-            None => self.error,
-        }
-    }
-}
+pub(super) const CLOSE_IT: &str =
+    "close it; a quote inside a quoted value is written twice, as in \"5\"\" disk\"";
 
 pub(super) struct Record {
     /// Its text, without the line break.
@@ -113,7 +65,7 @@ impl<'a> Records<'a> {
     }
 
     /// Where the line breaks after the last record end, and the blank lines among them.
-    fn gap(&self) -> (usize, u64) {
+    pub fn gap(&self) -> (usize, u64) {
         let rest = &self.text[self.end..];
         let length = rest
             .iter()
@@ -126,89 +78,6 @@ impl<'a> Records<'a> {
     }
 }
 
-/// How often something happened, and on which line first.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-struct Count {
-    times: u64,
-    first_line: u64,
-}
-
-/// The odd rows of a block or a file.
-#[derive(Debug, Default, PartialEq)]
-pub(super) struct Tally {
-    blank: Count,
-    empty: Count,
-    ragged: Count,
-    text_after_quote: Count,
-}
-
-impl Count {
-    fn add(&mut self, times: u64, line: impl FnOnce() -> u64) {
-        if self.times == 0 && times > 0 {
-            self.first_line = line();
-        }
-        self.times += times;
-    }
-}
-
-impl Tally {
-    pub fn add_block(&mut self, block: &Self, first_line: u64) {
-        let ours = [
-            &mut self.blank,
-            &mut self.empty,
-            &mut self.ragged,
-            &mut self.text_after_quote,
-        ];
-        for (ours, theirs) in ours.into_iter().zip([
-            block.blank,
-            block.empty,
-            block.ragged,
-            block.text_after_quote,
-        ]) {
-            ours.add(theirs.times, || first_line + theirs.first_line);
-        }
-    }
-
-    pub fn notes(&self, ragged: Ragged) -> Vec<String> {
-        let note = |count: Count, verb: &str, noun: &str, rest: &str| {
-            let first = if count.times > 1 { "the first on " } else { "" };
-            (count.times > 0).then(|| {
-                format!(
-                    "{verb} {} ({first}line {}){rest}",
-                    counted(count.times, noun),
-                    count.first_line
-                )
-            })
-        };
-        let notes = [
-            note(self.blank, "skipped", "blank line", ""),
-            note(
-                self.empty,
-                "skipped",
-                "row",
-                " of only delimiters; --keep-empty-rows keeps such rows",
-            ),
-            note(
-                self.ragged,
-                if ragged == Ragged::Pad {
-                    "padded"
-                } else {
-                    "skipped"
-                },
-                "row",
-                " with the wrong number of fields",
-            ),
-            note(
-                self.text_after_quote,
-                "found text after a closing quote in",
-                "row",
-                "; the value is both parts, without the quotes",
-            ),
-        ];
-        notes.into_iter().flatten().collect()
-    }
-}
-
 pub(super) fn check_text(text: &[u8]) -> Result<(), Fault> {
     simdutf8::compat::from_utf8(text).map(drop).map_err(|invalid| {
         let error = Error::new(ErrorKind::Input, "this line is not valid in the encoding of the text before it, so the file is damaged or mixes encodings")
@@ -217,22 +86,18 @@ pub(super) fn check_text(text: &[u8]) -> Result<(), Fault> {
     })
 }
 
-/// Whether text follows a closing quote. A field that does so after a line break was never closed:
+/// Where text first follows a closing quote. A field that does so after a line break was never closed:
 /// the quote that seems to end it opens a later one.
 pub(super) fn check_quotes(
     text: &[u8],
     record: &Range<usize>,
     delimiter: u8,
-) -> Result<bool, Fault> {
-    let (mut at, mut has_text_after_quote) = (record.start, false);
+) -> Result<Option<usize>, Fault> {
+    let (mut at, mut text_after_quote) = (record.start, None);
     while at < record.end {
         if text[at] == b'"' {
             let opening = at;
-            let unclosed = || {
-                let error = Error::new(ErrorKind::Input, "a quote opens on this line and is never closed")
-                    .remedy("close it; a quote inside a quoted value is written twice, as in \"5\"\" disk\"");
-                Fault::at(text, opening, error)
-            };
+            let unclosed = || Fault::at(text, opening, unclosed_error());
             while text.get(at) == Some(&b'"') {
                 at += 2 + memchr::memchr(b'"', &text[at + 1..record.end]).ok_or_else(unclosed)?;
             }
@@ -240,12 +105,12 @@ pub(super) fn check_quotes(
                 if memchr::memchr2(b'\n', b'\r', &text[opening..at]).is_some() {
                     return Err(unclosed());
                 }
-                has_text_after_quote = true;
+                text_after_quote.get_or_insert(at);
             }
         }
         at += 1 + memchr::memchr(delimiter, &text[at..record.end]).unwrap_or(record.end - at);
     }
-    Ok(has_text_after_quote)
+    Ok(text_after_quote)
 }
 
 /// Checks the quotes of the records of `text` from offset `start` on.
@@ -263,74 +128,8 @@ pub(super) fn unclosed_quote(text: &[u8], delimiter: u8) -> Option<Fault> {
         .and_then(|_| check_quotes(text, &(0..text.len()), delimiter).err())
 }
 
-/// Parses any block into `out`.
-pub(super) fn parse(text: &[u8], rules: &Rules, out: &mut Fields) -> Result<Tally, Fault> {
-    let mut tally = Tally::default();
-    let mut records = Records::new(text, rules.delimiter);
-    out.clear();
-    loop {
-        let record = records.advance();
-        let (start, blank_lines) = record.as_ref().map_or_else(
-            || records.gap(),
-            |record| (record.span.start, record.blank_lines_before),
-        );
-        let line = || line_breaks(&text[..start]);
-        if rules.keep_empty_rows && rules.width == 1 {
-            (0..blank_lines).for_each(|_| out.push(b""));
-        } else {
-            tally.blank.add(blank_lines, || line() - blank_lines);
-        }
-        let Some(Record { span, .. }) = record else {
-            return Ok(tally);
-        };
-        let (fields, raw) = (records.fields(), &text[span.clone()]);
-        if memchr::memchr(b'"', raw).is_some() {
-            tally
-                .text_after_quote
-                .add(check_quotes(text, &span, rules.delimiter)?.into(), line);
-        }
-        if raw.iter().all(|&byte| byte == rules.delimiter) && !rules.keep_empty_rows {
-            tally.empty.add(1, line);
-            continue;
-        }
-        if fields.len() != rules.width {
-            // 0x1A is the end-of-file mark of DOS.
-            if fields.len() == 1 && raw.iter().all(|byte| matches!(byte, b' ' | b'\t' | 0x1a)) {
-                tally.blank.add(1, line);
-                continue;
-            }
-            let loses_values = fields
-                .iter()
-                .skip(rules.width)
-                .any(|field| !field.is_empty());
-            if rules.ragged == Ragged::Error || (rules.ragged == Ragged::Pad && loses_values) {
-                return Err(Fault::at(
-                    text,
-                    start,
-                    ragged_row(fields, loses_values, rules),
-                ));
-            }
-            tally.ragged.add(1, line);
-            if rules.ragged == Ragged::Skip {
-                continue;
-            }
-        }
-        (0..rules.width).for_each(|index| out.push(fields.get(index).unwrap_or_default()));
-    }
-}
-
-fn ragged_row(fields: &ByteRecord, loses_values: bool, rules: &Rules) -> Error {
-    let cause = format!(
-        "this row has {}, but the table has {}",
-        counted(fields.len(), "field"),
-        counted(rules.width, "column")
-    );
-    let remedy = if !loses_values {
-        "fill such rows with empty values with --ragged pad, or leave them out with --ragged skip; if this is a footer, use --skip-last"
-    } else if fields.iter().any(|field| field.starts_with(b" \"")) {
-        "a quote counts only right after the delimiter: remove the spaces between them, or leave such rows out with --ragged skip"
-    } else {
-        "quote values that hold the delimiter, or leave such rows out with --ragged skip; if the first line is a title, give --skip-rows; if the header lacks a name, as above R's row names, add one; if the delimiter is wrong, give --delimiter"
-    };
-    Error::new(ErrorKind::Input, cause).remedy(remedy)
+fn unclosed_error() -> Error {
+    let cause = "a quote opens on this line and is never closed";
+    Error::new(ErrorKind::Input, cause)
+        .remedy(format!("{CLOSE_IT}; if quotes are data, give --quote none"))
 }

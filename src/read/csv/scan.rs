@@ -1,6 +1,6 @@
 //! The fast parser: where each field of a regular block lies.
 
-use super::blocks::Buffer;
+use super::buffer::Buffer;
 use super::masks::{Quotes, for_each_word};
 use crate::intern::BytesInterner;
 
@@ -23,6 +23,22 @@ impl Fields {
 
     pub fn has_quotes(&self) -> bool {
         self.quotes.are_used
+    }
+
+    pub fn has_doubled_quotes(&self) -> bool {
+        self.quotes.are_doubled
+    }
+
+    /// The offset and the text of each record that was scanned.
+    pub fn records(&self, width: usize) -> impl Iterator<Item = (usize, &[u8])> {
+        let (text, mut next) = (self.text.text(), 0);
+        self.ends[..self.count]
+            .chunks_exact(width)
+            .map(move |ends| {
+                let end = ends[width - 1] as usize;
+                let start = std::mem::replace(&mut next, after_line_break(text, end));
+                (start, &text[start..end])
+            })
     }
 
     /// Finds the fields of `text`. Returns false unless every record has `width` fields, regular

@@ -1,6 +1,12 @@
 //! The parallel reader against the `csv` crate, with blocks far smaller than a record.
 
-use super::*;
+use super::blocks::Blocks;
+use super::dialect::Dialect;
+use super::load::{Stop, load};
+use super::rewrite::Rewritten;
+use super::rules::Rules;
+use super::table::BLOCK_BYTES;
+use crate::Ragged;
 
 fn load_rows(
     text: &[u8],
@@ -8,8 +14,12 @@ fn load_rows(
     block_bytes: usize,
 ) -> Result<(Vec<Vec<String>>, Vec<String>), String> {
     let mut stream = text;
-    let (columns, tally) = load::load(&mut Blocks::new(&mut stream, block_bytes), rules)
-        .map_err(|error| error.to_string())?;
+    let (columns, tally) = load(&mut Blocks::new(&mut stream, block_bytes), rules, &|_| None)
+        .map_err(|stop| match stop {
+            // The advice depends on how much of the file the block shows.
+            Stop::Failed(error) => error.to_string().lines().take(1).collect::<String>(),
+            Stop::Rival(..) => unreachable!(),
+        })?;
     let row = |row| {
         columns
             .iter()
@@ -38,10 +48,10 @@ fn sequential_rows(text: &[u8], width: usize) -> Vec<Vec<String>> {
 
 fn rules(width: usize) -> Rules {
     Rules {
-        delimiter: b',',
-        width,
         ragged: Ragged::Skip,
         keep_empty_rows: width > 1,
+        doubts_quotes: true,
+        ..Rules::exact(b',', width)
     }
 }
 
@@ -166,15 +176,49 @@ fn a_footer_is_held_back_across_blocks() {
     for block_bytes in [1, 9, 40, BLOCK_BYTES] {
         let mut stream = text.as_bytes();
         let mut blocks = Blocks::new(&mut stream, block_bytes);
-        blocks.footer_records = 3;
-        let (columns, _) = load::load(
-            &mut blocks,
-            &Rules {
-                ragged: Ragged::Error,
-                ..rules(2)
-            },
+        let rules = Rules {
+            skip_last: 3,
+            keep_empty_rows: false,
+            ..Rules::exact(b',', 2)
+        };
+        let (columns, _) = load(&mut blocks, &rules, &|_| None).ok().unwrap();
+        assert_eq!((columns[0].codes().len(), blocks.dropped_records), (19, 3));
+    }
+}
+
+#[test]
+fn other_dialects_read_back_what_the_csv_crate_writes() {
+    let mut random = fastrand::Rng::with_seed(3);
+    for round in 0..60 {
+        let quote = [b'"', b'\''][round % 2];
+        let escape = (round % 3 > 0).then_some(b'\\');
+        // Long enough, now and then, for records to straddle the rewriter's chunks.
+        let rows: Vec<Vec<String>> = (0..if round < 3 { 30_000 } else { 20 })
+            .map(|_| {
+                let choices = ["a", "\"", "'", ",", "\n", "\r\n", "é", " "];
+                (0..3)
+                    .map(|_| format!("x{}", pieces(&mut random, &choices, 5)))
+                    .collect()
+            })
+            .collect();
+        let mut writer = csv::WriterBuilder::new()
+            .quote(quote)
+            .double_quote(escape.is_none())
+            .from_writer(Vec::new());
+        rows.iter()
+            .for_each(|row| writer.write_record(row).unwrap());
+        let text = writer.into_inner().unwrap();
+        let dialect = Dialect {
+            quote: Some(quote),
+            escape,
+            ..Dialect::ORDINARY
+        };
+        let mut ordinary = Vec::new();
+        std::io::copy(
+            &mut Rewritten::new(&text[..], 1, b',', dialect),
+            &mut ordinary,
         )
         .unwrap();
-        assert_eq!((columns[0].codes().len(), blocks.dropped_records), (19, 3));
+        assert_eq!(sequential_rows(&ordinary, 3), rows);
     }
 }

@@ -4,50 +4,13 @@
 //! the rows above must not fit the table, and the row below them must look like a header. Without
 //! it the first row is the header, and a title ends in an error or a note that names `--skip-rows`.
 
-use super::header::{is_missing, is_numeric};
+use super::row::{Row, is_missing, is_numeric};
 
 /// The most rows that may stand above the header.
 const MOST_TITLES: usize = 100;
 
 /// The most titles that may be as wide as the table.
 const MOST_WIDE_TITLES: usize = 8;
-
-/// A record of the sample that has some content.
-pub(super) struct Row {
-    pub start: usize,
-    pub cells: Vec<String>,
-    /// Whether a blank line, or a row of only delimiters, comes just before.
-    pub follows_gap: bool,
-}
-
-impl Row {
-    /// The number of cells up to the last that is not blank.
-    fn extent(&self) -> usize {
-        self.cells
-            .iter()
-            .rposition(|cell| !cell.trim().is_empty())
-            .map_or(0, |last| last + 1)
-    }
-
-    fn is_comment(&self) -> bool {
-        self.cells[0].starts_with('#')
-    }
-
-    fn is_phrase(&self) -> bool {
-        self.cells[0].trim().contains(' ')
-    }
-
-    /// Whether its first delimiter reads as punctuation: "Sales, 2026" or "Date:,today".
-    fn is_punctuated(&self) -> bool {
-        self.cells[0].ends_with(':') || self.cells.get(1).is_some_and(|cell| cell.starts_with(' '))
-    }
-
-    fn is_all_names(&self) -> bool {
-        let cells = &self.cells[..self.extent()];
-        cells.iter().all(|cell| !is_numeric(cell))
-            && cells.iter().skip(1).all(|cell| !is_missing(cell))
-    }
-}
 
 /// The first rows of a file, and the shape that most of them have.
 struct Sample<'a> {
@@ -60,7 +23,7 @@ struct Sample<'a> {
 }
 
 /// The number of title rows.
-pub(super) fn header_position(rows: &[Row], has_header: bool) -> usize {
+pub(in crate::read) fn header_position(rows: &[Row], has_header: bool) -> usize {
     let Some(sample) = Sample::new(rows) else {
         return 0;
     };
@@ -193,7 +156,7 @@ fn column_below(rows: &[Row], index: usize) -> impl Iterator<Item = &String> + C
 }
 
 /// Whether the first row has a word above a column of numbers.
-fn names_numbers(rows: &[Row]) -> bool {
+pub(super) fn names_numbers(rows: &[Row]) -> bool {
     rows[0].cells.iter().enumerate().any(|(index, name)| {
         let mut below = column_below(rows, index).peekable();
         !is_numeric(name)

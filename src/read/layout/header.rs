@@ -1,5 +1,6 @@
 //! What a header looks like, and doubts about the one that was read.
 
+use super::row::{Row, is_missing, is_numeric};
 use crate::table::{Column, Relation};
 use crate::text::number;
 
@@ -9,20 +10,6 @@ const SAMPLE: usize = 200;
 /// A name without the white space and the stray marks around it.
 pub(super) fn cleaned(name: &str) -> &str {
     name.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
-}
-
-pub(super) fn is_missing(cell: &str) -> bool {
-    ["", "na", "n/a", "nan", "null", "none", "-", "?", "."]
-        .iter()
-        .any(|mark| cell.trim().eq_ignore_ascii_case(mark))
-}
-
-/// A number, an amount, a date or a time, in any common spelling.
-pub(super) fn is_numeric(cell: &str) -> bool {
-    let is_part = |c: char| c.is_ascii_digit() || " +-.,:/%$€£TZeE".contains(c);
-    cell.contains(|c: char| c.is_ascii_digit())
-        && cell.chars().all(is_part)
-        && !cell.trim().starts_with(char::is_alphabetic)
 }
 
 fn values(column: &Column) -> impl Iterator<Item = &str> + Clone {
@@ -102,4 +89,65 @@ fn repeated_header(header: &[String], table: &Relation) -> Option<usize> {
             .zip(&codes)
             .all(|((_, column), &code)| column.codes().get(row) == code)
     })
+}
+
+/// A note on rows that continue the header: units, or the further levels that pandas writes.
+/// `rows` start at the header.
+pub(in crate::read) fn more_header_rows(rows: &[Row], unit: &str) -> Option<String> {
+    const MOST_LEVELS: usize = 4;
+    let (header, body) = rows.split_first()?;
+    let cell = |row: &Row, column: usize| row.cells.get(column).cloned().unwrap_or_default();
+    let columns = 0..header.cells.len();
+
+    // Words above columns that are otherwise all numbers.
+    let levels = (body.iter().take(MOST_LEVELS + 1))
+        .position(|row| row.cells.iter().any(|cell| is_numeric(cell)))
+        .unwrap_or(0);
+    let is_of_numbers = |&column: &usize| {
+        let cells = body[levels..].iter().map(|row| cell(row, column));
+        let mut present = cells.filter(|cell| !is_missing(cell)).peekable();
+        present.peek().is_some() && present.all(|cell| is_numeric(&cell))
+    };
+    let numbers: Vec<usize> = columns
+        .clone()
+        .filter(|_| levels > 0)
+        .filter(is_of_numbers)
+        .collect();
+    let is_label = |column: &&usize| {
+        cell(&body[0], **column).trim() == "-" || !is_missing(&cell(&body[0], **column))
+    };
+    let has_words =
+        body.len() > levels + 1 && 2 * numbers.iter().filter(is_label).count() > numbers.len();
+
+    // Or names that repeat, which the next row tells apart.
+    let named = || {
+        columns
+            .clone()
+            .filter(|&column| !cell(header, column).trim().is_empty())
+    };
+    let distinct = |rows: &[Row]| {
+        let key = |column| Vec::from_iter(rows.iter().map(|row| cell(row, column)));
+        named().map(key).collect::<foldhash::HashSet<_>>().len()
+    };
+    let is_grouped = body.len() > 1
+        && distinct(&rows[..1]) < named().count()
+        && distinct(&rows[..2]) > distinct(&rows[..1]);
+    let names_index = |row: &Row| named().skip(1).all(|column| cell(row, column).is_empty());
+    let index_row = body.iter().take(MOST_LEVELS).position(names_index);
+    let is_indented = |row: &Row| row.cells[0].is_empty();
+    let levels = match index_row {
+        Some(position) if is_grouped => position + 1,
+        _ if has_words => levels,
+        _ if is_grouped && is_indented(header) && is_indented(&body[0]) => 1,
+        _ => return None,
+    };
+
+    let (first, last) = (body[0].line, body[levels - 1].line);
+    let subject = match levels {
+        1 => format!("{unit} {first} looks like more of the header, but was"),
+        _ => format!("{unit}s {first} to {last} look like more of the header, but were"),
+    };
+    Some(format!(
+        "{subject} read as data; --skip-rows {last} --no-headers leaves the whole header out"
+    ))
 }
