@@ -102,6 +102,11 @@ impl Reader<'_> {
             }
             match contents {
                 Contents::Parquet(file) => self.parquet(&file).map(Some),
+                #[cfg(feature = "workbooks")]
+                Contents::Workbook(file, kind) => {
+                    super::workbook::read(&file, kind, options, self.progress).map(Some)
+                }
+                #[cfg(not(feature = "workbooks"))]
                 Contents::Workbook(..) => Err(Error::new(
                     ErrorKind::Input,
                     "this is a workbook, and this build of tabdecomp reads none",

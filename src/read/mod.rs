@@ -21,6 +21,8 @@ mod recorded;
 mod seekable;
 mod several;
 mod source;
+#[cfg(feature = "workbooks")]
+mod workbook;
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
