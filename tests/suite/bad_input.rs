@@ -1,7 +1,7 @@
 //! Bad input gets a clear error, exit status 2, and no output.
 
 use crate::harness::{SQUARE, Scratch};
-use crate::saved_files::gzip;
+use crate::saved_files::{case, gzip};
 
 #[track_caller]
 fn assert_refused(bytes: impl AsRef<[u8]>, parts: &[&str]) {
@@ -97,4 +97,27 @@ fn limits() {
         format!("a,b\n1,{}\n", "x".repeat(65 << 20)),
         &["line 2", "64 MiB"],
     );
+}
+
+#[test]
+fn json_and_markup_in_any_encoding() {
+    assert_refused(case("bom.jsonl"), &["JSON"]);
+    for (text, kind) in [
+        ("\u{feff}[\n  {\"a\": 1}]", "JSON"),
+        ("\u{feff} <TABLE><tr>", "web page"),
+    ] {
+        assert_refused(text, &[kind]);
+        let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        assert_refused(utf16, &[kind]);
+    }
+}
+
+#[test]
+fn marks_that_clash() {
+    let scratch = Scratch::with(SQUARE);
+    (scratch.run("in.csv -d ; --quote ;")).fails_with(&["--delimiter and --quote"]);
+    (scratch.run("in.csv --escape # --comment #")).fails_with(&["--escape and --comment"]);
+    scratch
+        .run("in.csv --quote ab")
+        .fails_with(&["one ASCII character"]);
 }

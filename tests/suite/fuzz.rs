@@ -9,6 +9,7 @@ use tabdecomp::{
 };
 
 use crate::harness::Scratch;
+use crate::saved_files::{case, unzip, zip};
 
 /// Calls `accepts` with mutants of the `samples`. Some must pass and some fail, or little was tested.
 fn fuzz(samples: &[Vec<u8>], tokens: &[&[u8]], accepts: impl Fn(&[u8], &mut Rng) -> bool) {
@@ -53,6 +54,10 @@ fn csv_sniffing() {
         "sep=;\r\nA title;;\r\n;;\r\na;b;\r\n\"1\n\";2,5;\r\n3;é;\r\n",
         "# x, y\n\na\tb\n1\t2\n",
         "a\n\n",
+        "\"a\", \"b\"\n\"5\\\" x\", \"y, z\"\n",
+        "+---+---+\n| a | b |\n+---+---+\n| 1 | 2 |\n+---+---+\n1 row in set\n",
+        "a,b\n-,-\n1,2\n\n(1 row affected)\n\na,c,d\n1,2,3\n",
+        ",v,v\n,min,max\nk,,\nx,1,2\ny,3,4\n",
     ];
     let mut samples: Vec<Vec<u8>> = texts.map(Vec::from).into();
     samples.push(
@@ -62,7 +67,7 @@ fn csv_sniffing() {
             .collect(),
     );
     samples.push(crate::saved_files::gzip(texts[0].as_bytes()));
-    let tokens: [&[u8]; 13] = [
+    let tokens: [&[u8]; 15] = [
         b",",
         b";",
         b"\t",
@@ -75,6 +80,8 @@ fn csv_sniffing() {
         b"\xe9",
         b"\xef\xbb\xbf",
         b"sep=",
+        b"\\",
+        b"'",
         b"#",
     ];
     fuzz(&samples, &tokens, |bytes, random| {
@@ -87,6 +94,13 @@ fn csv_sniffing() {
         if random.u8(..5) == 0 {
             options = options.skip_rows(random.usize(..3));
         }
+        options = match random.u8(..12) {
+            0 => options.quote(None),
+            1 => options.escape(Some(b'\\')),
+            2 => options.comment(Some(b'#')),
+            3 | 4 => options.skip_last(random.usize(..4)),
+            _ => options,
+        };
         let Ok(table) = Table::read_with([scratch.path("in.csv")], &options) else {
             return false;
         };
@@ -103,6 +117,36 @@ fn csv_sniffing() {
         );
         true
     });
+}
+
+#[test]
+fn workbooks() {
+    let scratch = Scratch::new();
+    let reads = |bytes: &[u8], random: &mut Rng| {
+        scratch.write("in", bytes);
+        let options = ReadOptions::new()
+            .no_headers(random.bool())
+            .keep_empty_rows(random.bool())
+            .skip_last(random.usize(..9));
+        Table::read_with([scratch.path("in")], &options).is_ok()
+    };
+    fuzz(&[case("report.xls"), case("values.xls")], &[b""], reads);
+    // The XML inside is mutated, since the archive's checksum would stop anything else.
+    for (name, member) in [
+        ("report.xlsx", "xl/worksheets/sheet2.xml"),
+        ("report.ods", "content.xml"),
+    ] {
+        let book = case(name);
+        fuzz(
+            &[unzip(&book)[member].clone()],
+            &[b"9", b"99999", b"Z", b"0"],
+            |xml, random| {
+                let mut members = unzip(&book);
+                members.insert(member.into(), xml.into());
+                reads(&zip(members), random)
+            },
+        );
+    }
 }
 
 #[test]

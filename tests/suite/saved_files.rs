@@ -1,10 +1,16 @@
 //! One table, saved in the many ways that people save it.
 
+mod dialects;
+mod layouts;
+mod packages;
+mod workbooks;
+
 use std::io::Write;
 
 use serde_json::json;
 
-use crate::harness::{Run, SQUARE, Scratch, parse_csv};
+pub use self::packages::{unzip, zip};
+use crate::harness::{Run, SQUARE, Scratch, parse_csv, project_path};
 
 const CLEAN: &str = "city,price\nZürich,1\nZürich,2\nBesançon,1\nBesançon,2\n";
 
@@ -31,6 +37,24 @@ fn assert_reads_as(bytes: impl AsRef<[u8]>, options: &str, expected: &str, note:
 #[track_caller]
 fn assert_clean(bytes: impl AsRef<[u8]>, note: &str) -> Run {
     assert_reads_as(bytes, "", CLEAN, note)
+}
+
+/// A file of `tests/cases/read`.
+pub fn case(name: &str) -> Vec<u8> {
+    std::fs::read(project_path("tests/cases/read").join(name)).unwrap()
+}
+
+/// `bytes` are refused, and the first option that the error suggests reads them. Returns their rows.
+#[track_caller]
+fn follow_advice(bytes: impl AsRef<[u8]>, cause: &str) -> Vec<Vec<String>> {
+    let scratch = Scratch::with(bytes);
+    let error = scratch.run("in.csv").exits(2).err;
+    assert!(error.contains(cause), "{error}");
+    let help = error.split_once("help:").unwrap().1;
+    let mut words = help[help.find("--").unwrap()..].split_whitespace();
+    let (option, value) = (words.next().unwrap(), words.next().unwrap());
+    let value = value.trim_end_matches([',', ';']).trim_matches(['\'', '"']);
+    scratch.round_trip(&format!("{option} {value}")).1
 }
 
 pub fn gzip(bytes: &[u8]) -> Vec<u8> {
@@ -363,4 +387,67 @@ fn standard_input_and_pipes() {
         scratch.shell("tabdecomp <(cat in.csv) --json").ok().out,
         expected
     );
+}
+
+#[test]
+fn eastern_letters_are_not_taken_for_western_ones() {
+    use encoding_rs::{WINDOWS_1250, WINDOWS_1252};
+    let czech = case("cp1250.csv");
+    let text = WINDOWS_1250.decode(&czech).0;
+    assert!(text.contains("Dvořák"));
+    assert_reads_as(&czech, "", &text, "windows-1250");
+    for rows in [
+        "Kovács Győző,Győr\nSzűcs Ernő,Hódmezővásárhely\nTőkés Gergő,Gödöllő\n",
+        "Kőrösi,Győr\nSzűcs,Pécs\nErdős,Mezőtúr\n",
+        "Bălan,Brăila\nTănase,Bacău\nRădulescu,Buzău\nPăun,Râmnicu Vâlcea\n",
+        "Petrović,Čačak\nKovačević,Poreč\n",
+    ] {
+        let text = format!("name,city\n{}", rows.repeat(20));
+        assert_reads_as(
+            WINDOWS_1250.encode(&text).0,
+            "",
+            &text,
+            "guessed the encoding",
+        );
+    }
+    for rows in [
+        "Søren,Tromsø\n",
+        "Hélène,Genève\n",
+        "João,São Paulo\n",
+        "Muñoz,A Coruña\n",
+    ] {
+        let text = format!("name,city\n{rows}");
+        assert_reads_as(WINDOWS_1252.encode(&text).0, "", &text, "windows-1252");
+    }
+}
+
+#[test]
+fn no_byte_order_mark_hides_a_quote_that_the_header_needs() {
+    let scratch = Scratch::with(case("bom-wrapped-header.csv"));
+    assert_eq!(
+        scratch.round_trip("").1,
+        parse_csv(&SQUARE.replacen("a,b", "\"a\nb\",c", 1))
+    );
+    let component = |scratch: &Scratch| {
+        let manifest: serde_json::Value =
+            serde_json::from_str(&scratch.read("out/manifest.json")).unwrap();
+        scratch.read(&format!(
+            "out/{}",
+            manifest["components"][0]["file"].as_str().unwrap()
+        ))
+    };
+    assert_eq!(component(&scratch), "\"a\nb\"\n1\n2\n");
+    for (name, has_mark) in [
+        ("\"a,\"", false),
+        ("\"a,\"\"b\"", false),
+        ("\"a, b\"", true),
+    ] {
+        let scratch = Scratch::with(format!("\u{feff}{}", SQUARE.replacen('a', name, 1)));
+        scratch.round_trip("");
+        assert_eq!(
+            component(&scratch).starts_with('\u{feff}'),
+            has_mark,
+            "{name}"
+        );
+    }
 }
