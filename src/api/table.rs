@@ -86,13 +86,17 @@ impl Table {
                 Error::new(ErrorKind::Input, format!("cannot read a batch: {error}"))
             })
         });
+        let relation = Relation::from_batches(&schema, batches)?;
         Ok(Self {
             source: None,
-            relation: Relation::from_batches(&schema, batches)?,
             origin: Arc::new(Origin {
-                notes: Relation::notes_on(schema.fields()).into_iter().collect(),
+                notes: relation
+                    .note_on_order(schema.fields())
+                    .into_iter()
+                    .collect(),
                 ..Origin::default()
             }),
+            relation,
         })
     }
 

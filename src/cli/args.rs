@@ -68,13 +68,13 @@ pub(super) enum Command {
 
     /// Factor a multilinear polynomial over GF(2)
     #[command(
-        after_help = "Example:\n  echo 'x*u + x*v + y*u + y*v' | tabdecomp poly -\n\nWhite space and line breaks are free, and # starts a comment."
+        after_help = "Examples:\n  echo 'x*u + x*v + y*u + y*v' | tabdecomp poly -\n  tabdecomp poly f.txt --sum\n  tabdecomp poly f.txt --max-defect 3\n\nIt reads what SymPy, Sage and PyEDA print, PLA files, and its own output. # starts a comment."
     )]
     Poly(PolyArgs),
 
-    /// AND-decompose a monotone or full DNF
+    /// AND-decompose a unate or full DNF
     #[command(
-        after_help = "Example:\n  echo 'x & u | x & v | y & u | y & v' | tabdecomp dnf -\n\n! negates. White space and line breaks are free, and # starts a comment."
+        after_help = "Example:\n  echo 'x & u | x & v | y & u | y & v' | tabdecomp dnf -\n\n! or ~ negates. It reads what SymPy and PyEDA print, PLA files, and its own output. # starts a comment."
     )]
     Dnf(DnfArgs),
 
