@@ -108,7 +108,7 @@ impl Reader<'_> {
                 }
                 #[cfg(not(feature = "workbooks"))]
                 Contents::Workbook(..) => Err(Error::new(
-                    ErrorKind::Input,
+                    crate::ErrorKind::Input,
                     "this is a workbook, and this build of tabdecomp reads none",
                 )
                 .remedy("save the sheet as CSV, or build with the feature \"workbooks\"")),
