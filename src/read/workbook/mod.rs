@@ -13,7 +13,7 @@ mod value;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use self::book::{Book, damaged};
-use self::sheet::{Shape, Sheet};
+use self::sheet::{Shape, Sheet, option_with};
 use super::contents::WorkbookKind;
 use super::options::ReadOptions;
 use super::origin::Loaded;
@@ -88,8 +88,10 @@ fn only_table(book: &mut Book, notes: &mut Vec<String>) -> Result<Sheet> {
     let (tables, others) = (names(true), names(false));
     if tables.len() > 1 {
         let cause = format!("several sheets hold a table: {}", listed(&tables, 20));
-        return Err(Error::new(ErrorKind::Input, cause)
-            .remedy(format!("choose one, as in --sheet {}", quoted(tables[0]))));
+        return Err(Error::new(ErrorKind::Input, cause).remedy(format!(
+            "choose one with {}",
+            option_with("--sheet", tables[0])
+        )));
     }
     if !others.is_empty() {
         notes.push(format!(

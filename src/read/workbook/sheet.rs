@@ -54,6 +54,16 @@ pub(super) fn address((row, column): Position) -> String {
     format!("{letters}{}", u64::from(row) + 1)
 }
 
+/// An option for a message, with `value` only if a shell would take that as it stands.
+pub(super) fn option_with(option: &str, value: &str) -> String {
+    let word = quoted(value);
+    let is_safe = word == format!("\"{value}\"") && !value.contains(['"', '$', '`', '\\', '!']);
+    match is_safe && !value.starts_with('-') {
+        true => format!("{option} {word}"),
+        false => option.into(),
+    }
+}
+
 /// Fails if a sheet's values reach too far: over this many rows and columns.
 pub(super) fn check_extent(sheet: &str, rows: u64, columns: u64) -> Result<()> {
     if rows <= MOST_ROWS && columns <= MOST_COLUMNS && rows * columns <= MOST_CELLS {

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use calamine::Dimensions;
 
-use super::sheet::{Cell, Sheet, address};
+use super::sheet::{Cell, Sheet, address, option_with};
 use super::value::Kind;
 use crate::intern::BytesInterner;
 use crate::read::layout::{self, Row, SAMPLE_ROWS, SecondTable};
@@ -299,7 +299,10 @@ fn merged_cells(
         tall.filter(|&index| index < table.width()).collect();
     if !tall.is_empty() {
         let names = table.names_of(&Vec::from_iter(tall)).join(",");
-        note += &format!(", and --fill-down {} repeats it below", quoted(&names));
+        note += &format!(
+            ", and {} repeats it below",
+            option_with("--fill-down", &names)
+        );
     }
     Some(note)
 }
