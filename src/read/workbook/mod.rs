@@ -5,6 +5,7 @@
 //! 3. `table` finds the table on the sheet, by the rules that CSV has.
 
 mod book;
+mod notes;
 mod ods;
 mod sheet;
 mod table;
@@ -13,7 +14,8 @@ mod value;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use self::book::{Book, damaged};
-use self::sheet::{Shape, Sheet, option_with};
+use self::notes::option_with;
+use self::sheet::{Shape, Sheet};
 use super::contents::WorkbookKind;
 use super::options::ReadOptions;
 use super::origin::Loaded;

@@ -25,6 +25,13 @@ pub(super) struct Cell {
     span: Range<u32>,
 }
 
+/// A row of the sheet, which may be empty.
+#[derive(Clone, Copy)]
+pub(super) struct Line<'a> {
+    pub row: u32,
+    pub cells: &'a [Cell],
+}
+
 pub(super) struct Sheet {
     pub name: String,
     cells: Vec<Cell>,
@@ -52,16 +59,6 @@ pub(super) fn address((row, column): Position) -> String {
         rest = (rest - 1) / 26;
     }
     format!("{letters}{}", u64::from(row) + 1)
-}
-
-/// An option for a message, with `value` only if a shell would take that as it stands.
-pub(super) fn option_with(option: &str, value: &str) -> String {
-    let word = quoted(value);
-    let is_safe = word == format!("\"{value}\"") && !value.contains(['"', '$', '`', '\\', '!']);
-    match is_safe && !value.starts_with('-') {
-        true => format!("{option} {word}"),
-        false => option.into(),
-    }
 }
 
 /// Fails if a sheet's values reach too far: over this many rows and columns.

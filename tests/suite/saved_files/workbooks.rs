@@ -79,6 +79,8 @@ fn choosing_a_sheet() {
         "a,b\n1,\n2,\n",
         "2 formulas without a saved result",
     );
+    let risky = edited("several.xlsx", "xl/workbook.xml", "Formulas", "$(x)");
+    (Scratch::with(risky).run("in.csv")).fails_with(&["choose one with --sheet\n"]);
     let hidden = edited(
         "several.xlsx",
         "xl/workbook.xml",
