@@ -24,6 +24,7 @@ const OPENINGS: &[(&str, &str)] = &[
     ("{\"", "JSON"),
     ("[{\"", "JSON"),
     ("[[\"", "JSON"),
+    ("[\"", "JSON"),
     ("<?xml", "an XML document"),
     ("<!doctype", "a web page"),
     ("<html", "a web page"),

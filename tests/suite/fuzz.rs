@@ -57,6 +57,7 @@ fn csv_sniffing() {
         "\"a\", \"b\"\n\"5\\\" x\", \"y, z\"\n",
         "+---+---+\n| a | b |\n+---+---+\n| 1 | 2 |\n+---+---+\n1 row in set\n",
         "a,b\n-,-\n1,2\n\n(1 row affected)\n\na,c,d\n1,2,3\n",
+        "a   b\n--- --\n1   é\n",
         ",v,v\n,min,max\nk,,\nx,1,2\ny,3,4\n",
     ];
     let mut samples: Vec<Vec<u8>> = texts.map(Vec::from).into();

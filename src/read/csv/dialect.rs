@@ -15,10 +15,13 @@ pub(in crate::read) struct Dialect {
     pub(super) frame: Option<Frame>,
 }
 
-/// A table drawn for people, with bars between its cells and a ruler under its header.
+/// A table drawn for people, with a ruler under its header.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Frame {
-    pub has_sides: bool,
+pub(super) enum Frame {
+    /// Bars stand between its cells.
+    Bars { has_sides: bool },
+    /// Its columns are aligned by spaces, under runs of dashes.
+    Aligned,
 }
 
 impl Dialect {
@@ -99,7 +102,7 @@ impl Dialect {
     pub(super) fn notes(&self, given: &Self) -> Vec<String> {
         if self.frame.is_some() {
             return vec![
-                "read a table drawn with bars and rulers, without the spaces around its values"
+                "read a table drawn for people, without its rulers and the spaces around its values"
                     .into(),
             ];
         }

@@ -1,6 +1,7 @@
-//! Tables drawn for people: Markdown, and what psql, mysql, sqlite3 and Spark print.
+//! Tables drawn for people: Markdown, and what psql, mysql, sqlite3, sqlcmd and Spark print.
 
 use super::dialect::Frame;
+use super::rules::row_count;
 
 pub(super) const DELIMITER: u8 = b'|';
 
@@ -33,7 +34,7 @@ pub(super) fn is_plain_ruler(line: &str) -> bool {
 }
 
 /// The cells of a line, without their padding. Markdown writes a bar inside a value as `\|`.
-pub(super) fn cells(line: &str, frame: Frame) -> Vec<String> {
+pub(super) fn cells(line: &str, has_sides: bool) -> Vec<String> {
     let mut line = line.trim();
     // A table of boxes may hold `|` as data.
     let bars = if line.contains(&BARS[1..]) {
@@ -41,7 +42,7 @@ pub(super) fn cells(line: &str, frame: Frame) -> Vec<String> {
     } else {
         &BARS[..1]
     };
-    if frame.has_sides {
+    if has_sides {
         line = line.strip_prefix(bars).unwrap_or(line);
         line = (line.strip_suffix(bars).filter(|rest| !rest.ends_with('\\'))).unwrap_or(line);
     }
@@ -60,12 +61,47 @@ pub(super) fn cells(line: &str, frame: Frame) -> Vec<String> {
     cells.iter().map(|cell| cell.trim().into()).collect()
 }
 
+/// The spaces that part the columns under a ruler such as `---- --`, counted in characters.
+pub(super) fn gaps(ruler: &[u8]) -> Vec<usize> {
+    let is_gap = |&(_, pair): &(usize, &[u8])| pair == b" -";
+    let gaps = ruler
+        .windows(2)
+        .enumerate()
+        .filter(is_gap)
+        .map(|(gap, _)| gap);
+    gaps.filter(|&gap| ruler[..gap].contains(&b'-')).collect()
+}
+
+/// The cells of a line, without their padding, unless it has text in one of the `gaps`.
+pub(super) fn aligned_cells(line: &str, gaps: &[usize]) -> Option<Vec<String>> {
+    let mut cells = vec![String::new(); gaps.len() + 1];
+    for (position, c) in line.chars().enumerate() {
+        match gaps.binary_search(&position) {
+            Ok(_) if c != ' ' => return None,
+            Ok(_) => {}
+            Err(column) => cells[column].push(c),
+        }
+    }
+    Some(cells.iter().map(|cell| cell.trim().into()).collect())
+}
+
+/// Whether `lines` are a header, a ruler of several runs of dashes, and rows that keep to these.
+fn is_aligned(lines: &[&str]) -> bool {
+    let (ruler, gaps) = (lines[1].trim_end(), gaps(lines[1].as_bytes()));
+    let keeps_to_it = |line: &&str| {
+        row_count(line.as_bytes()).is_some() || aligned_cells(line.trim_end(), &gaps).is_some()
+    };
+    !gaps.is_empty()
+        && ruler.contains("--")
+        && ruler.chars().all(|c| c == '-' || c == ' ')
+        && !lines[0].trim().is_empty()
+        && lines.iter().all(keeps_to_it)
+}
+
 /// The frame that a `header` with this `ruler` under it starts, if they are such.
 fn frame_of(header: &str, ruler: &str) -> Option<Frame> {
     let drawn = ruler.trim();
-    let frame = Frame {
-        has_sides: drawn.starts_with(is_joint),
-    };
+    let has_sides = drawn.starts_with(is_joint);
     let is_dashes = |part: &str| {
         let part = part.trim().trim_matches(':');
         !part.is_empty() && part.chars().all(is_stroke)
@@ -73,19 +109,17 @@ fn frame_of(header: &str, ruler: &str) -> Option<Frame> {
     let parts: Vec<&str> = drawn.trim_matches(is_joint).split(is_joint).collect();
     let is_clear = match parts.len() {
         // psql centres the name of a single column.
-        1 if !frame.has_sides => header.starts_with(' ') && header.chars().count() == drawn.len(),
+        1 if !has_sides => header.starts_with(' ') && header.chars().count() == drawn.len(),
         // "-|-" may be a row of missing values.
         _ => {
             header.contains(BARS)
-                && (drawn.contains("---")
-                    || drawn.contains(|c| !"-|".contains(c))
-                    || frame.has_sides)
+                && (drawn.contains("---") || drawn.contains(|c| !"-|".contains(c)) || has_sides)
         }
     };
     (is_clear
         && parts.iter().all(|part| is_dashes(part))
-        && parts.len() == cells(header, frame).len())
-    .then_some(frame)
+        && parts.len() == cells(header, has_sides).len())
+    .then_some(Frame::Bars { has_sides })
 }
 
 /// The offset of the header of a drawn table near the start of `text`, and whether more than its
@@ -97,8 +131,13 @@ pub(super) fn find(text: &[u8]) -> Option<(usize, Frame, bool)> {
         .take(MOST_LINES_ABOVE + 2)
         .collect();
     let content = |position: usize| lines[position].trim_end_matches(['\n', '\r']);
-    let (header, frame) = (1..lines.len())
-        .find_map(|ruler| Some((ruler - 1, frame_of(content(ruler - 1), content(ruler))?)))?;
+    let (header, frame) = (0..lines.len().saturating_sub(1)).find_map(|header| {
+        let aligned = || is_aligned(&lines[header..]).then_some(Frame::Aligned);
+        Some((
+            header,
+            frame_of(content(header), content(header + 1)).or_else(aligned)?,
+        ))
+    })?;
     let titles: Vec<&str> = (0..header)
         .map(content)
         .filter(|line| !line.trim().is_empty() && !is_plain_ruler(line))

@@ -56,6 +56,10 @@ pub(super) fn parse(
             match aside {
                 Aside::Skipped if rules.is_printed => {}
                 Aside::Skipped | Aside::Comment => tally.comments.add(1, line),
+                Aside::CommentOrRow => {
+                    tally.comments.add(1, line);
+                    tally.unclear_comments.add(1, line);
+                }
                 Aside::RowCount(rows) => {
                     tally.row_counts.add(1, line);
                     tally.stated_rows = rows;

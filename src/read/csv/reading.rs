@@ -4,7 +4,7 @@ use super::dialect::Dialect;
 use super::masks;
 use super::records::{Records, check_quotes};
 use super::rewrite::rewritten;
-use super::rules::{Rules, SKIPPED_LINE, is_plain_comment, row_count};
+use super::rules::{Rules, SKIPPED_LINE, row_count};
 use crate::Result;
 use crate::read::layout::{Row, SAMPLE_ROWS, SecondTable, header_position};
 use crate::read::options::{Ragged, ReadOptions};
@@ -147,12 +147,6 @@ impl Reading {
             && self.data_width().is_none()
             && names().collect::<foldhash::HashSet<_>>().len() == body.len()
             && is_clear
-    }
-
-    /// Whether values such as `#ff0000` start rows.
-    pub fn has_hash_values(&self) -> bool {
-        (self.rows.iter().skip(1))
-            .any(|row| row.is_comment() && !is_plain_comment(row.cells[0].as_bytes()))
     }
 
     pub fn width(&self) -> usize {

@@ -80,6 +80,8 @@ struct Rewriter {
     delimiter: u8,
     dialect: Dialect,
     records: u64,
+    /// Between the columns of an aligned table.
+    gaps: Vec<usize>,
     out: Vec<u8>,
     /// The field at hand.
     value: Vec<u8>,
@@ -99,6 +101,7 @@ impl Rewriter {
             delimiter,
             dialect,
             records: 0,
+            gaps: Vec::new(),
             out: Vec::new(),
             value: Vec::new(),
         }
@@ -111,6 +114,9 @@ impl Rewriter {
             .strip_suffix(b"\r")
             .filter(|_| !is_whole)
             .unwrap_or(text);
+        if self.records == 0 && self.dialect.frame == Some(Frame::Aligned) {
+            self.gaps = frame::gaps(text.split(|&byte| byte == b'\n').nth(1).unwrap_or_default());
+        }
         let mut done = 0;
         while done < text.len() {
             let kept = self.out.len();
@@ -157,8 +163,15 @@ impl Rewriter {
         if self.records == 1 || (self.records > 1 && frame::is_plain_ruler(line)) {
             return self.out.extend_from_slice(SKIPPED_LINE);
         }
+        let cells = match frame {
+            Frame::Bars { has_sides } => frame::cells(line, has_sides),
+            // As one cell, a line that is out of step is refused as too short.
+            Frame::Aligned => {
+                frame::aligned_cells(line, &self.gaps).unwrap_or_else(|| vec![line.into()])
+            }
+        };
         // In quotes, even a row of empty cells is a row.
-        for (position, cell) in frame::cells(line, frame).into_iter().enumerate() {
+        for (position, cell) in cells.into_iter().enumerate() {
             self.out.extend((position > 0).then_some(self.delimiter));
             self.value = cell.into_bytes();
             self.write_quoted(true);
@@ -247,8 +260,7 @@ impl Rewriter {
         let next = *rest.first()?;
         let is_protected = Some(next) == self.dialect.quote
             || next == b'"'
-            || (protects_all
-                && (next == text[0] || (self.dialect.escapes_anywhere && self.ends_field(next))));
+            || (protects_all && (next == text[0] || self.ends_field(next)));
         let (protected, rest) = rest.split_at(line_break_length(rest).max(1));
         is_protected.then(|| {
             self.value.extend_from_slice(protected);

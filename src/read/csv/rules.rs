@@ -16,8 +16,6 @@ pub(super) struct Rules {
     pub has_skipped_lines: bool,
     /// Whether a line that does not fit may be a `#` comment or a count of rows.
     pub detects_asides: bool,
-    /// Whether values such as `#ff0000` start rows.
-    pub has_hash_values: bool,
     /// Whether a database's console printed the table.
     pub is_printed: bool,
     /// Whether the user has left open what quotes mean, and what backslashes do.
@@ -29,6 +27,8 @@ pub(super) struct Rules {
 pub(super) enum Aside {
     Skipped,
     Comment,
+    /// Such as `#7,Oslo`, which is a comment only if no row starts that way.
+    CommentOrRow,
     RowCount(u64),
 }
 
@@ -43,7 +43,6 @@ impl Rules {
             skip_last: 0,
             has_skipped_lines: false,
             detects_asides: false,
-            has_hash_values: false,
             is_printed: false,
             doubts_quotes: false,
             doubts_backslashes: false,
@@ -64,12 +63,12 @@ impl Rules {
         if !self.detects_asides || (fits && !(fields == 1 && self.is_printed)) {
             return None;
         }
-        // "#7,Oslo" may be a row that is short or long, and so may "#7" if short rows are padded.
-        let is_prose = (raw.split(|&byte| byte == self.delimiter).skip(1))
-            .all(|field| field.starts_with(b" "));
-        let may_be_row = self.has_hash_values || self.ragged == Ragged::Pad || !is_prose;
-        if !fits && (is_plain_comment(raw) || (raw.starts_with(b"#") && !may_be_row)) {
+        // Text that is copied from a chat may end in Markdown's fence.
+        if !fits && (is_plain_comment(raw) || raw == b"```") {
             return Some(Aside::Comment);
+        }
+        if !fits && raw.starts_with(b"#") && self.ragged == Ragged::Error {
+            return Some(Aside::CommentOrRow);
         }
         row_count(raw).map(Aside::RowCount)
     }

@@ -87,7 +87,6 @@ fn read_rows(
         skip_last: options.skip_last,
         has_skipped_lines: dialect.comment.is_some() || dialect.frame.is_some(),
         detects_asides: options.comment != Some(None),
-        has_hash_values: reading.has_hash_values(),
         is_printed: reading.has_ruler || dialect.frame.is_some(),
         doubts_quotes: options.quote.is_none()
             && !reading.header_is_quoted
@@ -122,6 +121,7 @@ fn read_rows(
                 .remedy(remedy)
         }
     })?;
+    tally.check_comments(&columns[0])?;
     tally.check_stated_rows(columns[0].codes().len() as u64, &rules, options.no_headers)?;
     if blocks.dropped_records > 0 {
         notes.push(format!(

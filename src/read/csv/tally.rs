@@ -1,7 +1,8 @@
 //! The account of the odd rows of a block or a file.
 
-use super::rules::{Rules, spans_whole_rows};
+use super::rules::{Rules, is_plain_comment, spans_whole_rows};
 use crate::read::options::Ragged;
+use crate::table::Column;
 use crate::text::counted;
 use crate::{Error, ErrorKind, Result};
 
@@ -19,6 +20,8 @@ pub(super) struct Tally {
     pub ragged: Count,
     pub text_after_quote: Count,
     pub comments: Count,
+    /// Those of the comments that could be rows of the wrong length.
+    pub unclear_comments: Count,
     pub row_counts: Count,
     /// The last count of rows that the text itself gives.
     pub stated_rows: u64,
@@ -48,13 +51,14 @@ impl Count {
 }
 
 impl Tally {
-    fn counts(&mut self) -> [&mut Count; 7] {
+    fn counts(&mut self) -> [&mut Count; 8] {
         [
             &mut self.blank,
             &mut self.empty,
             &mut self.ragged,
             &mut self.text_after_quote,
             &mut self.comments,
+            &mut self.unclear_comments,
             &mut self.row_counts,
             &mut self.joined,
         ]
@@ -91,6 +95,21 @@ impl Tally {
     pub fn first_doubt(&self) -> Option<u64> {
         let doubts = [self.ragged, self.text_after_quote, self.joined()];
         doubts.into_iter().filter_map(Count::first_line).min()
+    }
+
+    /// Fails if a line was skipped for its `#`, though values of the `first` column start so too.
+    pub fn check_comments(&self, first: &Column) -> Result<()> {
+        let mut values = first.dictionary().as_text().into_iter().flatten().flatten();
+        let is_hashed = |value: &str| value.starts_with('#') && !is_plain_comment(value.as_bytes());
+        match self.unclear_comments.first_line() {
+            Some(line) if values.any(is_hashed) => {
+                let cause = "this line has the wrong number of fields, and may be no comment, since rows start with # too";
+                Err(Error::new(ErrorKind::Input, cause).at_line(line).remedy(
+                    "leave such lines out with --ragged skip, or fill short ones with --ragged pad; if every line that starts with # is a comment, give --comment '#'",
+                ))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Fails if the text counts its own rows, and not as `rows` were read. A console wraps long

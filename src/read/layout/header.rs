@@ -113,11 +113,8 @@ pub(in crate::read) fn more_header_rows(rows: &[Row], unit: &str) -> Option<Stri
         .filter(|_| levels > 0)
         .filter(is_of_numbers)
         .collect();
-    let is_label = |column: &&usize| {
-        cell(&body[0], **column).trim() == "-" || !is_missing(&cell(&body[0], **column))
-    };
-    let has_words =
-        body.len() > levels + 1 && 2 * numbers.iter().filter(is_label).count() > numbers.len();
+    let is_labelled = |&column: &usize| !is_missing(&cell(&body[0], column));
+    let has_words = body.len() > levels + 1 && numbers.iter().any(is_labelled);
 
     // Or names that repeat, which the next row tells apart.
     let named = || {

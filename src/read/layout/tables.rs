@@ -1,7 +1,7 @@
 //! Noticing that a file holds two tables, one below the other.
 
 use super::row::{Row, is_missing, is_numeric};
-use super::titles::names_numbers;
+use super::titles::names_above_numbers;
 use crate::{Error, ErrorKind};
 
 pub(in crate::read) struct SecondTable {
@@ -84,8 +84,11 @@ impl SecondTable {
                 && run.len() > 2
                 && run.iter().all(|row| row.extent() == extent)
                 && (rows[header..after_first].iter()).all(|row| row.extent() == first.extent());
-            let is_certain = shares_a_name(first, second) || (has_own_shape && names_numbers(run));
-            (is_certain || has_own_shape || names_numbers(run)).then_some(Self {
+            // A word or two may stand for missing numbers, but not a different one in each column.
+            let words: foldhash::HashSet<&String> = names_above_numbers(run).collect();
+            let is_certain =
+                shares_a_name(first, second) || words.len() > usize::from(!has_own_shape);
+            (is_certain || has_own_shape || !words.is_empty()).then_some(Self {
                 after_first,
                 line: second.line,
                 is_certain,

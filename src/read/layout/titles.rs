@@ -156,14 +156,24 @@ fn column_below(rows: &[Row], index: usize) -> impl Iterator<Item = &String> + C
 }
 
 /// Whether the first row has a word above a column of numbers.
-pub(super) fn names_numbers(rows: &[Row]) -> bool {
-    rows[0].cells.iter().enumerate().any(|(index, name)| {
+fn names_numbers(rows: &[Row]) -> bool {
+    names_above_numbers(rows).next().is_some()
+}
+
+pub(super) fn names_above_numbers(rows: &[Row]) -> impl Iterator<Item = &String> {
+    let is_one = |&(index, name): &(usize, &String)| {
         let mut below = column_below(rows, index).peekable();
         !is_numeric(name)
             && !is_missing(name)
             && below.peek().is_some()
             && below.all(|cell| is_numeric(cell))
-    })
+    };
+    rows[0]
+        .cells
+        .iter()
+        .enumerate()
+        .filter(is_one)
+        .map(|(_, name)| name)
 }
 
 /// Whether a cell of the first row occurs again below it.

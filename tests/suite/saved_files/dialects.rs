@@ -185,7 +185,7 @@ fn a_long_pipe_names_the_option_that_it_needed() {
 fn comments_among_the_rows() {
     let clean = "a,b\n1,x\n2,y\n";
     let note = "2 comments (the first on line 3)";
-    assert_reads_as("a,b\n1,x\n# one\n2,y\n#two, three, four\n", "", clean, note);
+    assert_reads_as("a,b\n1,x\n# one\n2,y\n#two,three,four\n", "", clean, note);
     assert_reads_as("a,b\n1,x\n#3,\"z\n2,y\n#\n", "--comment #", clean, note);
     assert_reads_as(
         "%top\na\n%x\n1\n\"%y\"\n",

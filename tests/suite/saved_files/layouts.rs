@@ -39,6 +39,7 @@ fn two_tables() {
         (people, trips),
         (trips, people),
         (people, ages),
+        ("a,b\n1,2\n3,4\n", "c,d\n5,6\n"),
         (&long, trips),
     ] {
         let text = format!("{first}\n{second}");
@@ -58,6 +59,7 @@ fn drawn_tables() {
     for text in [
         "# Title\n\na | b\n:-- | --:\nx | 1\ny | 2\n",
         "+---+---+\r\n| a | b |\r\n+---+---+\r\n| x | 1 |\r\n| y | 2 |\r\n+---+---+\r\n2 rows in set (0.00 sec)\r\n",
+        "a     b\n--- ---\nx     1\ny     2\n\n(2 rows affected)\n",
         "┌───┬───┐\n│ a │ b │\n├───┼───┤\n│ x │ 1 │\n│ y │ 2 │\n└───┴───┘\n",
     ] {
         assert_reads_as(text, "", TWO_ROWS, "drawn");
@@ -98,7 +100,7 @@ fn headers_of_several_lines_are_pointed_out() {
         numbered,
         "skipped 3 lines",
     );
-    let units = "site,depth,mass\n,m,kg\nx,1,2\ny,3,4\n";
+    let units = "site,year,depth,count\n,,m,\nx,2020,1,2\ny,2021,3,4\n";
     assert_reads_as(units, "", units, "line 2 looks like more of the header");
 }
 
