@@ -18,9 +18,25 @@ pub(super) struct GridArgs {
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
 
-    /// The axes, instead of finding them
+    /// The axes, instead of finding them; + makes one axis of several columns, as in store,year+month
     #[arg(long, value_name = "A,B")]
     axes: Vec<String>,
+
+    /// Count the steps that no row has on this axis, such as a whole day, as missing
+    #[arg(long, value_name = "AXIS")]
+    regular: Vec<String>,
+
+    /// Count gaps only between each unit's first and last value on this axis
+    #[arg(long, value_name = "AXIS")]
+    span: Option<String>,
+
+    /// Read 01/02/2024 as the first of February [default: as the values show]
+    #[arg(long)]
+    day_first: bool,
+
+    /// Read 01/02/2024 as the second of January
+    #[arg(long, conflicts_with = "day_first")]
+    month_first: bool,
 
     /// Combinations that a found grid may lack: a count, or a share of them all [default: 10%]
     #[arg(long, value_name = "CELLS", value_parser = parse_amount, conflicts_with = "axes")]
@@ -50,7 +66,16 @@ impl GridArgs {
             .select(column_list(&self.select.select, table))
             .ignore(column_list(&self.select.ignore, table))
             .distinct(self.select.distinct)
-            .axes(column_list(&self.axes, table));
+            .axes(column_list(&self.axes, table))
+            .regular(column_list(&self.regular, table));
+        if let Some(axis) = &self.span {
+            options = options.span(axis);
+        }
+        if self.day_first {
+            options = options.day_first();
+        } else if self.month_first {
+            options = options.month_first();
+        }
         if let Some(combinations) = self.max_missing {
             options = options.max_missing(combinations);
         }
@@ -82,7 +107,7 @@ pub(super) fn run(args: &GridArgs, console: &Console) -> Result<Exit> {
     } else if !console.is_quiet() && !is_found {
         grid_view::show_none(&found, console)?;
     } else if !console.is_quiet() {
-        grid_view::show(&found, output.limit, console)?;
+        grid_view::show(&found, args.axes.is_empty(), output.limit, console)?;
         if let Some(out) = &output.out {
             console.print(&format!(
                 "\nWrote the full lists to {}",

@@ -1,8 +1,14 @@
 //! `tabdecomp grid`
 
+mod compound;
+mod counts;
+mod spans;
+mod steps;
+mod typed;
+
 use serde_json::json;
 
-use crate::harness::Scratch;
+use crate::harness::{Scratch, project_path};
 use crate::model::{Model, for_seeds};
 
 fn scratch_with(model: &Model) -> Scratch {
@@ -11,6 +17,13 @@ fn scratch_with(model: &Model) -> Scratch {
         .iter()
         .map(|row| row.iter().map(u32::to_string).collect::<Vec<_>>().join(",") + "\n");
     Scratch::with(model.names.join(",") + "\n" + &lines.collect::<String>())
+}
+
+/// A folder with the files of `tests/cases/grid`.
+fn cases() -> Scratch {
+    let scratch = Scratch::new();
+    scratch.copy_in(&project_path("tests/cases/grid"), ".");
+    scratch
 }
 
 fn axis(name: &str, size: u32) -> Model {

@@ -1,4 +1,4 @@
-//! Finding the axes of a grid.
+//! Finding axes of one column each.
 //!
 //! A depth-first search over sets of columns, most distinct values first. Any subset of true axes
 //! fills its own product at least as well as the whole grid does, and none of its combinations
@@ -7,19 +7,14 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
+use super::bounds::{Bounds, combinations};
 use crate::search::options::Amount;
 use crate::search::profile::{Kind, rank};
 use crate::search::work::Work;
 use crate::table::{Grouping, Relation};
 
-/// At most one row in this many may repeat an earlier combination.
-const ROWS_PER_REPEAT: u64 = 10;
-
-/// Up to this many sets of columns, a search is too short to get lucky.
-const FEW_SETS: f64 = 200.0;
-
 pub(super) struct Axes {
-    /// In the table's order.
+    /// Those that the search chose, in the table's order.
     pub columns: Vec<usize>,
     pub missing: u64,
     repeats: u64,
@@ -27,11 +22,9 @@ pub(super) struct Axes {
 
 struct Search<'a> {
     table: &'a Relation,
-    max_missing: Amount,
-    /// The bounds on the number of combinations.
-    least_cells: u64,
-    most_cells: u64,
-    most_repeats: u64,
+    bounds: Bounds,
+    /// How many axes were given.
+    given: usize,
     candidates: Vec<usize>,
     kinds: Vec<Kind>,
     /// The product of the sizes of the candidates from each position on.
@@ -42,18 +35,26 @@ struct Search<'a> {
     work: &'a mut Work,
 }
 
-pub(super) fn find_axes(table: &Relation, max_missing: Amount, work: &mut Work) -> Option<Axes> {
-    let rows = table.rows() as u64;
-    let most_repeats = rows / ROWS_PER_REPEAT;
+/// The single columns that make a grid together with the `given` axes, of which there may be none.
+pub(super) fn find_axes(
+    table: &Relation,
+    given: &[Vec<usize>],
+    max_missing: Amount,
+    work: &mut Work,
+) -> Option<Axes> {
+    let bounds = Bounds::new(table, max_missing);
+    let (groups, cells) = (table.group_by(&given.concat()), combinations(table, given));
+    if !given.is_empty() && bounds.repeats(&groups) <= bounds.most_repeats {
+        return bounds.could_be_axes(&groups, cells).then(|| Axes {
+            columns: Vec::new(),
+            missing: cells - groups.count() as u64,
+            repeats: bounds.repeats(&groups),
+        });
+    }
     let mut search = Search {
         table,
-        max_missing,
-        least_cells: rows - most_repeats,
-        most_cells: match max_missing {
-            Amount::Percent(percent) => (rows as f64 / (1.0 - percent / 100.0) + 1e-6) as u64,
-            Amount::Count(count) => rows.saturating_add(count),
-        },
-        most_repeats,
+        bounds,
+        given: given.len(),
         candidates: Vec::new(),
         kinds: table
             .columns()
@@ -67,29 +68,11 @@ pub(super) fn find_axes(table: &Relation, max_missing: Amount, work: &mut Work) 
         work,
     };
     search.list_candidates();
-    search.extend(&Grouping::whole(table.rows()), 1, 0);
-    // Among very many sets of columns, some fill their product by luck.
-    let (rows, tried) = (rows as f64, search.sets_tried as f64);
-    search.best.filter(|axes| {
-        tried <= FEW_SETS
-            || tried
-                * chance_of_so_few(
-                    axes.repeats,
-                    chance_repeats(rows, rows + axes.missing as f64 - axes.repeats as f64),
-                )
-                < 0.1
-    })
-}
-
-/// How many of `rows` rows would repeat a combination if they fell on `cells` at random.
-fn chance_repeats(rows: f64, cells: f64) -> f64 {
-    rows + cells * (-rows / cells).exp_m1()
-}
-
-/// An upper bound (Chernoff's) on the probability of at most `seen` events, where `expected` are usual.
-fn chance_of_so_few(seen: u64, expected: f64) -> f64 {
-    let seen = seen as f64;
-    (seen - expected + seen * (expected / seen.max(1.0)).ln()).exp()
+    search.extend(&groups, cells, 0);
+    let tried = search.sets_tried;
+    search
+        .best
+        .filter(|axes| !bounds.may_be_luck(axes.missing, axes.repeats, tried))
 }
 
 impl Search<'_> {
@@ -101,7 +84,9 @@ impl Search<'_> {
         let mut columns: Vec<usize> = (0..self.table.width()).collect();
         columns.retain(|&column| {
             self.size(column) > 1
-                && self.could_be_axes(self.table.column(column).groups(), self.size(column))
+                && self
+                    .bounds
+                    .could_be_axes(self.table.column(column).groups(), self.size(column))
         });
         columns.sort_by_key(|&column| {
             (
@@ -117,22 +102,12 @@ impl Search<'_> {
         }
     }
 
-    /// Whether columns with `cells` combinations, which group the rows as `groups`, pass both tests.
-    fn could_be_axes(&self, groups: &Grouping, cells: u64) -> bool {
-        let room = self.most_cells / cells;
-        cells - groups.count() as u64 <= self.max_missing.of(cells)
-            && groups
-                .sizes()
-                .iter()
-                .map(|&size| u64::from(size).saturating_sub(room))
-                .sum::<u64>()
-                <= self.most_repeats
-    }
-
     /// Whether candidates from `from` on can multiply `cells` into the bounds. Arithmetic alone.
     fn can_complete(&mut self, cells: u64, from: usize) -> bool {
-        if cells >= self.least_cells || cells.saturating_mul(self.reach[from]) < self.least_cells {
-            return (self.least_cells..=self.most_cells).contains(&cells);
+        if cells >= self.bounds.least_cells
+            || cells.saturating_mul(self.reach[from]) < self.bounds.least_cells
+        {
+            return (self.bounds.least_cells..=self.bounds.most_cells).contains(&cells);
         }
         let mut last_size = 0;
         for position in from..self.candidates.len() {
@@ -162,24 +137,22 @@ impl Search<'_> {
             }
             self.sets_tried += 1;
             let finer = Grouping::of(rows, [groups, self.table.column(column).groups()]);
-            if !self.could_be_axes(&finer, cells) {
+            if !self.bounds.could_be_axes(&finer, cells) {
                 continue;
             }
             self.chosen.push(column);
             let repeats = (rows - finer.count()) as u64;
-            if repeats > self.most_repeats {
+            if repeats > self.bounds.most_repeats {
                 self.extend(&finer, cells, position + 1);
-            } else if self.chosen.len() > 1 {
-                self.consider(cells - finer.count() as u64, repeats, cells);
+            } else if self.given + self.chosen.len() > 1 {
+                self.consider(cells - finer.count() as u64, repeats);
             }
             self.chosen.pop();
         }
     }
 
-    fn consider(&mut self, missing: u64, repeats: u64, cells: u64) {
-        // Unrelated columns would repeat about this often by chance; a grid repeats far less.
-        let by_chance = chance_repeats(self.table.rows() as f64, cells as f64);
-        if missing + repeats > 0 && by_chance < 1.5 + 2.5 * repeats as f64 {
+    fn consider(&mut self, missing: u64, repeats: u64) {
+        if self.bounds.is_like_chance(missing, repeats) {
             return;
         }
         let mut columns = self.chosen.clone();

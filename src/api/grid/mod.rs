@@ -1,71 +1,17 @@
 //! Panels and sweeps: their axes, and the combinations that they lack or repeat.
 
+mod options;
+
+use std::ops::Range;
 use std::path::Path;
 
+pub use self::options::GridOptions;
 use super::table::Table;
-use crate::search::grid::{self as found, Coverage, DEFAULT_MISSING};
-use crate::search::{TOTAL_NOTE, TotalSigns, owned, prepare};
+use crate::search::grid::{Coverage, DEFAULT_MISSING, List, Request, notes_on, notes_without_grid};
+pub use crate::search::grid::{Skipped, Spans, Steps};
+use crate::search::{TOTAL_NOTE, TotalSigns, prepare};
 use crate::write::write_grid;
-use crate::{Amount, Error, ErrorKind, GridReport, Options, Progress, Result, WriteOptions};
-
-/// How to look for a grid.
-#[derive(Clone, Debug, Default)]
-#[must_use]
-#[non_exhaustive]
-pub struct GridOptions {
-    common: Options,
-    axes: Vec<String>,
-    max_missing: Option<Amount>,
-}
-
-impl GridOptions {
-    /// The default options.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Names the axes, instead of finding them.
-    pub fn axes(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.axes = owned(columns);
-        self
-    }
-
-    /// The combinations that a found grid may lack. The default is 10%.
-    pub fn max_missing(mut self, combinations: Amount) -> Self {
-        self.max_missing = Some(combinations);
-        self
-    }
-
-    /// As [`Options::select`].
-    pub fn select(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.common = self.common.select(columns);
-        self
-    }
-
-    /// As [`Options::ignore`].
-    pub fn ignore(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.common = self.common.ignore(columns);
-        self
-    }
-
-    /// As [`Options::distinct`].
-    pub fn distinct(mut self, distinct: bool) -> Self {
-        self.common = self.common.distinct(distinct);
-        self
-    }
-
-    /// As [`Options::effort`].
-    pub fn effort(mut self, times: u32) -> Self {
-        self.common = self.common.effort(times);
-        self
-    }
-
-    /// As [`Options::progress`].
-    pub fn progress(mut self, progress: &Progress) -> Self {
-        self.common = self.common.progress(progress);
-        self
-    }
-}
+use crate::{Amount, Error, ErrorKind, GridReport, Result, WriteOptions};
 
 /// A table seen as a grid. It has no axes if none were found.
 #[derive(Debug)]
@@ -75,8 +21,18 @@ pub struct Grid {
     coverage: Option<Coverage>,
     /// The column that best tells repeats apart, and the rows that still repeat with it.
     tiebreaker: Option<(usize, usize)>,
-    max_missing: Amount,
+    request: Request,
     report: GridReport,
+}
+
+/// A run of positions on an axis that lack equally many combinations.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Gaps {
+    /// Counted from zero, in the axis's order.
+    pub positions: Range<u128>,
+    /// The missing combinations at each.
+    pub missing: u128,
 }
 
 /// Why combinations repeat.
@@ -102,7 +58,8 @@ pub enum Repeats {
 /// Finds the axes of a panel or sweep, and counts its missing and repeated combinations.
 ///
 /// # Errors
-/// If the options name an unknown column, or the axes have more than 10^38 combinations.
+/// If the options name an unknown column or axis, a regular axis has no step, or the axes have more
+/// than 10^38 combinations.
 pub fn grid(table: &Table, options: &GridOptions) -> Result<Grid> {
     let found = options
         .common
@@ -114,17 +71,16 @@ pub fn grid(table: &Table, options: &GridOptions) -> Result<Grid> {
 fn find(input: &Table, options: &GridOptions) -> Result<Grid> {
     let (common, mut notes) = (&options.common, input.notes().to_vec());
     let (table, _) = prepare(&input.relation, common, &mut notes)?;
-    let max_missing = options.max_missing.unwrap_or(DEFAULT_MISSING);
-    let axes = if options.axes.is_empty() {
-        let found = found::Grid::find(&table, max_missing, common.effort, &common.progress);
-        if found.was_cut_short {
-            notes.push("the table is too wide to try every set of columns as axes; --effort 10 tries more, and --axes names them".into());
-        }
-        found.grid
-    } else {
-        Some(found::Grid::with_axes(&table, &options.axes)?)
-    };
-    let mut grid = Grid::new(input.part(&table), axes, max_missing, notes);
+    let found = options.request.grid(&table, common)?;
+    if found.was_cut_short {
+        notes.push("the table is too wide to try every set of columns as axes; --effort 10 tries more, and --axes names them".into());
+    }
+    let coverage = found.grid.map(Coverage::new);
+    match &coverage {
+        Some(coverage) => notes.extend(notes_on(coverage)),
+        None => notes.extend(notes_without_grid(&table, &options.request)),
+    }
+    let mut grid = Grid::new(input.part(&table), coverage, &options.request, notes);
     if !grid.is_complete() && TotalSigns::of(&input.relation).is_likely() {
         grid.report.notes.push(TOTAL_NOTE.into());
     }
@@ -134,11 +90,10 @@ fn find(input: &Table, options: &GridOptions) -> Result<Grid> {
 impl Grid {
     fn new(
         table: Table,
-        axes: Option<found::Grid>,
-        max_missing: Amount,
+        coverage: Option<Coverage>,
+        request: &Request,
         notes: Vec<String>,
     ) -> Self {
-        let coverage = axes.map(Coverage::new);
         let repeating = coverage
             .as_ref()
             .filter(|coverage| !coverage.repeats.is_empty());
@@ -153,7 +108,7 @@ impl Grid {
             table,
             coverage,
             tiebreaker,
-            max_missing,
+            request: request.clone(),
             report,
         }
     }
@@ -177,29 +132,31 @@ impl Grid {
 
     /// The combinations that the search allowed a grid to lack.
     pub fn max_missing(&self) -> Amount {
-        self.max_missing
+        self.request.max_missing.unwrap_or(DEFAULT_MISSING)
     }
 
-    /// A grid with up to 40% missing, if a quick look finds one.
+    /// A grid with up to 40% missing, if a quick look finds one. It looks for no compound axes, and counts no skipped steps.
     pub fn nearest(&self) -> Option<Self> {
-        let axes = found::Grid::nearest(&self.table.relation)?;
+        let coverage = Coverage::new(self.request.nearest(&self.table.relation)?);
         Some(Self::new(
             self.table.clone(),
-            Some(axes),
-            self.max_missing,
+            Some(coverage),
+            &self.request,
             Vec::new(),
         ))
+    }
+
+    fn list(&self, list: List, most: usize) -> Result<Table> {
+        let list = self.coverage()?.list(list, most)?;
+        Ok(self.table.without_history().part(&list))
     }
 
     /// The first `most` missing combinations, with the columns that the axes determine.
     ///
     /// # Errors
-    /// If there is no grid.
+    /// If there is no grid, or that would be more than 10,000,000.
     pub fn missing(&self, most: usize) -> Result<Table> {
-        Ok(self
-            .table
-            .without_history()
-            .part(&self.coverage()?.missing_table(most)?))
+        self.list(List::Missing, most)
     }
 
     /// The first `most` repeated combinations, each with its number of rows.
@@ -207,10 +164,23 @@ impl Grid {
     /// # Errors
     /// If there is no grid.
     pub fn repeated(&self, most: usize) -> Result<Table> {
-        Ok(self
-            .table
-            .without_history()
-            .part(&self.coverage()?.repeated_table(most)?))
+        self.list(List::Repeated, most)
+    }
+
+    /// With a span, the first combination of each unit that starts late, up to `most`.
+    ///
+    /// # Errors
+    /// If there is no grid.
+    pub fn late_starts(&self, most: usize) -> Result<Table> {
+        self.list(List::LateStarts, most)
+    }
+
+    /// With a span, the last combination of each unit that ends early, up to `most`.
+    ///
+    /// # Errors
+    /// If there is no grid.
+    pub fn early_ends(&self, most: usize) -> Result<Table> {
+        self.list(List::EarlyEnds, most)
     }
 
     /// Why combinations repeat, if any do.
@@ -230,36 +200,39 @@ impl Grid {
     }
 
     /// The value at a position of an axis, as text. `None` for null, or for a place outside the grid.
-    pub fn value_text(&self, axis: usize, position: usize) -> Option<String> {
-        let grid = self.coverage.as_ref()?.grid();
-        let code = *grid.axes.get(axis)?.values.get(position)?;
-        grid.lead(axis).dictionary().show(code)
+    pub fn value_text(&self, axis: usize, position: u128) -> Option<String> {
+        self.coverage.as_ref()?.grid().text_at(axis, position)
     }
 
-    /// The missing combinations at each position of an axis; empty if there is no such axis.
-    pub fn missing_along(&self, axis: usize) -> Vec<u128> {
+    /// Where on an axis the missing combinations lie, in order; empty if there is no such axis.
+    pub fn missing_along(&self, axis: usize) -> Vec<Gaps> {
         let coverage = self
             .coverage
             .as_ref()
             .filter(|_| axis < self.report.axes.len());
-        coverage.map_or(Vec::new(), |coverage| coverage.missing_along(axis))
+        let runs = coverage
+            .into_iter()
+            .flat_map(|coverage| coverage.missing_along(axis));
+        runs.map(|(positions, missing)| Gaps { positions, missing })
+            .collect()
     }
 
-    /// A map of the gaps. For chosen `positions` of the axis `down`, it has the share that is
-    /// missing in each run of `step` positions of the axis `across`. Empty unless those are two axes with values.
+    /// A map of the gaps. The axis `across` is cut into at most `width` runs, of its size divided by
+    /// `width` and rounded up. For chosen `positions` of the axis `down`, the map has the share that is
+    /// missing in each run, or `None` outside the spans. Empty unless those are two axes with values.
     pub fn map(
         &self,
         down: usize,
-        positions: &[usize],
+        positions: &[u128],
         across: usize,
-        step: usize,
-    ) -> Vec<Vec<f64>> {
+        width: usize,
+    ) -> Vec<Vec<Option<f64>>> {
         let is_valid = down != across
             && down.max(across) < self.report.axes.len()
             && self.report.combinations > 0;
         let coverage = self.coverage.as_ref().filter(|_| is_valid);
         coverage.map_or(Vec::new(), |coverage| {
-            coverage.map(down, positions, across, step.max(1))
+            coverage.map(down, positions, across, width.max(1))
         })
     }
 
