@@ -2,6 +2,7 @@
 
 mod compound;
 mod counts;
+mod forms;
 mod spans;
 mod steps;
 mod typed;
