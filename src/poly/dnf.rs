@@ -1,24 +1,24 @@
-//! AND-decomposition of monotone and full DNFs.
+//! AND-decomposition of unate and full DNFs.
 //!
 //! Each literal becomes a variable and each term a monomial. For these two kinds of formula the
 //! terms are determined by the function, so its conjuncts are the polynomial's factors.
 
 use std::fmt;
-use std::str::FromStr;
 use std::sync::Arc;
 
+use super::absorb::{MOST_COMPARISONS, without_absorbed};
 use super::factor::{Algorithm, irreducible_factors};
-use super::parse::{DNF, Parsed, error_at, parse};
+use super::parse::{Parsed, error_at, too_many_comparisons};
 use super::polynomial::write_sum;
 use super::terms::{TermList, Terms, holds};
+use crate::Result;
 use crate::text::quoted;
-use crate::{Error, Result};
 
-/// A formula in disjunctive normal form that is *monotone* (nothing is negated) or *full*
-/// (every term holds every variable).
+/// A formula in disjunctive normal form that is *unate* (no variable stands both plain and
+/// negated) or *full* (every term holds every variable).
 ///
-/// It parses from text such as `x & !y | !x & y`. Parsing drops repeated and absorbed terms, and
-/// refuses any other kind of DNF.
+/// It parses from text such as `x & !y | !x & y`, or any other [`Notation`](super::Notation).
+/// Parsing drops repeated and absorbed terms, and refuses any other kind of DNF.
 ///
 /// ```
 /// use tabdecomp::{Algorithm, poly::Dnf};
@@ -110,25 +110,32 @@ impl Dnf {
     }
 }
 
-impl FromStr for Dnf {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let parsed = parse(text, &DNF)?;
-        let written = parsed.terms.len();
-        let negation = parsed
-            .terms
-            .iter()
-            .flatten()
-            .copied()
-            .find(|literal| literal % 2 == 1);
-        let terms = match negation {
-            None => without_absorbed(&parsed.terms.distinct(), 2 * parsed.names.len()),
-            Some(negation) => {
-                check_full(text, &parsed, negation / 2)?;
-                parsed.terms.distinct()
-            }
-        };
+impl Dnf {
+    /// Refuses a formula that is neither unate nor full. `output` names it, if it is one of several.
+    pub(super) fn from_parsed(text: &str, parsed: Parsed, output: Option<&str>) -> Result<Self> {
+        let (written, literals) = (parsed.terms.len(), 2 * parsed.names.len());
+        let (mut is_full, mut fault) = (false, None);
+        if let Some(binate) = binate_variable(&parsed.terms, literals) {
+            check_consistent(text, &parsed)?;
+            fault = check_full(text, &parsed, binate, output).err();
+            is_full = fault.is_none();
+        }
+        let mut terms = parsed.terms.distinct();
+        if !parsed.is_minimal && !is_full {
+            let mut comparisons = if parsed.is_expanded {
+                MOST_COMPARISONS
+            } else {
+                usize::MAX
+            };
+            terms = without_absorbed(&terms, literals, &mut comparisons)
+                .ok_or_else(|| too_many_comparisons(text, parsed.starts[0]))?;
+        }
+        // The terms at fault may all have been absorbed.
+        if let Some(fault) = fault
+            && binate_variable(&terms, literals).is_some()
+        {
+            return Err(fault);
+        }
         Ok(Self {
             names: parsed.names.into(),
             redundant_terms: written - terms.len(),
@@ -137,69 +144,61 @@ impl FromStr for Dnf {
     }
 }
 
-fn check_full(text: &str, parsed: &Parsed, negated: u32) -> Result<()> {
-    let name = |variable: u32| quoted(&parsed.names[variable as usize]);
+/// A variable that occurs both plain and negated.
+fn binate_variable(terms: &TermList, literals: usize) -> Option<usize> {
+    if terms.iter().flatten().all(|literal| literal % 2 == 0) {
+        return None;
+    }
+    (terms.occurrences(literals).chunks(2)).position(|signs| signs[0] > 0 && signs[1] > 0)
+}
+
+fn check_consistent(text: &str, parsed: &Parsed) -> Result<()> {
     for (term, &start) in parsed.terms.iter().zip(&parsed.starts) {
         if let Some(pair) = term.windows(2).find(|pair| pair[0] / 2 == pair[1] / 2) {
             let cause = format!(
-                "the DNF is neither monotone nor full: this term holds both {} and its negation",
-                name(pair[0] / 2)
+                "the DNF is neither monotone, unate nor full: this term holds both {} and its negation",
+                quoted(&parsed.names[pair[0] as usize / 2])
             );
             return Err(error_at(text, start, cause).remedy("remove the term, which is never true"));
-        }
-        if term.len() < parsed.names.len() {
-            let lacking = (0..).find(|v| !holds(term, 2 * v) && !holds(term, 2 * v + 1));
-            let cause = format!(
-                "the DNF is neither monotone ({} is negated) nor full (this term lacks {})",
-                name(negated),
-                name(lacking.unwrap_or_default())
-            );
-            return Err(error_at(text, start, cause).remedy(
-                "give every term every variable, or use no negation: other DNFs can decompose in ways that their terms do not show",
-            ));
         }
     }
     Ok(())
 }
 
-/// Drops each term that holds all the literals of another.
-fn without_absorbed(terms: &Terms, literals: usize) -> Terms {
-    let counts = terms.occurrences(literals);
-    let signature = |term: &[u32]| {
-        term.iter()
-            .fold(0_u64, |bits, literal| bits | 1 << (literal / 2 % 64))
-    };
-    let mut by_length: Vec<&[u32]> = terms.iter().collect();
-    by_length.sort_by_key(|term| term.len());
-
-    let mut kept = TermList::default();
-    // A term can only absorb those that hold its rarest literal.
-    let mut by_rarest = vec![Vec::<(u64, &[u32])>::new(); literals];
-    for same_length in by_length.chunk_by(|a, b| a.len() == b.len()) {
-        let is_absorbed = |term: &[u32]| {
-            let outside = !signature(term);
-            let mut shorter = term
-                .iter()
-                .flat_map(|&literal| &by_rarest[literal as usize]);
-            shorter.any(|&(bits, other)| {
-                bits & outside == 0 && other.iter().all(|&literal| holds(term, literal))
-            })
-        };
-        let survivors: Vec<&[u32]> = same_length
-            .iter()
-            .copied()
-            .filter(|term| !is_absorbed(term))
-            .collect();
-        for term in survivors {
-            kept.push(term.iter().copied());
-            match term.iter().min_by_key(|&&literal| counts[literal as usize]) {
-                Some(&rarest) => by_rarest[rarest as usize].push((signature(term), term)),
-                // The constant true absorbs everything.
-                None => return kept.distinct(),
-            }
+fn check_full(text: &str, parsed: &Parsed, binate: usize, output: Option<&str>) -> Result<()> {
+    let counts = parsed.terms.occurrences(2 * parsed.names.len());
+    let occurring = (0..)
+        .zip(counts.chunks(2))
+        .filter(|(_, signs)| *signs != [0, 0]);
+    let occurring: Vec<u32> = occurring.map(|(variable, _)| variable).collect();
+    for (term, &start) in parsed.terms.iter().zip(&parsed.starts) {
+        if term.len() < occurring.len()
+            && let Some(&lacking) =
+                (occurring.iter()).find(|&v| !holds(term, 2 * v) && !holds(term, 2 * v + 1))
+        {
+            let (subject, others) = match output {
+                Some(name) => (
+                    format!("output {}", quoted(name)),
+                    "; --output takes another output alone",
+                ),
+                None => ("the DNF".into(), ""),
+            };
+            let cause = format!(
+                "{subject} is neither monotone nor unate ({} stands both plain and negated) nor full ({} lacks {})",
+                quoted(&parsed.names[binate]),
+                if parsed.is_expanded {
+                    "multiplied out, a term here"
+                } else {
+                    "this term"
+                },
+                quoted(&parsed.names[lacking as usize])
+            );
+            return Err(error_at(text, start, cause).remedy(format!(
+                "its terms need not show how it decomposes: use `tabdecomp poly`, which takes any formula, or give every term every variable{others}",
+            )));
         }
     }
-    kept.distinct()
+    Ok(())
 }
 
 impl fmt::Display for Dnf {

@@ -15,6 +15,7 @@
 //! # Ok::<(), tabdecomp::Error>(())
 //! ```
 
+mod absorb;
 mod bits;
 mod dnf;
 mod factor;
@@ -23,6 +24,7 @@ pub(crate) mod field;
 mod gcd;
 mod is_equal;
 pub(crate) mod modfd;
+mod notation;
 mod parse;
 mod polynomial;
 mod shared;
@@ -31,5 +33,6 @@ mod terms;
 pub use dnf::{Dnf, Literal};
 pub use factor::Algorithm;
 pub(crate) use factor::group_by_factor;
+pub use notation::{Formula, Notation, Reading};
 pub use polynomial::Polynomial;
 pub(crate) use terms::TermList;

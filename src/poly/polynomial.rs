@@ -2,28 +2,27 @@
 
 use std::fmt;
 use std::ops::{Add, Mul};
-use std::str::FromStr;
 
 use super::factor::{Algorithm, irreducible_factors, take_trivial_divisors};
-use super::parse::{POLYNOMIAL, parse};
 use super::terms::Terms;
 use crate::text::{natural_order, quoted, suggestion};
 use crate::{Error, ErrorKind, Result};
 
 /// A sparse multilinear polynomial over GF(2), in any number of named variables.
 ///
-/// It parses from text such as `x*u + x*v + 1`, where equal monomials cancel. `&p + &q` adds,
-/// and `&p * &q` multiplies with x·x = x. The default is zero.
+/// It parses from text such as `x*u + x*v + 1`, where equal monomials cancel, or from any other
+/// [`Notation`](super::Notation). `&p + &q` adds, and `&p * &q` multiplies with x·x = x.
+/// The default is zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Polynomial {
     /// In natural order, and each one occurs, so that equal polynomials compare equal.
-    names: Vec<String>,
-    terms: Terms,
+    pub(super) names: Vec<String>,
+    pub(super) terms: Terms,
 }
 
 impl Polynomial {
-    fn new(names: &[String], terms: Terms) -> Self {
+    pub(super) fn new(names: &[String], terms: Terms) -> Self {
         // A lone variable of a long list should not cost a pass over that list.
         let mut occurring: Vec<u32> = if terms.size() < names.len() {
             terms.iter().flatten().copied().collect()
@@ -139,6 +138,17 @@ impl Polynomial {
         if shared.is_empty() {
             return self.factor(algorithm);
         }
+        let shared = self.numbers_of(shared)?;
+        Ok(self.named(super::shared::factors(
+            &self.terms,
+            self.names.len(),
+            &shared,
+            algorithm,
+        )?))
+    }
+
+    /// The numbers of the variables with these names: sorted, without repeats.
+    pub(super) fn numbers_of(&self, names: &[&str]) -> Result<Vec<u32>> {
         let known = |name: &&str| {
             self.number_of(name).ok_or_else(|| {
                 let cause = format!("the polynomial has no variable {}", quoted(name));
@@ -149,15 +159,10 @@ impl Polynomial {
                 ))
             })
         };
-        let mut shared = shared.iter().map(known).collect::<Result<Vec<u32>>>()?;
-        shared.sort_unstable();
-        shared.dedup();
-        Ok(self.named(super::shared::factors(
-            &self.terms,
-            self.names.len(),
-            &shared,
-            algorithm,
-        )?))
+        let mut numbers = names.iter().map(known).collect::<Result<Vec<u32>>>()?;
+        numbers.sort_unstable();
+        numbers.dedup();
+        Ok(numbers)
     }
 
     fn named(&self, mut factors: Vec<Terms>) -> Vec<Self> {
@@ -187,15 +192,6 @@ impl Polynomial {
             side.terms.renamed(|v| numbers[v as usize])
         });
         Self::new(&names, operation(&left, &right))
-    }
-}
-
-impl FromStr for Polynomial {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let parsed = parse(text, &POLYNOMIAL)?;
-        Ok(Self::new(&parsed.names, parsed.terms.cancelled()))
     }
 }
 

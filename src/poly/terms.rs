@@ -40,6 +40,15 @@ impl TermList {
         self.ends.push(self.variables.len());
     }
 
+    /// Takes away the monomials from number `first` on.
+    pub(super) fn split_off(&mut self, first: usize) -> Self {
+        let start = first.checked_sub(1).map_or(0, |before| self.ends[before]);
+        Self {
+            variables: self.variables.split_off(start),
+            ends: self.ends.drain(first..).map(|end| end - start).collect(),
+        }
+    }
+
     /// How many monomials hold each of the first `variables` variables.
     pub fn occurrences(&self, variables: usize) -> Vec<usize> {
         let mut counts = vec![0; variables];

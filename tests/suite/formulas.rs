@@ -293,8 +293,8 @@ fn the_commands_print_json_and_text() {
 fn errors_give_line_and_column() {
     let scratch = Scratch::new();
     scratch
-        .pipe("poly -", b"x*y +\n  z * (a + b)")
-        .fails_with(&["standard input, line 2, column 7", "parentheses"]);
+        .pipe("poly -", b"x*y +\n  z * (a + b")
+        .fails_with(&["standard input, line 2, column 7", "never closed"]);
     scratch
         .pipe("poly -", b"x*y +\n")
         .fails_with(&["line 1, column 6", "the end of the text"]);
