@@ -28,6 +28,7 @@ mod notation;
 mod parse;
 mod polynomial;
 mod shared;
+mod sides;
 mod terms;
 
 pub use dnf::{Dnf, Literal};
@@ -35,4 +36,5 @@ pub use factor::Algorithm;
 pub(crate) use factor::group_by_factor;
 pub use notation::{Formula, Notation, Reading};
 pub use polynomial::Polynomial;
+pub use sides::{NearProduct, SumOfProducts};
 pub(crate) use terms::TermList;
