@@ -1,5 +1,9 @@
 //! Polynomials and DNFs: the paper's examples, truth tables, and the two commands.
 
+mod notations;
+mod pla;
+mod sides;
+
 use fastrand::Rng;
 use serde_json::json;
 use tabdecomp::poly::{Dnf, Polynomial};
