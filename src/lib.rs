@@ -56,5 +56,7 @@ pub use poly::Algorithm;
 pub use progress::{Progress, Stage};
 pub use read::{Format, Ragged, ReadOptions};
 pub use rebuild::{Difference, Fault, JoinOptions, Verdict};
-pub use search::{Amount, Cell, Hint, Options, Reason};
+pub use search::{
+    Amount, Cell, Conflict, Departure, Hint, InflatedSum, Options, Reason, SchemaTable,
+};
 pub use write::{Axis, Entry, GridReport, JoinEntry, Manifest, WriteOptions};

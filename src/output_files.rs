@@ -3,6 +3,7 @@
 pub(crate) const MANIFEST_FILE: &str = "manifest.json";
 pub(crate) const SQL_FILE: &str = "rebuild.sql";
 pub(crate) const DIAGRAM_FILE: &str = "schema.mmd";
+pub(crate) const CONFLICTS_FILE: &str = "conflicts.csv";
 
 // These tables take the extension of the folder's format.
 pub(crate) const MISSING_STEM: &str = "missing";

@@ -35,6 +35,21 @@ pub fn quoted(text: &str) -> String {
     }
 }
 
+/// `text` as one word of a shell command.
+pub fn shell_word(text: &str) -> String {
+    if !text.is_empty()
+        && text
+            .chars()
+            .all(|c| c.is_alphanumeric() || "_-./,:@%+".contains(c))
+    {
+        text.into()
+    } else if printable(text) == text {
+        format!("'{}'", text.replace('\'', r"'\''"))
+    } else {
+        format!("$'{}'", text.as_bytes().escape_ascii())
+    }
+}
+
 /// How messages name an input: by its path, or `-` as standard input.
 pub fn input_name(path: &Path) -> &Path {
     if path.as_os_str() == "-" {

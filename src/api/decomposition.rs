@@ -5,7 +5,9 @@ use std::path::Path;
 use super::table::Table;
 use crate::search::{self, Split};
 use crate::write::{Plan, write_folder};
-use crate::{Hint, Link, Manifest, Options, Reason, Result, WriteOptions};
+use crate::{
+    Conflict, Hint, InflatedSum, Link, Manifest, Options, Reason, Result, SchemaTable, WriteOptions,
+};
 
 /// Tables whose natural join, less [`missing`](Self::missing), plus [`extra`](Self::extra), is the input.
 #[derive(Clone, Debug)]
@@ -75,6 +77,25 @@ impl Decomposition {
             .parts
             .get(component)
             .map_or(&[], |part| &part.key)
+    }
+
+    /// The name, key and columns of each component, if they form a schema; otherwise none.
+    pub fn schema_tables(&self) -> Vec<SchemaTable> {
+        self.split
+            .parts
+            .iter()
+            .filter_map(SchemaTable::of)
+            .collect()
+    }
+
+    /// The columns that their keys nearly determine, repaired or not.
+    pub fn conflicts(&self) -> &[Conflict] {
+        &self.split.conflicts
+    }
+
+    /// The additive columns whose sums the flat table inflates, the likeliest first.
+    pub fn inflated_sums(&self) -> Vec<InflatedSum> {
+        search::inflated_sums(&self.split.table, &self.split.parts)
     }
 
     /// The join tree: each component once, after the one that it joins.

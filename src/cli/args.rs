@@ -106,6 +106,8 @@ impl Cli {
                 .error(clap::error::ErrorKind::ArgumentConflict, message)
                 .exit();
         }
-        Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+        let mut cli = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+        cli.split.output.is_limit_given = is_given(&"limit".into());
+        cli
     }
 }

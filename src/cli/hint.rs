@@ -1,75 +1,90 @@
 //! Hints as sentences, each with a command to copy.
 
-use super::numbers::{defect_terms, percent, product};
+use super::console::Console;
+use super::numbers::{defect_terms, product};
 use super::preview::wrapped;
+use super::schema_view::{conflict_sentence, repair_options};
 use super::shell::option;
 use super::split_args::SplitArgs;
+use super::tree_view::{Detail, tree};
+use crate::Hint;
 use crate::text::{counted, number, printable, quoted};
-use crate::{Hint, Manifest};
 
-pub(super) fn hint_text(hint: &Hint, manifest: &Manifest, args: &SplitArgs) -> Option<String> {
-    let (sentence, command, option) = match hint {
+pub(super) fn hint_text(
+    hint: &Hint,
+    rows: u64,
+    args: &SplitArgs,
+    console: &Console,
+) -> Option<String> {
+    let with_command = |sentence: String, subcommand, options: &[String]| {
+        format!(
+            "{}\n  {}",
+            wrapped(&sentence, ""),
+            args.command(subcommand, options)
+        )
+    };
+    Some(match hint {
         Hint::NearProduct {
             sizes,
             missing,
             extra,
             ..
-        } => (
+        } => with_command(
             format!(
                 "It is nearly a product: {}{}.",
                 product(sizes.iter().copied(), " × "),
                 defect_terms(*missing, *extra)
             ),
             None,
-            option("--max-defect", &(missing + extra).to_string()),
+            &[option("--max-defect", &(missing + extra).to_string())],
         ),
         Hint::Grid { axes, missing, .. } => {
-            let axes: Vec<String> = axes
-                .iter()
-                .map(|(name, size)| format!("{} ({})", printable(name), number(*size)))
-                .collect();
+            let axis =
+                |(name, size): &(String, usize)| format!("{} ({})", printable(name), number(*size));
+            let axes: Vec<String> = axes.iter().map(axis).collect();
             let gaps = if *missing == 0 {
                 "no combination".into()
             } else {
                 counted(missing, "combination")
             };
-            (
+            with_command(
                 format!("It is a grid of {}, with {gaps} missing.", axes.join(" × ")),
                 Some("grid"),
-                String::new(),
+                &[],
             )
         }
-        Hint::Shared {
-            column,
+        Hint::Schema {
             tables,
-            cells,
+            joins,
+            conflicts,
             ..
         } => {
-            let share = percent(
-                (*cells).into(),
-                u128::from(manifest.rows) * manifest.columns.len() as u128,
-            );
-            let sentence = format!(
-                "It is a join on {}: {tables} tables with {share} of the cells. --auto looks for more.",
-                quoted(column)
-            );
-            (sentence, None, option("--shared", column))
-        }
-        Hint::Repeats { column, .. } => (
+            let (mut said, mut options) = (Vec::new(), vec!["--auto".to_owned()]);
+            if tables.len() > 1 {
+                said.push(format!("It is a join of {} tables:", tables.len()));
+                said.push(tree(tables, joins, Detail::Brief, console));
+            }
+            if let Some(first) = conflicts.first() {
+                said.push(wrapped(&format!("{}.", conflict_sentence(first)), ""));
+            }
+            if tables.len() == 1 {
+                options.extend(repair_options(&Vec::from_iter(conflicts), rows));
+            }
             format!(
-                "{} determines all other columns, which fit a lookup table.",
+                "{}\n{}",
+                said.join("\n"),
+                with_command("To see all of it:".into(), None, &options)
+            )
+        }
+        Hint::FanOut { column, .. } => with_command(
+            format!(
+                "The join on {} multiplied its rows. To undo only that:",
                 quoted(column)
             ),
             None,
-            "--auto".into(),
+            &[option("--shared", column)],
         ),
         #[allow(unreachable_patterns, reason = "hints may grow")]
         _ => return None,
-    };
-    let more = Vec::from_iter((!option.is_empty()).then_some(option));
-    Some(format!(
-        "{}\n  {}",
-        wrapped(&sentence, ""),
-        args.command(command, &more)
-    ))
+    })
 }

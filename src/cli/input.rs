@@ -87,9 +87,12 @@ pub(super) struct OutputArgs {
     #[arg(long)]
     pub json: bool,
 
-    /// Rows to show of each table
+    /// Rows to show of each table; beside a tree, none unless this is given
     #[arg(short, long, value_name = "N", default_value_t = 5)]
     pub limit: usize,
+
+    #[arg(skip)]
+    pub is_limit_given: bool,
 }
 
 impl OutputArgs {

@@ -16,6 +16,7 @@ mod numbers;
 mod preview;
 mod read_args;
 mod reason;
+mod schema_view;
 mod shell;
 mod split;
 mod split_args;

@@ -1,6 +1,6 @@
 //! Commands for the user to copy, with their text quoted for the shell.
 
-use crate::text::printable;
+use crate::text::shell_word;
 
 pub(super) fn option(name: &str, value: &str) -> String {
     format!(
@@ -8,21 +8,6 @@ pub(super) fn option(name: &str, value: &str) -> String {
         if value.starts_with('-') { '=' } else { ' ' },
         shell_word(value)
     )
-}
-
-/// `text` as one word of a shell command.
-pub(super) fn shell_word(text: &str) -> String {
-    if !text.is_empty()
-        && text
-            .chars()
-            .all(|c| c.is_alphanumeric() || "_-./,:@%+".contains(c))
-    {
-        text.into()
-    } else if printable(text) == text {
-        format!("'{}'", text.replace('\'', r"'\''"))
-    } else {
-        format!("$'{}'", text.as_bytes().escape_ascii())
-    }
 }
 
 /// A path as one word, which cannot be taken for an option.

@@ -7,7 +7,7 @@ use clap::Args;
 use super::algorithm::AlgorithmArg;
 use super::input::{OutputArgs, SelectArgs, column_list, parse_amount};
 use super::read_args::ReadArgs;
-use super::shell::path_word;
+use super::shell::{option, path_word};
 use crate::{Amount, Options, Table};
 
 #[derive(Args, Debug)]
@@ -20,12 +20,16 @@ pub(super) struct SplitArgs {
     #[arg(long, value_name = "A,B")]
     shared: Vec<String>,
 
-    /// Find the shared columns, recursively, and give a tree of tables
+    /// Find the schema behind a flat export: its tables and their keys
     #[arg(long)]
     pub auto: bool,
 
+    /// With --auto: where a key nearly determines a column, take the majority, and list each change
+    #[arg(long, requires = "auto")]
+    repair: bool,
+
     /// Allow this many missing plus extra rows: a count, or a share of the input such as 2%
-    #[arg(long, value_name = "ROWS", value_parser = parse_amount, conflicts_with = "auto")]
+    #[arg(long, value_name = "ROWS", value_parser = parse_amount)]
     pub max_defect: Option<Amount>,
 
     /// Exit with status 1 if the table does not split
@@ -51,6 +55,10 @@ pub(super) struct SplitArgs {
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Searching")]
 pub(super) struct SearchArgs {
+    /// With --repair: the rows in which one column may depart from its key [default: 5%]
+    #[arg(long, value_name = "ROWS", requires = "auto", value_parser = parse_amount)]
+    tolerance: Option<Amount>,
+
     /// With --auto: the most columns in a key [default: 2]
     #[arg(long, value_name = "N", requires = "auto", value_parser = clap::value_parser!(u8).range(1..=8))]
     pub max_key: Option<u8>,
@@ -59,7 +67,7 @@ pub(super) struct SearchArgs {
     #[arg(long, value_name = "A,B", requires = "auto")]
     not_key: Vec<String>,
 
-    /// With --auto: the cells that a split must save, as a count or a share of its table [default: 2%]
+    /// With --auto: the cells that a split must save, as a count or a share of its table
     #[arg(long, value_name = "CELLS", requires = "auto", value_parser = parse_amount)]
     min_saving: Option<Amount>,
 
@@ -78,9 +86,13 @@ impl SplitArgs {
             .shared(column_list(&self.shared, table))
             .algorithm(self.algorithm.chosen())
             .auto(self.auto)
+            .repair(self.repairs())
             .not_keys(column_list(&search.not_key, table));
         if let Some(rows) = self.max_defect {
             options = options.max_defect(rows);
+        }
+        if let Some(rows) = search.tolerance {
+            options = options.tolerance(rows);
         }
         if let Some(columns) = search.max_key {
             options = options.max_key(columns.into());
@@ -92,6 +104,31 @@ impl SplitArgs {
             options = options.effort(times);
         }
         options
+    }
+
+    pub fn repairs(&self) -> bool {
+        self.repair || (self.auto && self.max_defect.is_some())
+    }
+
+    /// The options that make another command find the same schema.
+    pub fn search_words(&self) -> Vec<String> {
+        let search = &self.search;
+        let lists = [("--shared", &self.shared), ("--not-key", &search.not_key)];
+        let lists = lists
+            .into_iter()
+            .flat_map(|(flag, lists)| lists.iter().map(move |list| option(flag, list)));
+        let single = [
+            search.max_key.map(|columns| format!("--max-key {columns}")),
+            search
+                .min_saving
+                .map(|cells| format!("--min-saving {cells}")),
+            search.effort.map(|times| format!("--effort {times}")),
+        ];
+        ["--auto".into()]
+            .into_iter()
+            .chain(lists)
+            .chain(single.into_iter().flatten())
+            .collect()
     }
 
     /// A command line that sees the same table, with `more` options.

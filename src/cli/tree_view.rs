@@ -1,120 +1,133 @@
-//! The tables of a schema, as a tree.
+//! The tables of a schema as a tree, each with its key and columns, at any width of terminal.
 
 use unicode_width::UnicodeWidthStr;
 
 use super::console::Console;
-use super::numbers::percent;
-use super::preview::{clipped, padded, terminal_width, wrapped};
-use crate::text::{number, printable};
-use crate::{Decomposition, Link, Manifest};
+use super::preview::{clipped, terminal_width};
+use crate::text::{counted, number, printable};
+use crate::{Link, SchemaTable};
 
-/// One line a table, under the table that it joins.
-pub(super) fn tree(result: &Decomposition, manifest: &Manifest, console: &Console) -> String {
-    let flat_rows = manifest.rows as i128;
-    let mut lines = vec![
-        [
-            "table", "joins on", "key", "rows", "columns", "saves", "repeated",
-        ]
-        .map(String::from),
-    ];
-    for (link, branch) in in_tree_order(result.joins()) {
-        let entry = &manifest.components[link.part];
-        let width = entry.columns.len();
-        let saved =
-            flat_rows * (width - link.on.len()) as i128 - i128::from(entry.rows) * width as i128;
-        let repeats = entry.repeats.unwrap_or(1.0);
-        let list = |names: &[String]| printable(&names.join(", ")).into_owned();
-        lines.push([
-            branch + &entry.file,
-            if link.on.is_empty() && link.parent.is_some() {
-                "×".into()
-            } else {
-                list(&link.on)
-            },
-            list(&entry.key),
-            number(entry.rows),
-            number(width),
-            format!(
-                "{}{}",
-                if saved < 0 { "−" } else { "" },
-                percent(
-                    saved.unsigned_abs(),
-                    flat_rows as u128 * manifest.columns.len() as u128
-                )
-            ),
-            if repeats < 100.0 {
-                format!("{repeats:.1}×")
-            } else {
-                format!("{}×", number(repeats.round()))
-            },
-        ]);
-    }
-    // A lookup joins on its key, so that column is shown only where it says something new.
-    let mut shown: Vec<usize> = (0..7)
-        .filter(|&column| {
-            column != 1
-                || lines[1..]
-                    .iter()
-                    .any(|line| !matches!(line[1].as_str(), "" | "×") && line[1] != line[2])
-        })
-        .collect();
-    let mut widths: Vec<usize> = (0..7)
-        .map(|column| {
-            lines
-                .iter()
-                .map(|line| line[column].width())
-                .max()
-                .unwrap_or(0)
-        })
-        .collect();
-    let room = terminal_width() + 2;
-    let overflows = |shown: &[usize], widths: &[usize]| {
-        shown
-            .iter()
-            .map(|&column| widths[column] + 2)
-            .sum::<usize>()
-            > room
-    };
-    // The names matter most. The count of columns goes first, then what the names already tell.
-    for spare in [4, 1, 2] {
-        if overflows(&shown, &widths) {
-            shown.retain(|&column| column != spare);
-        }
-    }
-    while overflows(&shown, &widths) {
-        let Some(widest) = shown
-            .iter()
-            .copied()
-            .filter(|&column| column < 3 && widths[column] > 8)
-            .max_by_key(|&column| widths[column])
-        else {
-            break;
-        };
-        widths[widest] -= 1;
-    }
-    let render = |line: &[String; 7]| {
-        let cell = |&column: &usize| match column {
-            ..3 => padded(&clipped(&line[column], widths[column]), widths[column]),
-            _ => format!("{:>1$}", line[column], widths[column]),
-        };
-        shown.iter().map(cell).collect::<Vec<_>>().join("  ")
-    };
-    let legend = "\"saves\" is a share of the input's cells. \"repeated\" is how often the flat file holds each row on average: a SUM over the flat file is inflated by about that much, and an AVG may be skewed.";
-    let body: Vec<String> = lines[1..].iter().map(render).collect();
-    format!(
-        "{}\n{}\n\n{}",
-        console.bold(&render(&lines[0])),
-        body.join("\n"),
-        console.dim(&wrapped(legend, ""))
-    )
+/// In brief, a table's columns get one line; in full, as many as they need.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Detail {
+    Brief,
+    Full,
 }
 
-/// Each link after its parent and before its parent's next child, with the lines that lead to it.
-fn in_tree_order(links: &[Link]) -> Vec<(&Link, String)> {
+/// More columns than this are no longer read; the manifest has them all.
+const MOST_COLUMNS: usize = 200;
+
+pub(super) fn tree(
+    tables: &[SchemaTable],
+    joins: &[Link],
+    detail: Detail,
+    console: &Console,
+) -> String {
+    let mut lines = Vec::new();
+    for (link, branch, stem) in in_tree_order(joins) {
+        let table = &tables[link.part];
+        let has_children = joins.iter().any(|child| child.parent == Some(link.part));
+        // A deep tree must leave room for the names.
+        let [branch, stem] = [branch, stem + if has_children { "│ " } else { "  " }]
+            .map(|lead| last_columns(&lead, terminal_width() / 3));
+        let mut title = vec![
+            printable(&table.name).into_owned() + " ",
+            counted(table.rows, "row"),
+        ];
+        title.extend(labelled(" key ", &table.key));
+        match (link.parent, &link.on[..]) {
+            (Some(_), []) => title.push(" × every row".into()),
+            (Some(_), on) if on != table.key => title.extend(labelled(" joins on ", on)),
+            _ => {}
+        }
+        let mut title = filled(&title, &branch, &stem);
+        let name = printable(&table.name);
+        if let Some(rest) = title[0].strip_prefix(&format!("{branch}{name}")) {
+            title[0] = format!("{branch}{}{}", console.bold(&name), console.dim(rest));
+        }
+        lines.extend(title);
+        let others: Vec<String> = table
+            .columns
+            .iter()
+            .filter(|column| !table.key.contains(column))
+            .cloned()
+            .collect();
+        lines.extend(column_lines(&others, &stem, detail));
+    }
+    lines.join("\n")
+}
+
+fn column_lines(columns: &[String], stem: &str, detail: Detail) -> Vec<String> {
+    let with = |shown: usize| {
+        let mut words = labelled("", &columns[..shown]);
+        words.extend(
+            (shown < columns.len()).then(|| format!("and {} more", number(columns.len() - shown))),
+        );
+        filled(&words, stem, stem)
+    };
+    let most = columns.len().min(MOST_COLUMNS);
+    match detail {
+        Detail::Full => with(most),
+        Detail::Brief => (1..=most)
+            .rev()
+            .map(with)
+            .find(|lines| lines.len() == 1)
+            .unwrap_or_else(|| with(most.min(1))),
+    }
+}
+
+/// The items of a list as words, the first after `label`.
+fn labelled(label: &str, names: &[String]) -> Vec<String> {
+    let word = |(index, name): (usize, &String)| {
+        let (before, after) = (
+            if index == 0 { label } else { "" },
+            if index + 1 < names.len() { "," } else { "" },
+        );
+        format!("{before}{}{after}", printable(name))
+    };
+    names.iter().enumerate().map(word).collect()
+}
+
+/// Lines of the terminal's width. A word that is longer than a line goes on in the next.
+fn filled(words: &[String], first_lead: &str, lead: &str) -> Vec<String> {
+    let (width, mut lines) = (terminal_width(), Vec::<String>::new());
+    for word in words {
+        if let Some(line) = lines
+            .last_mut()
+            .filter(|line| line.width() + 1 + word.trim_end().width() <= width)
+        {
+            *line += &format!(" {word}");
+            continue;
+        }
+        let mut rest = word.trim_start();
+        while !rest.trim_end().is_empty() {
+            let lead = if lines.is_empty() { first_lead } else { lead };
+            let room = width - lead.width();
+            let end = if rest.trim_end().width() <= room {
+                rest.len()
+            } else {
+                clipped(rest, room).len() - '…'.len_utf8()
+            };
+            lines.push(format!("{lead}{}", &rest[..end]));
+            rest = &rest[end..];
+        }
+    }
+    lines.iter().map(|line| line.trim_end().into()).collect()
+}
+
+/// The end of `lead`, which is drawn in characters of width one.
+fn last_columns(lead: &str, most: usize) -> String {
+    lead.chars()
+        .skip(lead.chars().count().saturating_sub(most))
+        .collect()
+}
+
+/// Each link after its parent and before its parent's next child, with the lines that lead to it
+/// and those that pass it.
+fn in_tree_order(links: &[Link]) -> Vec<(&Link, String, String)> {
     let mut ordered = Vec::new();
     let mut waiting = vec![(&links[0], String::new(), String::new())];
     while let Some((link, branch, stem)) = waiting.pop() {
-        ordered.push((link, branch));
         let children = links
             .iter()
             .rev()
@@ -127,6 +140,7 @@ fn in_tree_order(links: &[Link]) -> Vec<(&Link, String)> {
             };
             waiting.push((child, format!("{stem}{branch}"), format!("{stem}{below}")));
         }
+        ordered.push((link, branch, stem));
     }
     ordered
 }

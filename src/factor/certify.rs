@@ -21,6 +21,16 @@ pub(super) fn certify(
     groups: &Arc<Grouping>,
     partition: &[Vec<usize>],
 ) -> Option<Vec<Vec<u32>>> {
+    certify_with(table, groups, partition, |_| true)
+}
+
+/// As [`certify`], where only the blocks that `may_carry` allows take a group's duplicates.
+pub(super) fn certify_with(
+    table: &Relation,
+    groups: &Arc<Grouping>,
+    partition: &[Vec<usize>],
+    may_carry: impl Fn(usize) -> bool,
+) -> Option<Vec<Vec<u32>>> {
     let blocks: Vec<Block> = (partition.par_iter())
         .map(|columns| Block::new(table, groups, columns.clone()))
         .collect();
@@ -31,7 +41,7 @@ pub(super) fn certify(
         .collect();
     let mut size = join_size(groups.count(), &blocks, &copies);
     if size < rows {
-        copies = copies_with_duplicates(groups, &blocks)?;
+        copies = copies_with_duplicates(groups, &blocks, may_carry)?;
         size = join_size(groups.count(), &blocks, &copies);
     }
     let is_exact = size == rows
@@ -48,7 +58,11 @@ pub(super) fn certify(
 }
 
 /// Each group's c goes to the one block where it adds the fewest cells.
-fn copies_with_duplicates(groups: &Grouping, blocks: &[Block]) -> Option<Vec<Vec<u32>>> {
+fn copies_with_duplicates(
+    groups: &Grouping,
+    blocks: &[Block],
+    may_carry: impl Fn(usize) -> bool,
+) -> Option<Vec<Vec<u32>>> {
     let mut copies: Vec<Vec<u32>> = blocks
         .par_iter()
         .map(|block| block.tuples.sizes().to_vec())
@@ -71,7 +85,9 @@ fn copies_with_duplicates(groups: &Grouping, blocks: &[Block]) -> Option<Vec<Vec
             .sum();
         rows * blocks[index].columns.len() as u64
     };
-    let carrier = (0..blocks.len()).min_by_key(added_cells)?;
+    let carrier = (0..blocks.len())
+        .filter(|&block| may_carry(block))
+        .min_by_key(added_cells)?;
     for (count, &group) in copies[carrier].iter_mut().zip(&*blocks[carrier].group_of) {
         *count *= multipliers[group as usize];
     }

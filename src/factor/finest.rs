@@ -145,7 +145,7 @@ fn factor_at(
 }
 
 /// The components of `partition`, if their join within `groups` is the table.
-pub(crate) fn certified_pieces(
+fn certified_pieces(
     table: &Relation,
     groups: &Arc<Grouping>,
     partition: Vec<Vec<usize>>,

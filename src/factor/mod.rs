@@ -3,22 +3,25 @@
 //! 1. `partition` learns which columns must stay together, from the identities that `weigh` tests.
 //! 2. `certify` proves a partition lossless by counting its rows on a `lattice`.
 //! 3. `finest` repeats the two until the proof holds.
-//! 4. `tree` arranges the components, and `join` puts them back together.
+//! 4. `given` does the same for a tree of tables that a search or a user proposes.
+//! 5. `tree` arranges the components, and `join` puts them back together.
 //!
 //! Invariant: a search may propose anything; only what is certified here becomes a result.
 
 mod certify;
 mod finest;
+mod given;
 mod join;
 mod lattice;
 mod partition;
 mod tree;
 mod weigh;
 
-pub(crate) use finest::{Factoring, Piece, cells, certified_pieces, factor};
+pub(crate) use finest::{Factoring, Piece, cells, factor};
+pub(crate) use given::{Outline, split_into};
 pub(crate) use join::Join;
 pub(crate) use lattice::{Block, Lattice, join_size};
 pub(crate) use partition::Merger;
 pub use tree::Link;
-pub(crate) use tree::{Part, Shape, join_tree};
+pub(crate) use tree::{Part, Shape, join_tree, links};
 pub(crate) use weigh::Rows;

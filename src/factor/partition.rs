@@ -64,10 +64,6 @@ impl<'a> Merger<'a> {
         self.set_count <= 1 && self.steady.is_empty()
     }
 
-    pub fn steady(&self) -> &[usize] {
-        &self.steady
-    }
-
     /// Whether columns that have varied are still apart.
     pub fn has_blocks_apart(&self) -> bool {
         self.set_count > self.steady.len() + 1

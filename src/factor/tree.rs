@@ -15,6 +15,21 @@ pub(crate) struct Part {
     pub table: Relation,
     /// Columns known to identify its rows; empty if none are.
     pub key: Vec<String>,
+    /// A key that is blank in some rows, and identifies the others.
+    pub optional_key: Vec<String>,
+    /// Its name in a schema.
+    pub name: Option<String>,
+}
+
+impl Part {
+    /// The key that a database would declare.
+    pub fn identifier(&self) -> &[String] {
+        if self.optional_key.is_empty() {
+            &self.key
+        } else {
+            &self.optional_key
+        }
+    }
 }
 
 /// What the arrangement needs to know of a component.
@@ -46,6 +61,16 @@ pub struct Link {
     pub to_one: bool,
     /// Whether a row of this part meets one row of the parent.
     pub from_one: bool,
+}
+
+/// The order in which certified parts join.
+pub(crate) fn links(parts: &[Part]) -> Vec<Link> {
+    let shape = |part: &Part| Shape {
+        columns: part.table.names(),
+        rows: part.table.rows() as u64,
+        key: part.key.clone(),
+    };
+    join_tree(&parts.iter().map(shape).collect::<Vec<_>>()).expect("a certified split is a tree")
 }
 
 /// The parts, each after its parent; or `None` if they join in a cycle.

@@ -3,10 +3,11 @@
 use rayon::prelude::*;
 
 use super::options::Options;
+use super::schema::Conflict;
 use super::total::{TOTAL_NOTE, TotalSigns};
 use super::work::Work;
 use super::{defect, schema};
-use crate::factor::{Link, Part, Piece, Shape, factor, join_tree};
+use crate::factor::{Link, Part, Piece, factor, links};
 use crate::table::Relation;
 use crate::text::{counted, quoted};
 use crate::{Error, ErrorKind, Result};
@@ -21,6 +22,7 @@ pub(crate) struct Split {
     pub parts: Vec<Part>,
     pub missing: Option<Relation>,
     pub extra: Option<Relation>,
+    pub conflicts: Vec<Conflict>,
     /// What was dropped, and what a search did not try.
     pub notes: Vec<String>,
 }
@@ -38,13 +40,7 @@ impl Split {
 
     /// The order in which the parts join.
     pub fn links(&self) -> Vec<Link> {
-        let shape = |part: &Part| Shape {
-            columns: part.table.names(),
-            rows: part.table.rows() as u64,
-            key: part.key.clone(),
-        };
-        join_tree(&self.parts.iter().map(shape).collect::<Vec<_>>())
-            .expect("splits never separate a shared set")
+        links(&self.parts)
     }
 
     /// Whether anything came apart besides constant columns.
@@ -127,31 +123,45 @@ fn note_on_total(input: &Relation, found: &Split) -> Result<Option<String>> {
     }))
 }
 
+fn check_repair(options: &Options) -> Result<()> {
+    let (cause, remedy) = match (options.auto, options.repair) {
+        (true, false) if options.max_defect.is_some() => (
+            "with --auto, only a repair makes missing and extra rows",
+            "add --repair, or leave out --max-defect",
+        ),
+        (false, true) => ("--repair needs keys to repair by", "add --auto"),
+        _ => return Ok(()),
+    };
+    Err(Error::new(ErrorKind::Usage, cause).remedy(remedy))
+}
+
 fn split(input: &Relation, options: &Options) -> Result<Split> {
-    if options.auto && options.max_defect.is_some() {
-        return Err(Error::new(
-            ErrorKind::Usage,
-            "--auto and --max-defect cannot be combined",
-        )
-        .remedy("find the keys with --auto, then give one to --shared with --max-defect"));
-    }
+    check_repair(options)?;
     let mut notes = Vec::new();
     let (table, options) = prepare(input, options, &mut notes)?;
-    let shared = table.find_columns(&options.shared, "--shared")?;
-    let exact = factor(&table, &shared, options.algorithm)?;
     let mut split = Split {
         table: table.clone(),
         options: options.clone(),
         parts: Vec::new(),
         missing: None,
         extra: None,
+        conflicts: Vec::new(),
         notes,
     };
     if options.auto {
-        split.parts = schema::grow(&table, exact, &options, &mut split.notes)?;
-        return Ok(split);
+        let mut found = schema::find(&table, &options)?;
+        split.notes.append(&mut found.notes);
+        return Ok(Split {
+            parts: found.parts,
+            missing: found.missing,
+            extra: found.extra,
+            conflicts: found.conflicts,
+            ..split
+        });
     }
 
+    let shared = table.find_columns(&options.shared, "--shared")?;
+    let exact = factor(&table, &shared, options.algorithm)?;
     let group_count = exact.groups.count();
     let mut work =
         Work::scaled(1 << 30, 40, table.cells(), options.effort).watched_by(&options.progress);
@@ -171,6 +181,8 @@ fn split(input: &Relation, options: &Options) -> Result<Split> {
         let is_lookup = piece.row_count(&table) == group_count;
         Ok(Part {
             table: piece.extract(&table, &shared)?,
+            optional_key: Vec::new(),
+            name: None,
             key: if is_lookup {
                 options.shared.clone()
             } else {

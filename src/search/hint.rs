@@ -4,8 +4,8 @@ use super::decompose::Split;
 use super::options::Amount;
 use super::work::Work;
 use super::{defect, grid, schema};
-use crate::factor::{cells, factor};
-use crate::{Algorithm, Options, Result};
+use crate::factor::{Link, Part, factor, links};
+use crate::{Algorithm, Conflict, Options, Result};
 
 /// A defect up to this size still counts as near.
 const NEAR: Amount = Amount::Percent(10.0);
@@ -32,22 +32,48 @@ pub enum Hint {
         /// The combinations without a row.
         missing: u64,
     },
-    /// Sharing a column would split it.
+    /// [`Options::auto`] would find tables.
     #[non_exhaustive]
-    Shared {
-        /// The column.
-        column: String,
-        /// The number of components.
-        tables: usize,
-        /// Their cells.
-        cells: u64,
+    Schema {
+        /// Those that a quick look finds. A full search may find more.
+        tables: Vec<SchemaTable>,
+        /// How they join.
+        joins: Vec<Link>,
+        /// The columns that would be in them but for a few rows.
+        conflicts: Vec<Conflict>,
     },
-    /// A column determines all others, and the rows repeat.
+    /// It is the join of several tables that multiply each other's rows, on one column.
     #[non_exhaustive]
-    Repeats {
-        /// The column.
+    FanOut {
+        /// The column to give to [`Options::shared`].
         column: String,
     },
+}
+
+/// A table of a schema, without its rows.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SchemaTable {
+    /// What its rows stand for.
+    pub name: String,
+    /// The columns that identify them where they are not blank; empty if none are known to.
+    pub key: Vec<String>,
+    /// All its columns.
+    pub columns: Vec<String>,
+    /// Its rows.
+    pub rows: usize,
+}
+
+impl SchemaTable {
+    /// `None` unless the part belongs to a schema.
+    pub(crate) fn of(part: &Part) -> Option<Self> {
+        Some(Self {
+            name: part.name.clone()?,
+            key: part.identifier().to_vec(),
+            columns: part.table.names(),
+            rows: part.table.rows(),
+        })
+    }
 }
 
 pub(crate) fn hints(split: &Split) -> Result<Vec<Hint>> {
@@ -86,18 +112,34 @@ pub(crate) fn hints(split: &Split) -> Result<Vec<Hint>> {
         hints.push(Hint::Grid { axes, missing });
     }
 
-    if let Some(key) = schema::best_single_key(table, &Options::new(), work())? {
-        let column = table.column(key).name().into();
-        let pieces = factor(table, &[key], Algorithm::ModFd)?.into_pieces();
-        let cells = cells(table, 1, &pieces);
-        hints.push(match cells < split.cells() {
-            true => Hint::Shared {
-                column,
-                tables: pieces.len(),
-                cells,
-            },
-            false => Hint::Repeats { column },
+    let options = Options::new().auto(true).progress(&split.options.progress);
+    let found = schema::find_within(table, &options, [work(), work()])?;
+    if found.parts.len() > 1 || !found.conflicts.is_empty() {
+        let joins = links(&found.parts);
+        let fan_out = joins
+            .iter()
+            .filter(|link| !link.to_one && link.on.len() == 1)
+            .find(|link| {
+                let is_sibling =
+                    |other: &Link| other.part != link.part && other.on == link.on && !other.to_one;
+                !link.from_one || joins.iter().any(is_sibling)
+            });
+        let fan_out = fan_out.map(|link| Hint::FanOut {
+            column: link.on[0].clone(),
         });
+        let tables = found.parts.iter().filter_map(SchemaTable::of).collect();
+        // A table that is nearly a product is best described as one.
+        if !matches!(hints[..], [Hint::NearProduct { .. }]) {
+            hints.insert(
+                0,
+                Hint::Schema {
+                    tables,
+                    joins,
+                    conflicts: found.conflicts,
+                },
+            );
+            hints.extend(fan_out);
+        }
     }
     Ok(hints)
 }

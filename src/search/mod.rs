@@ -12,10 +12,12 @@ mod total;
 mod work;
 
 pub(crate) use decompose::{Split, decompose, prepare};
-pub use hint::Hint;
 pub(crate) use hint::hints;
+pub use hint::{Hint, SchemaTable};
 pub(crate) use options::owned;
 pub use options::{Amount, Options};
 pub(crate) use reasons::reason;
 pub use reasons::{Cell, Reason};
+pub(crate) use schema::inflated_sums;
+pub use schema::{Conflict, Departure, InflatedSum};
 pub(crate) use total::{TOTAL_NOTE, TotalSigns};

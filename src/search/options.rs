@@ -70,6 +70,8 @@ pub struct Options {
     pub(crate) algorithm: Algorithm,
     pub(crate) max_defect: Option<Amount>,
     pub(crate) auto: bool,
+    pub(crate) repair: bool,
+    pub(crate) tolerance: Option<Amount>,
     pub(crate) max_key: Option<usize>,
     pub(crate) not_keys: Vec<String>,
     pub(crate) min_saving: Option<Amount>,
@@ -117,16 +119,34 @@ impl Options {
         self
     }
 
-    /// Allows this many missing plus extra rows. Cannot be combined with [`auto`](Self::auto).
+    /// Allows this many missing plus extra rows. With [`auto`](Self::auto) it needs
+    /// [`repair`](Self::repair), and caps the total: each repaired row is both missing and extra.
     pub fn max_defect(mut self, rows: Amount) -> Self {
         self.max_defect = Some(rows);
         self
     }
 
-    /// Finds the shared columns, recursively, giving a tree of tables.
+    /// Finds the schema behind a flat table: a tree of named tables with their keys.
     pub fn auto(mut self, auto: bool) -> Self {
         self.auto = auto;
         self
+    }
+
+    /// With [`auto`](Self::auto): where a key nearly determines a column, gives its lookup the
+    /// majority's value. The rows that this changes become missing and extra rows.
+    pub fn repair(mut self, repair: bool) -> Self {
+        self.repair = repair;
+        self
+    }
+
+    /// The rows in which one column may depart from its key and be repaired. The default is 5%.
+    pub fn tolerance(mut self, rows: Amount) -> Self {
+        self.tolerance = Some(rows);
+        self
+    }
+
+    pub(crate) fn widest_key(&self) -> usize {
+        self.max_key.unwrap_or(2)
     }
 
     /// With [`auto`](Self::auto): the most columns in a key. The default is 2.
@@ -142,7 +162,7 @@ impl Options {
     }
 
     /// With [`auto`](Self::auto): the cells that a split must save, out of the table it splits.
-    /// The default is 2%, and more where the split may be an accident.
+    /// By default an entity gets its table whatever that saves. Setting it also admits doubtful lookups.
     pub fn min_saving(mut self, cells: Amount) -> Self {
         self.min_saving = Some(cells);
         self

@@ -112,12 +112,6 @@ impl Relation {
         Self::new(columns.collect::<Result<_>>()?)
     }
 
-    /// What taking in `fields` gives up, at the latest when they are written.
-    pub fn notes_on(fields: &[FieldRef]) -> Option<String> {
-        let lost = fields.iter().filter(|field| !is_order_storable(field));
-        lost_order_note(&lost.map(|field| field.name()).collect::<Vec<_>>())
-    }
-
     /// A note on the columns that `fields` mark as ordered, but whose order could not be kept.
     pub fn note_on_order<'a>(
         &self,

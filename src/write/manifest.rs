@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use crate::read::{Format, ReadOptions, RecordedReading, is_default};
-use crate::search::Options;
+use crate::search::{Conflict, Options};
 
 pub(crate) const FORMAT_VERSION: u64 = 1;
 
@@ -28,6 +28,9 @@ pub struct Manifest {
     /// The join tree.
     #[serde(default)]
     pub joins: Vec<JoinEntry>,
+    /// The columns that depart from their keys, each with a few examples.
+    #[serde(default)]
+    pub conflicts: Vec<Conflict>,
     #[serde(default)]
     pub(crate) options: RecordedOptions,
     #[serde(default)]
@@ -53,6 +56,9 @@ pub(crate) struct CsvEntry {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Entry {
+    /// Its name, in a schema.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub name: Option<String>,
     /// Its file in the folder.
     pub file: String,
     /// Its columns.
@@ -62,6 +68,9 @@ pub struct Entry {
     /// Columns known to identify its rows; empty if none are.
     #[serde(default, skip_serializing_if = "is_default")]
     pub key: Vec<String>,
+    /// A key that is blank in some rows, and identifies the others.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub optional_key: Vec<String>,
     /// How often the flat table repeats each of its rows, on average.
     #[serde(default, skip_serializing_if = "is_default")]
     pub repeats: Option<f64>,
@@ -91,6 +100,10 @@ pub(crate) struct RecordedOptions {
     pub shared: Vec<String>,
     pub auto: bool,
     pub max_defect: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub repair: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub tolerance: Option<String>,
     #[serde(flatten)]
     pub read: RecordedReading,
 }
@@ -134,6 +147,8 @@ impl RecordedOptions {
             shared: split.shared.clone(),
             auto: split.auto,
             max_defect: split.max_defect.map(|amount| amount.to_string()),
+            repair: split.repair,
+            tolerance: split.tolerance.map(|amount| amount.to_string()),
             read: read.into(),
         }
     }

@@ -2,6 +2,7 @@
 
 mod atomic;
 mod checksum;
+mod conflicts;
 mod csv;
 mod diagram;
 mod grid;
@@ -28,7 +29,7 @@ pub use self::manifest::{Entry, JoinEntry, Manifest};
 pub use self::options::WriteOptions;
 pub(crate) use self::parquet_style::ParquetStyle;
 pub(crate) use self::plan::Plan;
-use crate::output_files::{DIAGRAM_FILE, MANIFEST_FILE, SQL_FILE};
+use crate::output_files::{CONFLICTS_FILE, DIAGRAM_FILE, MANIFEST_FILE, SQL_FILE};
 use crate::progress::Progress;
 use crate::table::Stream;
 use crate::{Error, Result};
@@ -108,6 +109,17 @@ pub(crate) fn write_folder(plan: &Plan, path: &Path, options: &WriteOptions) -> 
             DIAGRAM_FILE,
             &diagram::er_diagram(&manifest, &plan.links, &tables),
         )?;
+    }
+    if manifest.files.iter().any(|file| file == CONFLICTS_FILE) {
+        let table = conflicts::conflict_table(&plan.split.conflicts)?;
+        let (delimiter, bom) = manifest
+            .csv
+            .as_ref()
+            .map_or((',', false), |csv| (csv.delimiter, csv.bom));
+        let encoding = Encoding::Csv(Dialect::new(delimiter as u8, bom));
+        staging.write(CONFLICTS_FILE, |out| {
+            encoding.write(table.stream(), out, &Progress::new())
+        })?;
     }
     staging.write_text(MANIFEST_FILE, &(manifest.to_json() + "\n"))?;
     staging.commit()?;

@@ -24,6 +24,12 @@ impl FileNames {
         }
     }
 
+    /// Keeps components from taking the name of another file in the folder.
+    pub fn reserve(&mut self, file: &str) {
+        self.taken
+            .insert(file.split('.').next().unwrap_or(file).into());
+    }
+
     pub fn next(&mut self, columns: &[String]) -> String {
         let mut stem = stem(columns);
         if is_reserved(&folded(&stem)) {

@@ -13,9 +13,9 @@ use super::parquet_style::ParquetStyle;
 use super::{Encoding, UNTYPED_NOTE, sql};
 use crate::Result;
 use crate::factor::{Link, Part};
-use crate::output_files::{DIAGRAM_FILE, EXTRA_STEM, MISSING_STEM, SQL_FILE};
+use crate::output_files::{CONFLICTS_FILE, DIAGRAM_FILE, EXTRA_STEM, MISSING_STEM, SQL_FILE};
 use crate::read::{Format, Origin};
-use crate::search::Split;
+use crate::search::{Conflict, Split};
 use crate::table::{Column, Relation};
 
 pub(crate) struct Plan<'a> {
@@ -30,6 +30,8 @@ impl<'a> Plan<'a> {
     pub fn new(split: &'a Split, origin: &'a Origin, format: Option<Format>) -> Self {
         let (format, auto) = (format.unwrap_or(origin.format()), split.options.auto);
         let entry = |table: &Relation, file: String| Entry {
+            name: None,
+            optional_key: Vec::new(),
             file,
             columns: table.names(),
             rows: table.rows() as u64,
@@ -37,15 +39,20 @@ impl<'a> Plan<'a> {
             repeats: None,
         };
         let mut names = FileNames::new(format);
+        if split.options.repair {
+            names.reserve(CONFLICTS_FILE);
+        }
         let mut component = |part: &Part| {
-            let name = match (auto, &part.key[..], part.table.names()) {
+            let name = match (auto, part.identifier(), part.table.names()) {
                 (true, [], columns) if columns.len() > 4 => {
                     [&columns[..3], &["etc".into()]].concat()
                 }
-                (true, [_, ..], _) => part.key.clone(),
+                (true, key @ [_, ..], _) => key.to_vec(),
                 (_, _, columns) => columns,
             };
             Entry {
+                name: part.name.clone(),
+                optional_key: part.optional_key.clone(),
                 key: part.key.clone(),
                 repeats: auto.then(|| {
                     (100.0 * split.table.rows() as f64 / part.table.rows().max(1) as f64).round()
@@ -95,6 +102,7 @@ impl<'a> Plan<'a> {
             missing: defect(&split.missing, MISSING_STEM),
             extra: defect(&split.extra, EXTRA_STEM),
             components,
+            conflicts: split.conflicts.iter().map(Conflict::in_brief).collect(),
             options: RecordedOptions::new(&split.options, &origin.options),
             input: InputEntry {
                 format: Some(origin.format()),
@@ -107,6 +115,7 @@ impl<'a> Plan<'a> {
             files: [SQL_FILE]
                 .into_iter()
                 .chain(auto.then_some(DIAGRAM_FILE))
+                .chain(split.options.repair.then_some(CONFLICTS_FILE))
                 .map(String::from)
                 .collect(),
             checksums: IndexMap::new(),

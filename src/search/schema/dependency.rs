@@ -1,0 +1,336 @@
+//! Whether a key determines a column, dirt aside, and how far that is from chance.
+//!
+//! 1. Refute most pairs of a key and a column on a few rows that share a key.
+//! 2. For the others, count the rows that depart from their key's usual value.
+//! 3. Sort the departures into misspellings, near misses and real differences.
+//!
+//! Misspellings are dirt. Near misses are dirt as far as the table's misspellings predict them.
+//! The rest must be few beside the rows that could depart, and in a measurement far fewer.
+
+use foldhash::{HashMap, HashSet};
+
+use super::kind::{Kind, Profile, text_of};
+use super::votes::{Key, Variant, Votes};
+use crate::table::Relation;
+
+/// A measurement that departs is more often right than wrong, so it may do so this many times less.
+const RARER_MEASUREMENT: f64 = 50.0;
+
+const PAIRS: usize = 192;
+const JUDGED_VARIANTS: usize = 256;
+
+/// Departing rows, and the distinct pairs of a key and a value among them.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Departures {
+    pub rows: f64,
+    variants: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Dependency {
+    pub departing: usize,
+    /// The usual text with a letter or its case changed, or another spelling of a blank.
+    pub misspelt: Departures,
+    /// One character off, which in a number or a code may well be meant.
+    near_misses: Departures,
+    pub blanks: Departures,
+    pub different: Departures,
+    /// Whether the column varies among the rows that have no key.
+    pub varies_without_key: bool,
+    /// The distinct usual values that are not blank, and the keys that have one.
+    pub values: usize,
+    pub filled_keys: usize,
+    pub repeats: usize,
+    /// The repeats that would depart if the column were shuffled.
+    could_depart: f64,
+    /// Minus the logarithm of the chance that a shuffled column follows the key.
+    surprise: f64,
+    is_measurement: bool,
+    /// Whether some key holds a second value again and again.
+    has_lasting_change: bool,
+}
+
+/// How much dirt is believed.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Leniency {
+    /// The share of rows that may depart.
+    pub share: f64,
+    /// The share of the table's text cells that are misspelt.
+    pub dirt: f64,
+}
+
+/// Pairs of rows that share a key which is not blank.
+pub(super) fn probes(key: &Key) -> Vec<(u32, u32)> {
+    let (rows, first_rows) = (key.groups.rows(), key.groups.first_rows());
+    // Not always the group's first row: if that one is dirty, every pair would differ.
+    let mut last_seen = HashMap::default();
+    let pair = |row: u32| {
+        let group = key.group_of(row);
+        let first = first_rows[group as usize];
+        (row != first && !key.is_blank(group))
+            .then(|| (last_seen.insert(group, row).unwrap_or(first), row))
+    };
+    (0..rows as u32)
+        .step_by((key.repeats() / PAIRS) | 1)
+        .filter_map(pair)
+        .take(2 * PAIRS)
+        .collect()
+}
+
+/// Whether `column` differs in few enough of the `probes` to be worth counting, and how many were looked at.
+pub(super) fn may_follow(
+    table: &Relation,
+    column: usize,
+    probes: &[(u32, u32)],
+    share: f64,
+) -> (bool, usize) {
+    let (codes, mut differing) = (table.column(column).codes(), 0);
+    for (seen, &(a, b)) in probes.iter().enumerate() {
+        differing += usize::from(codes.get(a as usize) != codes.get(b as usize));
+        // A dirty row spoils two pairs, and the rest is room for bad luck.
+        if differing as f64 > 4.0 + 3.0 * share * seen as f64 {
+            return (false, seen);
+        }
+    }
+    (true, probes.len())
+}
+
+impl Dependency {
+    /// `None` if more rows depart than `share` allows. One row always may.
+    pub fn count(
+        table: &Relation,
+        profiles: &[Profile],
+        key: &Key,
+        column: usize,
+        share: f64,
+    ) -> Option<Self> {
+        let (values, profile) = (table.column(column), &profiles[column]);
+        if values.distinct() == 1 {
+            return Some(Self {
+                values: 1,
+                repeats: key.repeats(),
+                ..Self::default()
+            });
+        }
+        let most = ((share * table.rows() as f64) as usize).max(1);
+        let votes = Votes::count(key, values.groups(), &profile.blanks, most)?;
+        if votes.departing.len() as f64 > (2.0 * share * key.repeats() as f64).ceil() {
+            return None;
+        }
+        let mut found = Self {
+            departing: votes.departing.len(),
+            varies_without_key: votes.departing_without_key > 0,
+            repeats: key.repeats(),
+            is_measurement: profile.kind == Kind::Measurement,
+            ..Self::default()
+        };
+        found.weigh(key, &votes, profile, values.distinct());
+        found.sort_departures(table, profile, key, column, &votes);
+        Some(found)
+    }
+
+    fn weigh(&mut self, key: &Key, votes: &Votes, profile: &Profile, distinct: usize) {
+        let mut agreeing = key.groups.sizes().to_vec();
+        votes
+            .variants
+            .iter()
+            .for_each(|variant| agreeing[variant.group as usize] -= variant.rows);
+        let (mut rows, mut groups, mut is_usual) = (
+            vec![0_u32; distinct],
+            vec![0_u32; distinct],
+            vec![false; distinct],
+        );
+        for (group, (&code, size)) in (0..).zip(votes.usual.iter().zip(agreeing)) {
+            if key.is_blank(group) {
+                continue;
+            }
+            is_usual[code as usize] = true;
+            self.filled_keys += usize::from(!profile.is_blank(code));
+            // In a dirty column a lone row may be dirt too, and would pass for a value that follows its key.
+            if size > 1 || self.departing == 0 {
+                rows[code as usize] += size;
+                groups[code as usize] += 1;
+            }
+        }
+        self.values = (0..)
+            .zip(is_usual)
+            .filter(|&(code, is_usual)| is_usual && !profile.is_blank(code))
+            .count();
+        // The ways to deal the values to the rows, over the ways to deal them to the keys.
+        let [all_rows, all_groups] =
+            [&rows, &groups].map(|counts| f64::from(counts.iter().sum::<u32>()));
+        self.surprise = ln_factorial(all_rows) - ln_factorial(all_groups);
+        for (rows, groups) in rows
+            .into_iter()
+            .zip(groups)
+            .filter(|&(rows, groups)| rows > groups)
+        {
+            let (rows, groups) = (f64::from(rows), f64::from(groups));
+            self.surprise -= ln_factorial(rows) - ln_factorial(groups);
+            self.could_depart += (rows - groups) * (1.0 - rows / all_rows);
+        }
+    }
+
+    fn sort_departures(
+        &mut self,
+        table: &Relation,
+        profile: &Profile,
+        key: &Key,
+        column: usize,
+        votes: &Votes,
+    ) {
+        if votes.variants.is_empty() {
+            return;
+        }
+        let judged: Vec<&Variant> = votes
+            .variants
+            .iter()
+            .step_by(votes.variants.len().div_ceil(JUDGED_VARIANTS))
+            .collect();
+        let weight = votes.variants.len() as f64 / judged.len() as f64;
+        let row_weight = self.departing as f64
+            / judged
+                .iter()
+                .map(|variant| f64::from(variant.rows))
+                .sum::<f64>();
+        let sizes = key.groups.sizes();
+        // A lone row is its own usual value, even if it is dirty.
+        let established: HashSet<u32> = votes
+            .usual
+            .iter()
+            .zip(sizes)
+            .filter(|(_, size)| **size > 2)
+            .map(|(&code, _)| code)
+            .collect();
+        for variant in judged {
+            let usual = votes.usual[variant.group as usize];
+            let [usual_text, found_text] =
+                [usual, variant.found].map(|code| text_of(table.column(column), code));
+            // A value that a key holds again and again is a change, not a slip.
+            let is_isolated =
+                variant.rows == 1 || 8 * variant.rows <= sizes[variant.group as usize];
+            self.has_lasting_change |=
+                !is_isolated && variant.rows > 2 && !profile.is_blank(variant.found);
+            let sort = match (profile.is_blank(usual), profile.is_blank(variant.found)) {
+                (true, true) => &mut self.misspelt,
+                (false, true) => &mut self.blanks,
+                (true, false) if usual_text.is_empty() => &mut self.different,
+                _ if is_same_but_for_case(&usual_text, &found_text) => &mut self.misspelt,
+                _ if !is_isolated => &mut self.different,
+                _ if !established.contains(&variant.found)
+                    && is_misspelling(&usual_text, &found_text) =>
+                {
+                    &mut self.misspelt
+                }
+                _ if strsim::osa_distance(cut(&usual_text), cut(&found_text)) == 1 => {
+                    &mut self.near_misses
+                }
+                _ => &mut self.different,
+            };
+            sort.rows += row_weight * f64::from(variant.rows);
+            sort.variants += weight;
+        }
+    }
+
+    /// The departures that the table's dirt does not explain, blanks aside and blanks alone.
+    fn unexplained(&self, dirt: f64) -> [Departures; 2] {
+        // Dirt is not all misspellings, and a count varies by its square root.
+        let expected = 3.0 * dirt * self.repeats as f64;
+        let allowed = expected + 2.0 * expected.sqrt() + if dirt > 0.0 { 1.0 } else { 0.0 };
+        let doubtful = self.near_misses.rows + self.blanks.rows;
+        if doubtful <= allowed {
+            // Among much dirt, two slips now and then meet in one key, and look like a real difference.
+            let is_in_the_noise =
+                self.different.rows <= 0.1 * (doubtful + self.misspelt.rows).min(expected);
+            return [
+                if is_in_the_noise {
+                    Departures::default()
+                } else {
+                    self.different
+                },
+                Departures::default(),
+            ];
+        }
+        let (near, different) = (self.near_misses, self.different);
+        [
+            Departures {
+                rows: near.rows + different.rows,
+                variants: near.variants + different.variants,
+            },
+            self.blanks,
+        ]
+    }
+
+    /// Whether every departure is explained as dirt.
+    pub fn is_only_dirty(&self, leniency: Leniency) -> bool {
+        self.unexplained(leniency.dirt)
+            .iter()
+            .all(|departures| departures.rows == 0.0)
+    }
+
+    /// The evidence for the dependency in nats, or `None` if the column really varies.
+    ///
+    /// `repeats` counts the key's repeats in the table that holds it. The flat table's would count
+    /// one customer once for each of its orders.
+    pub fn evidence(&self, repeats: usize, leniency: Leniency) -> Option<f64> {
+        let scale = (repeats as f64 / self.repeats.max(1) as f64).min(1.0);
+        let [values, blanks] = self.unexplained(leniency.dirt);
+        let departing =
+            (scale * (values.rows + blanks.rows)).max(values.variants + blanks.variants);
+        if departing == 0.0 {
+            return Some(scale * self.surprise.max(0.0));
+        }
+        let could_depart = scale * self.could_depart;
+        let allowed =
+            (leniency.share * could_depart).max(if could_depart >= 4.0 { 1.0 } else { 0.0 });
+        let is_common = values.rows > leniency.share / RARER_MEASUREMENT * self.could_depart;
+        let really_varies =
+            self.is_measurement && values.rows > 0.0 && (self.has_lasting_change || is_common);
+        if departing > allowed || really_varies {
+            return None;
+        }
+        // Each departure could have been any of the repeats, and takes its own row's evidence with it.
+        let per_row = self.surprise / self.repeats as f64;
+        let cost = departing * (1.0 + (repeats as f64 / departing).ln() + per_row);
+        Some((scale * self.surprise - cost).max(0.0))
+    }
+}
+
+/// Stirling's series, which is within 0.003 from 1 on.
+fn ln_factorial(n: f64) -> f64 {
+    if n < 2.0 {
+        0.0
+    } else {
+        n * n.ln() - n + 0.5 * (std::f64::consts::TAU * n).ln() + 1.0 / (12.0 * n)
+    }
+}
+
+/// Edit distances take the product of the lengths.
+fn cut(text: &str) -> &str {
+    &text[..text.floor_char_boundary(400)]
+}
+
+pub(super) fn is_same_but_for_case(a: &str, b: &str) -> bool {
+    let folded = |text: &str| {
+        text.split_whitespace()
+            .flat_map(str::chars)
+            .flat_map(char::to_uppercase)
+            .collect::<String>()
+    };
+    folded(a) == folded(b)
+}
+
+/// Whether `found` is `usual` with a few letters wrong. Digits that differ make another number.
+fn is_misspelling(usual: &str, found: &str) -> bool {
+    let letters = |text: &str| {
+        text.chars()
+            .filter(|c| c.is_alphabetic())
+            .collect::<String>()
+    };
+    let length = usual.chars().count();
+    // Long texts that differ only past the cut are alike too.
+    let distance = strsim::osa_distance(cut(usual), cut(found));
+    length >= 4
+        && distance <= length.div_ceil(4).min(1 + length / 5)
+        && letters(usual) != letters(found)
+}

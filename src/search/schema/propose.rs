@@ -1,0 +1,160 @@
+//! The search itself: from a table to the drafts of its schema. It changes and certifies nothing.
+
+use super::draft::{Draft, fold_small_savings, from_placement};
+use super::entities::Entities;
+use super::evidence::Evidence;
+use super::fan_out::FanOuts;
+use super::first_rows::filled_only_at_first;
+use super::kind::{Kind, Profile};
+use super::owners::place;
+use super::wide_keys::WideKeys;
+use crate::Result;
+use crate::factor::Factoring;
+use crate::search::work::Work;
+use crate::search::{Amount, Options};
+use crate::table::Relation;
+use crate::text::{counted, listed, shell_word};
+
+pub(super) struct Search<'a> {
+    pub options: &'a Options,
+    pub shared: &'a [usize],
+    pub allows_fan_outs: bool,
+    /// Kept apart, so that wide keys cannot starve single columns.
+    pub single_work: Work,
+    pub wide_work: Work,
+    pub notes: Vec<String>,
+}
+
+impl Search<'_> {
+    /// `product` is the table's exact split without shared columns. Its factors are searched one
+    /// by one, each in its own few rows.
+    pub fn propose(
+        &mut self,
+        table: &Relation,
+        profiles: &[Profile],
+        product: Option<&Factoring>,
+    ) -> Result<Vec<Draft>> {
+        let Some(product) = product.filter(|product| product.blocks.len() > 1) else {
+            return self.propose_for_factor(table, profiles, self.share(table.rows()));
+        };
+        let mut factors: Vec<Vec<usize>> = product
+            .blocks
+            .iter()
+            .map(|block| block.columns.clone())
+            .collect();
+        for &constant in &product.determined {
+            let distance = |columns: &Vec<usize>| {
+                columns
+                    .iter()
+                    .map(|&other| (other.abs_diff(constant), other))
+                    .min()
+            };
+            if let Some(neighbours) = factors.iter_mut().min_by_key(|columns| distance(columns)) {
+                neighbours.push(constant);
+            }
+        }
+        let mut drafts = Vec::new();
+        for (mut positions, block) in factors.into_iter().zip(&product.blocks) {
+            positions.sort_unstable();
+            let factor = table
+                .project(&positions)
+                .take(block.rows.as_deref().unwrap_or(&[]))?;
+            let profile = |(column, &position): (usize, &usize)| {
+                profiles[position].for_codes_of(factor.column(column))
+            };
+            let profiles: Vec<Profile> = positions.iter().enumerate().map(profile).collect();
+            let found = self.propose_for_factor(&factor, &profiles, self.share(table.rows()))?;
+            drafts.extend(found.into_iter().map(|draft| draft.moved_to(&positions)));
+        }
+        Ok(drafts)
+    }
+
+    /// A tolerance below the default limits repairs, and does not blind the search.
+    fn share(&self, rows: usize) -> f64 {
+        let of = |amount: Amount| amount.of(rows as u64) as f64 / rows.max(1) as f64;
+        self.options
+            .tolerance
+            .map_or(0.0, of)
+            .clamp(super::DEFAULT_TOLERANCE / 100.0, 0.5)
+    }
+
+    fn propose_for_factor(
+        &mut self,
+        table: &Relation,
+        profiles: &[Profile],
+        share: f64,
+    ) -> Result<Vec<Draft>> {
+        let (options, shared) = (self.options, self.shared);
+        let may_be_key = |column: usize| {
+            let is_barred = options
+                .not_keys
+                .iter()
+                .any(|name| name == table.column(column).name());
+            shared.contains(&column) || (profiles[column].kind != Kind::Measurement && !is_barred)
+        };
+        let may_be_key: Vec<bool> = (0..table.width()).map(may_be_key).collect();
+        let evidence = Evidence::gather(
+            table,
+            profiles,
+            &may_be_key,
+            shared,
+            share,
+            &mut self.single_work,
+        );
+        let (max_key, is_eager) = (options.widest_key(), options.min_saving.is_some());
+
+        let mut fan_outs = FanOuts {
+            evidence: &evidence,
+            max_key,
+            algorithm: options.algorithm,
+            work: &mut self.single_work,
+        };
+        let mut bases = if self.allows_fan_outs {
+            fan_outs.find(shared)?
+        } else {
+            Vec::new()
+        };
+        if let Some(least) = options.min_saving.filter(|_| shared.is_empty()) {
+            let cells = bases
+                .iter()
+                .map(|base| (table.group_by(&base.core).count() * table.width()) as u64);
+            if table.cells().saturating_sub(cells.max().unwrap_or(0)) < least.of(table.cells()) {
+                bases.clear();
+            }
+        }
+        let owners = Entities::find(&evidence, bases, shared, is_eager);
+        let placement = place(&evidence, &owners);
+        let drafts = from_placement(&evidence, &owners, &placement);
+
+        let mut wide = WideKeys {
+            evidence: &evidence,
+            max_key,
+            is_eager,
+            is_export: placement.is_export,
+            work: &mut self.wide_work,
+            untried: 0,
+        };
+        let mut drafts = wide.extract(drafts)?;
+        if let Some(least) = options.min_saving {
+            fold_small_savings(table, &mut drafts, least, shared);
+        }
+
+        let untried = wide.untried.saturating_add(evidence.untried as u128);
+        if untried > 0 {
+            self.notes.push(format!(
+                "the table of {} is too wide to search in full: did not try {}; --effort 10 tries more",
+                listed(&table.names(), 3),
+                counted(untried, "key"),
+            ));
+        }
+        let unfilled = table.names_of(&filled_only_at_first(&evidence));
+        if !unfilled.is_empty() {
+            self.notes.push(format!(
+                "only the first row of each group has a value of {}; to give the group's table these columns, add --fill-down {}",
+                listed(&unfilled, 5),
+                shell_word(&unfilled.join(",")),
+            ));
+        }
+        Ok(drafts)
+    }
+}

@@ -1,0 +1,40 @@
+//! The conflicts as a table for people: one row for each value that departs from a key's usual one.
+
+use std::sync::Arc;
+
+use arrow::array::{ArrayRef, RecordBatch, StringArray};
+
+use crate::table::Relation;
+use crate::{Conflict, Departure, Error, ErrorKind, Result};
+
+type Field = fn(&Conflict, &Departure) -> String;
+
+const FIELDS: [(&str, Field); 9] = [
+    ("key", |conflict, _| conflict.key.join(", ")),
+    ("key_value", |_, found| {
+        Vec::from_iter(found.key.iter().map(|value| value.as_deref().unwrap_or(""))).join(", ")
+    }),
+    ("column", |conflict, _| conflict.column.clone()),
+    ("usual", |_, found| found.usual.clone().unwrap_or_default()),
+    ("found", |_, found| found.found.clone().unwrap_or_default()),
+    ("rows", |_, found| found.rows.to_string()),
+    ("first_row", |_, found| found.first_row.to_string()),
+    ("tie", |_, found| found.tie.to_string()),
+    ("repaired", |conflict, _| conflict.repaired.to_string()),
+];
+
+/// All its values are text.
+pub(crate) fn conflict_table(conflicts: &[Conflict]) -> Result<Relation> {
+    let column = |(name, field): (&'static str, Field)| {
+        let values = conflicts
+            .iter()
+            .flat_map(|conflict| conflict.examples.iter().map(|found| field(conflict, found)));
+        (
+            name,
+            Arc::new(StringArray::from_iter_values(values.collect::<Vec<_>>())) as ArrayRef,
+        )
+    };
+    let batch = RecordBatch::try_from_iter(FIELDS.map(column))
+        .map_err(|error| Error::new(ErrorKind::Output, error.to_string()))?;
+    Relation::from_batches(&batch.schema(), [Ok(batch.clone())].into_iter())
+}
