@@ -28,6 +28,8 @@ pub enum ErrorKind {
     Folder,
     /// [`Progress::cancel`](crate::Progress::cancel) stopped the job.
     Cancelled,
+    /// The data does not fit the schema that it was to be split by.
+    Misfit,
 }
 
 /// A failure, with the file and the place where they are known.
@@ -39,6 +41,8 @@ pub struct Error(Box<Details>);
 struct Details {
     kind: ErrorKind,
     cause: String,
+    /// Lines below the cause, such as offending rows.
+    lines: Vec<String>,
     remedy: Option<String>,
     path: Option<PathBuf>,
     line: Option<u64>,
@@ -51,6 +55,7 @@ impl Error {
         Self(Box::new(Details {
             kind,
             cause: cause.into(),
+            lines: Vec::new(),
             remedy: None,
             path: None,
             line: None,
@@ -75,6 +80,11 @@ impl Error {
         error.0.remedy = remedy.map(String::from);
         error.0.source = Some(source);
         error
+    }
+
+    pub(crate) fn with_lines(mut self, lines: Vec<String>) -> Self {
+        self.0.lines = lines;
+        self
     }
 
     /// Adds the way out.
@@ -123,6 +133,9 @@ impl Error {
         let mut message = worded(&details.cause);
         if !place.is_empty() {
             message = format!("{}: {message}", printable(&place.join(", ")));
+        }
+        for line in &details.lines {
+            message += &format!("\n  {}", printable(line));
         }
         if let Some(remedy) = &details.remedy {
             message += &format!("\n  help: {}", worded(remedy));

@@ -57,6 +57,6 @@ pub use progress::{Progress, Stage};
 pub use read::{Format, Ragged, ReadOptions};
 pub use rebuild::{Difference, Fault, JoinOptions, Verdict};
 pub use search::{
-    Amount, Cell, Conflict, Departure, Hint, InflatedSum, Options, Reason, SchemaTable,
+    Amount, Cell, Conflict, Departure, Design, Hint, InflatedSum, Options, Reason, SchemaTable,
 };
 pub use write::{Axis, Entry, GridReport, JoinEntry, Manifest, WriteOptions};

@@ -6,7 +6,8 @@ use super::table::Table;
 use crate::search::{self, Split};
 use crate::write::{Plan, write_folder};
 use crate::{
-    Conflict, Hint, InflatedSum, Link, Manifest, Options, Reason, Result, SchemaTable, WriteOptions,
+    Conflict, Design, Error, Hint, InflatedSum, Link, Manifest, Options, Reason, Result,
+    SchemaTable, WriteOptions,
 };
 
 /// Tables whose natural join, less [`missing`](Self::missing), plus [`extra`](Self::extra), is the input.
@@ -21,13 +22,28 @@ pub struct Decomposition {
     extra: Option<Table>,
 }
 
+impl Design {
+    /// Reads a `schema.toml`. Mistakes in it are then reported with its path.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or is not a schema.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let mut design: Self = super::read_text(path)?
+            .parse()
+            .map_err(|error: Error| error.in_input(path))?;
+        design.path = Some(crate::text::input_name(path).into());
+        Ok(design)
+    }
+}
+
 /// Splits a table into its finest components. One that does not split is its own only component.
 ///
 /// The work runs on rayon's current thread pool, and the result does not depend on its size.
 ///
 /// # Errors
-/// If the options name an unknown column or contradict each other, or if an algorithm other than
-/// the default would pass its memory limit.
+/// If the options name an unknown column or contradict each other, if the data does not fit their
+/// schema, or if an algorithm other than the default would pass its memory limit.
 pub fn decompose(table: &Table, options: &Options) -> Result<Decomposition> {
     let split = search::decompose(&table.relation, options).map_err(|error| table.blame(error))?;
     let model = table.without_history();

@@ -43,7 +43,19 @@ impl Folder {
     /// # Errors
     /// If a file was cut or edited.
     pub fn join(&self) -> Result<Box<dyn RecordBatchReader + Send>> {
-        let (stream, _) = self.0.stream()?;
+        self.batches(false)
+    }
+
+    /// Streams the join of the components alone: after a repair, the mended table.
+    ///
+    /// # Errors
+    /// As [`join`](Self::join).
+    pub fn join_repaired(&self) -> Result<Box<dyn RecordBatchReader + Send>> {
+        self.batches(true)
+    }
+
+    fn batches(&self, is_repaired: bool) -> Result<Box<dyn RecordBatchReader + Send>> {
+        let (stream, _) = self.0.stream(is_repaired)?;
         let schema = stream.schema();
         let batches = stream
             .into_record_batches()

@@ -114,6 +114,11 @@ impl Table {
             .collect()
     }
 
+    /// Splits lists such as `a,b` at their commas, but not at one inside the name of a column.
+    pub fn split_names(&self, lists: &[String]) -> Vec<String> {
+        crate::read::column_list(lists, &self.relation)
+    }
+
     /// The number of rows, duplicates included.
     pub fn num_rows(&self) -> usize {
         self.relation.rows()

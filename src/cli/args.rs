@@ -21,7 +21,7 @@ Examples:
   tabdecomp join parts/ > shirts2.csv       Rebuild the table
 
 The table is held in memory: one to four bytes a cell, plus its distinct values.
-Exit status: 0 done, also if nothing splits; 1 --check or verify says no; 2 error.";
+Exit status: 0 done, also if nothing splits; 1 --check, --schema or verify says no; 2 error.";
 
 /// Undo joins: split a CSV or Parquet table into the smaller tables whose Cartesian product, or
 /// join on shared columns, is exactly that table.
@@ -88,9 +88,11 @@ pub(super) enum Command {
 
 impl Cli {
     /// Parses the arguments, or exits with help or a usage error.
-    pub fn from_command_line() -> Self {
+    pub fn from_arguments(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> Self {
         let mut command = Self::command();
-        let matches = command.get_matches_mut();
+        let matches = command
+            .try_get_matches_from_mut(arguments)
+            .unwrap_or_else(|error| error.exit());
         // An option of the split before a command would otherwise be ignored in silence.
         let is_given =
             |id: &clap::Id| matches.value_source(id.as_str()) == Some(ValueSource::CommandLine);

@@ -3,13 +3,15 @@
 use std::error::Error as _;
 use std::io;
 
-use crate::Error;
+use crate::{Error, ErrorKind};
 
 pub(super) type Result<T, E = Failure> = std::result::Result<T, E>;
 
 pub(super) enum Failure {
     /// The reader of a pipe has left, which is no fault.
     BrokenPipe,
+    /// The data does not fit its schema, which is a "no" and not a fault.
+    Misfit(String),
     Message(String),
 }
 
@@ -26,6 +28,7 @@ impl From<Error> for Failure {
             .and_then(|source| source.downcast_ref::<io::Error>())
         {
             Some(source) if source.kind() == io::ErrorKind::BrokenPipe => Self::BrokenPipe,
+            _ if error.kind() == ErrorKind::Misfit => Self::Misfit(error.to_command_line_string()),
             _ => Self::Message(error.to_command_line_string()),
         }
     }

@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::console::{Console, write_line};
 use super::failure::Result;
-use super::input::{OutputArgs, SelectArgs, column_list, parse_amount};
+use super::input::{OutputArgs, SelectArgs, parse_amount};
 use super::read_args::ReadArgs;
 use super::{Exit, grid_view};
 use crate::text::printable;
@@ -63,11 +63,11 @@ pub(super) struct GridArgs {
 impl GridArgs {
     fn options(&self, table: &Table) -> GridOptions {
         let mut options = GridOptions::new()
-            .select(column_list(&self.select.select, table))
-            .ignore(column_list(&self.select.ignore, table))
+            .select(table.split_names(&self.select.select))
+            .ignore(table.split_names(&self.select.ignore))
             .distinct(self.select.distinct)
-            .axes(column_list(&self.axes, table))
-            .regular(column_list(&self.regular, table));
+            .axes(table.split_names(&self.axes))
+            .regular(table.split_names(&self.regular));
         if let Some(axis) = &self.span {
             options = options.span(axis);
         }

@@ -19,6 +19,10 @@ pub(super) struct JoinArgs {
     #[arg(value_name = "DIR")]
     folder: PathBuf,
 
+    /// Join the components alone: after --repair, the mended table
+    #[arg(long)]
+    repaired: bool,
+
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -43,6 +47,7 @@ pub(super) struct JoinArgs {
 pub(super) fn run(args: &JoinArgs, console: &Console) -> Result<Exit> {
     let folder = Folder::open(&args.folder)?;
     let mut options = JoinOptions::new()
+        .repaired(args.repaired)
         .no_headers(args.no_headers)
         .force(args.force)
         .progress(&console.progress);
@@ -59,7 +64,14 @@ pub(super) fn run(args: &JoinArgs, console: &Console) -> Result<Exit> {
     };
     if let Some(path) = args.out.as_ref().filter(is_file) {
         console.notes(&console.writing(|| folder.join_to_file(path, &options))?);
-        let rows = counted(folder.manifest().rows, "row");
+        let manifest = folder.manifest();
+        let [missing, extra] = [&manifest.missing, &manifest.extra].map(|entry| {
+            entry
+                .as_ref()
+                .filter(|_| args.repaired)
+                .map_or(0, |entry| entry.rows)
+        });
+        let rows = counted(manifest.rows + missing - extra, "row");
         console.note(&format!("wrote {rows} to {}", path.display()));
         return Ok(Exit::Done);
     }

@@ -38,7 +38,7 @@ use self::failure::{Failure, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Exit {
     Done = 0,
-    /// A `--check` or `verify` says no.
+    /// A `--check`, `verify` or `--schema` says no.
     No = 1,
     Failed = 2,
 }
@@ -51,7 +51,12 @@ impl Exit {
 
 /// Runs the command.
 pub fn main() -> ExitCode {
-    let cli = Cli::from_command_line();
+    ExitCode::from(main_with(std::env::args_os()))
+}
+
+/// Runs the command on `arguments`, the first of which is its name, and returns its exit status.
+pub fn main_with(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
+    let cli = Cli::from_arguments(arguments);
     // A damaged Parquet file can panic its decoder, which the reader turns into an error.
     static LAST_PANIC: Mutex<String> = Mutex::new(String::new());
     std::panic::set_hook(Box::new(|panic| {
@@ -69,16 +74,17 @@ pub fn main() -> ExitCode {
             "this is a bug in tabdecomp; please report it, with the input if you can",
         ))
     });
-    let exit = match outcome {
-        Ok(exit) => exit,
-        Err(Failure::BrokenPipe) => Exit::Done,
-        Err(Failure::Message(error)) => {
-            // With standard error closed there is nobody left to tell.
-            let _ = writeln!(std::io::stderr(), "error: {error}");
-            Exit::Failed
-        }
+    let (exit, message) = match outcome {
+        Ok(exit) => (exit, None),
+        Err(Failure::BrokenPipe) => (Exit::Done, None),
+        Err(Failure::Misfit(message)) => (Exit::No, Some(message)),
+        Err(Failure::Message(message)) => (Exit::Failed, Some(message)),
     };
-    ExitCode::from(exit as u8)
+    if let Some(message) = message {
+        // With standard error closed there is nobody left to tell.
+        let _ = writeln!(std::io::stderr(), "error: {message}");
+    }
+    exit as u8
 }
 
 fn run(cli: &Cli) -> Result<Exit> {

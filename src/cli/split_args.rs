@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::algorithm::AlgorithmArg;
-use super::input::{OutputArgs, SelectArgs, column_list, parse_amount};
+use super::input::{OutputArgs, SelectArgs, parse_amount};
 use super::read_args::ReadArgs;
 use super::shell::{option, path_word};
 use crate::{Amount, Options, Table};
@@ -21,11 +21,19 @@ pub(super) struct SplitArgs {
     shared: Vec<String>,
 
     /// Find the schema behind a flat export: its tables and their keys
-    #[arg(long)]
+    #[arg(long, group = "design")]
     pub auto: bool,
 
-    /// With --auto: where a key nearly determines a column, take the majority, and list each change
-    #[arg(long, requires = "auto")]
+    /// Split into the tables of this schema.toml, with no search; exit with 1 if the data does not fit
+    #[arg(long, value_name = "FILE", group = "design", conflicts_with_all = ["shared", "extract"])]
+    pub schema: Option<PathBuf>,
+
+    /// Move these columns to a lookup with a generated id; repeat it for more lookups
+    #[arg(long, value_name = "A,B")]
+    extract: Vec<String>,
+
+    /// With --auto or --schema: give each key the usual value of its columns, and list each change
+    #[arg(long, requires = "design")]
     repair: bool,
 
     /// Allow this many missing plus extra rows: a count, or a share of the input such as 2%
@@ -55,8 +63,8 @@ pub(super) struct SplitArgs {
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Searching")]
 pub(super) struct SearchArgs {
-    /// With --repair: the rows in which one column may depart from its key [default: 5%]
-    #[arg(long, value_name = "ROWS", requires = "auto", value_parser = parse_amount)]
+    /// With --repair: the rows in which one column may depart from its key [default: 5%; with --schema, all]
+    #[arg(long, value_name = "ROWS", requires = "design", value_parser = parse_amount)]
     tolerance: Option<Amount>,
 
     /// With --auto: the most columns in a key [default: 2]
@@ -80,14 +88,17 @@ impl SplitArgs {
     pub fn options(&self, table: &Table) -> Options {
         let search = &self.search;
         let mut options = Options::new()
-            .select(column_list(&self.select.select, table))
-            .ignore(column_list(&self.select.ignore, table))
+            .select(table.split_names(&self.select.select))
+            .ignore(table.split_names(&self.select.ignore))
             .distinct(self.select.distinct)
-            .shared(column_list(&self.shared, table))
+            .shared(table.split_names(&self.shared))
             .algorithm(self.algorithm.chosen())
             .auto(self.auto)
             .repair(self.repairs())
-            .not_keys(column_list(&search.not_key, table));
+            .not_keys(table.split_names(&search.not_key));
+        for list in &self.extract {
+            options = options.extract(table.split_names(std::slice::from_ref(list)));
+        }
         if let Some(rows) = self.max_defect {
             options = options.max_defect(rows);
         }
@@ -107,13 +118,17 @@ impl SplitArgs {
     }
 
     pub fn repairs(&self) -> bool {
-        self.repair || (self.auto && self.max_defect.is_some())
+        self.repair || ((self.auto || self.schema.is_some()) && self.max_defect.is_some())
     }
 
     /// The options that make another command find the same schema.
     pub fn search_words(&self) -> Vec<String> {
         let search = &self.search;
-        let lists = [("--shared", &self.shared), ("--not-key", &search.not_key)];
+        let lists = [
+            ("--shared", &self.shared),
+            ("--extract", &self.extract),
+            ("--not-key", &search.not_key),
+        ];
         let lists = lists
             .into_iter()
             .flat_map(|(flag, lists)| lists.iter().map(move |list| option(flag, list)));

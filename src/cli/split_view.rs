@@ -25,7 +25,7 @@ pub(super) fn show(
         true => console.with_bar(|| result.hints())?,
         false => Vec::new(),
     };
-    if !result.is_substantial() && tables.len() < 2 {
+    if !result.is_substantial() && tables.len() < 2 && args.schema.is_none() {
         for reason in console.with_bar(|| explanation(result, args))? {
             console.print(&wrapped(&reason, ""))?;
         }
@@ -98,6 +98,12 @@ fn headline(result: &Decomposition, manifest: &Manifest, args: &SplitArgs) -> St
         shared => format!(" on {}", printable(&shared.join(", "))),
     };
     let components = result.components();
+    if components.len() == 1 && args.schema.is_some() {
+        return format!(
+            "{rows}, {}: the table fits the schema",
+            counted(width, "column")
+        );
+    }
     if components.len() == 1 {
         return format!(
             "{rows}, {}: the table does not split{on}",
@@ -107,7 +113,7 @@ fn headline(result: &Decomposition, manifest: &Manifest, args: &SplitArgs) -> St
     let sizes = components.iter().map(Table::num_rows);
     let answer = match (
         result.joins().iter().all(|link| link.on.is_empty()),
-        args.auto,
+        components.len() == result.schema_tables().len(),
     ) {
         (true, _) => product(sizes, " × "),
         (false, true) => format!("a join of {} tables", components.len()),

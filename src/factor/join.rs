@@ -49,7 +49,7 @@ pub(crate) struct Join {
 }
 
 impl Join {
-    /// `parts` together hold exactly `columns`; `missing` and `extra` hold them all, in order.
+    /// `parts` together hold `columns`, and any others are dropped; `missing` and `extra` hold just `columns`, in order.
     pub fn new(
         columns: &[String],
         parts: &[Relation],
@@ -95,6 +95,20 @@ impl Join {
             missing_rows,
             extra: extra_codes,
         })
+    }
+
+    /// Leaves the join of the components alone.
+    pub fn forget_defect(&mut self) {
+        (self.missing, self.missing_rows) = (None, 0);
+        self.extra.iter_mut().for_each(Vec::clear);
+        // The values of the extra rows must not decide a column's type.
+        for (values, &(level, position)) in self.dictionaries.iter_mut().zip(&self.sources) {
+            *values = self.levels[level]
+                .table
+                .column(position)
+                .dictionary()
+                .clone();
+        }
     }
 
     /// The rows that the stream will have, if every missing row is in the join.

@@ -18,7 +18,7 @@ mod tree;
 mod weigh;
 
 pub(crate) use finest::{Factoring, Piece, cells, factor};
-pub(crate) use given::{Outline, split_into};
+pub(crate) use given::{Obstacle, Outline, peeling_order, split_into};
 pub(crate) use join::Join;
 pub(crate) use lattice::{Block, Lattice, join_size};
 pub(crate) use partition::Merger;

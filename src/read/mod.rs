@@ -30,6 +30,7 @@ use std::path::{Path, PathBuf};
 use self::contents::Contents;
 use self::encoding::Decoded;
 use self::input::Input;
+pub(crate) use self::names::column_list;
 pub use self::options::{Format, Ragged, ReadOptions};
 pub(crate) use self::origin::{Loaded, Origin};
 pub(crate) use self::recorded::{RecordedReading, is_default};

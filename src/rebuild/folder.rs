@@ -11,7 +11,7 @@ use crate::read::parquet::metadata::forget_types;
 use crate::read::{Loaded, ReadOptions, read_component};
 use crate::table::{Column, Relation, Stream};
 use crate::text::{counted, quoted};
-use crate::write::manifest::{Entry, FORMAT_VERSION, Manifest, is_plain_name};
+use crate::write::manifest::{Entry, Manifest, NEWEST_VERSION, is_plain_name};
 use crate::write::{ParquetStyle, checksum_of};
 use crate::{Error, ErrorKind, Result};
 
@@ -135,8 +135,9 @@ impl Folder {
         Ok(changed)
     }
 
-    /// The table as a stream, if the folder is as it was written.
-    pub fn stream(&self) -> Result<(Stream, ParquetStyle)> {
+    /// The table as a stream, if the folder is as it was written. `is_repaired` leaves the
+    /// missing rows in and the extra rows out.
+    pub fn stream(&self, is_repaired: bool) -> Result<(Stream, ParquetStyle)> {
         if let Some(file) = self.changed_files()?.first() {
             return Err(damaged(
                 &self.path.join(file),
@@ -146,7 +147,7 @@ impl Folder {
                 "restore it, or split the table again; tabdecomp verify shows the rows that differ",
             ));
         }
-        let Contents { join, style } = self.load(true)?;
+        let Contents { mut join, style } = self.load(true)?;
         if join.rows() != self.manifest.rows {
             let (found, recorded) = (
                 counted(join.rows(), "row"),
@@ -156,6 +157,9 @@ impl Folder {
                 &self.path,
                 format!("its tables join to {found}, but the manifest says {recorded}"),
             ));
+        }
+        if is_repaired {
+            join.forget_defect();
         }
         Ok((join.into_stream(), style))
     }
@@ -236,11 +240,11 @@ fn parse_manifest(text: &[u8], path: &Path) -> Result<(Manifest, Vec<Link>)> {
     // The version comes first, since a newer format may have any other shape.
     let outline: serde_json::Value = serde_json::from_slice(text).map_err(malformed)?;
     match outline["format_version"].as_u64() {
-        Some(version) if version > FORMAT_VERSION => {
+        Some(version) if version > NEWEST_VERSION => {
             return Err(damaged(
                 path,
                 format!(
-                    "its format version is {version}, and this release reads up to {FORMAT_VERSION}"
+                    "its format version is {version}, and this release reads up to {NEWEST_VERSION}"
                 ),
             )
             .remedy("install a newer tabdecomp"));
@@ -252,7 +256,7 @@ fn parse_manifest(text: &[u8], path: &Path) -> Result<(Manifest, Vec<Link>)> {
             )
             .remedy("name the folder of a split"));
         }
-        Some(1) => {}
+        Some(1..) => {}
         _ => {
             return Err(damaged(
                 path,
@@ -276,10 +280,14 @@ fn parse_manifest(text: &[u8], path: &Path) -> Result<(Manifest, Vec<Link>)> {
             format!("this is not a valid manifest: {how}"),
         ))
     };
-    if !is_set(&manifest.columns) || !manifest.entries().all(|entry| is_set(&entry.columns)) {
+    let all = [&manifest.columns[..], &manifest.generated].concat();
+    if manifest.columns.is_empty()
+        || !is_set(&all)
+        || !manifest.entries().all(|entry| is_set(&entry.columns))
+    {
         return inconsistent("a list of columns is empty, or has a name twice");
     }
-    if held != manifest.columns.iter().collect()
+    if held != all.iter().collect()
         || manifest
             .missing
             .iter()

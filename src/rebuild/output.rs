@@ -18,6 +18,7 @@ pub struct JoinOptions {
     delimiter: Option<u8>,
     no_headers: bool,
     escape_controls: bool,
+    repaired: bool,
     force: bool,
     progress: Progress,
 }
@@ -49,6 +50,12 @@ impl JoinOptions {
     /// Writes control characters in CSV as escapes, for a terminal. The table is then not exact.
     pub fn escape_controls(mut self, escape: bool) -> Self {
         self.escape_controls = escape;
+        self
+    }
+
+    /// Writes the join of the components alone: after a repair, the mended table.
+    pub fn repaired(mut self, repaired: bool) -> Self {
+        self.repaired = repaired;
         self
     }
 
@@ -130,7 +137,9 @@ fn encoded(
         ReadOptions::new().delimiter(delimiter).check()
     })?;
     let manifest = &folder.manifest;
-    let (mut stream, style) = options.progress.run("reading", 0, || folder.stream())?;
+    let (mut stream, style) = options
+        .progress
+        .run("reading", 0, || folder.stream(options.repaired))?;
     options.progress.start("joining", stream.rows);
     let mut convert = |convert: fn(&Dictionary) -> Result<Dictionary>| {
         stream.dictionaries = stream

@@ -22,6 +22,8 @@ pub(crate) struct Split {
     pub parts: Vec<Part>,
     pub missing: Option<Relation>,
     pub extra: Option<Relation>,
+    /// The columns of the parts that the join drops.
+    pub generated: Vec<String>,
     pub conflicts: Vec<Conflict>,
     /// What was dropped, and what a search did not try.
     pub notes: Vec<String>,
@@ -107,10 +109,10 @@ pub(crate) fn decompose(input: &Relation, options: &Options) -> Result<Split> {
 /// A note, if the last row looks like a total that distorts the result.
 fn note_on_total(input: &Relation, found: &Split) -> Result<Option<String>> {
     let signs = TotalSigns::of(input);
-    if found.options.auto {
-        return Ok(signs.is_clear().then(|| TOTAL_NOTE.into()));
+    if signs.is_clear() {
+        return Ok(Some(TOTAL_NOTE.into()));
     }
-    if found.options.max_defect.is_some() || !signs.is_likely() {
+    if found.options.wants_schema() || found.options.max_defect.is_some() || !signs.is_likely() {
         return Ok(None);
     }
     let body = input.take(&(0..input.rows() as u32 - 1).collect::<Vec<_>>())?;
@@ -123,20 +125,34 @@ fn note_on_total(input: &Relation, found: &Split) -> Result<Option<String>> {
     }))
 }
 
-fn check_repair(options: &Options) -> Result<()> {
-    let (cause, remedy) = match (options.auto, options.repair) {
-        (true, false) if options.max_defect.is_some() => (
-            "with --auto, only a repair makes missing and extra rows",
-            "add --repair, or leave out --max-defect",
-        ),
-        (false, true) => ("--repair needs keys to repair by", "add --auto"),
-        _ => return Ok(()),
+fn check_combination(options: &Options) -> Result<()> {
+    let (has_design, extracts) = (options.schema.is_some(), !options.extract.is_empty());
+    let (cause, remedy) = if has_design && (options.auto || extracts || !options.shared.is_empty())
+    {
+        (
+            "--schema leaves nothing for --auto, --shared or --extract to do",
+            "leave those out, and edit the schema instead",
+        )
+    } else if extracts && !options.auto && !options.shared.is_empty() {
+        (
+            "--extract and --shared need --auto to work together",
+            "add --auto",
+        )
+    } else if options.repair && !options.auto && !has_design {
+        ("--repair needs keys to repair by", "add --auto or --schema")
+    } else if options.wants_schema() && options.max_defect.is_some() && !options.repair {
+        (
+            "in a schema, only a repair makes missing and extra rows",
+            "leave out --max-defect, or use it with --auto and --repair",
+        )
+    } else {
+        return Ok(());
     };
     Err(Error::new(ErrorKind::Usage, cause).remedy(remedy))
 }
 
 fn split(input: &Relation, options: &Options) -> Result<Split> {
-    check_repair(options)?;
+    check_combination(options)?;
     let mut notes = Vec::new();
     let (table, options) = prepare(input, options, &mut notes)?;
     let mut split = Split {
@@ -146,16 +162,21 @@ fn split(input: &Relation, options: &Options) -> Result<Split> {
         missing: None,
         extra: None,
         conflicts: Vec::new(),
+        generated: Vec::new(),
         notes,
     };
-    if options.auto {
-        let mut found = schema::find(&table, &options)?;
+    if options.wants_schema() {
+        let mut found = match &options.schema {
+            Some(design) => schema::split_by(&table, design, &options)?,
+            None => schema::find(&table, &options)?,
+        };
         split.notes.append(&mut found.notes);
         return Ok(Split {
             parts: found.parts,
             missing: found.missing,
             extra: found.extra,
             conflicts: found.conflicts,
+            generated: found.generated,
             ..split
         });
     }

@@ -2,6 +2,7 @@
 
 mod decompose;
 mod defect;
+mod design;
 pub(crate) mod grid;
 mod hint;
 mod options;
@@ -12,6 +13,7 @@ mod total;
 mod work;
 
 pub(crate) use decompose::{Split, decompose, prepare};
+pub use design::Design;
 pub(crate) use hint::hints;
 pub use hint::{Hint, SchemaTable};
 pub(crate) use options::owned;

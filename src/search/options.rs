@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::design::Design;
 use crate::text::quoted;
 use crate::{Algorithm, Error, ErrorKind, Progress, Result};
 
@@ -70,6 +71,8 @@ pub struct Options {
     pub(crate) algorithm: Algorithm,
     pub(crate) max_defect: Option<Amount>,
     pub(crate) auto: bool,
+    pub(crate) schema: Option<Design>,
+    pub(crate) extract: Vec<Vec<String>>,
     pub(crate) repair: bool,
     pub(crate) tolerance: Option<Amount>,
     pub(crate) max_key: Option<usize>,
@@ -132,14 +135,33 @@ impl Options {
         self
     }
 
-    /// With [`auto`](Self::auto): where a key nearly determines a column, gives its lookup the
+    /// Splits into these tables, with no search. If the data does not allow that, the error is
+    /// [`ErrorKind::Misfit`].
+    pub fn schema(mut self, design: Design) -> Self {
+        self.schema = Some(design);
+        self
+    }
+
+    /// Moves the distinct combinations of these columns to a lookup with a generated id. Each call adds a lookup.
+    pub fn extract(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.extract.push(owned(columns));
+        self
+    }
+
+    /// Whether the result is a tree of named tables.
+    pub(crate) fn wants_schema(&self) -> bool {
+        self.auto || self.schema.is_some() || !self.extract.is_empty()
+    }
+
+    /// With [`auto`](Self::auto) or a [`schema`](Self::schema): where a key nearly determines a column, gives its lookup the
     /// majority's value. The rows that this changes become missing and extra rows.
     pub fn repair(mut self, repair: bool) -> Self {
         self.repair = repair;
         self
     }
 
-    /// The rows in which one column may depart from its key and be repaired. The default is 5%.
+    /// The rows in which one column may depart from its key and be repaired. The default is 5%,
+    /// and with a [`schema`](Self::schema) all.
     pub fn tolerance(mut self, rows: Amount) -> Self {
         self.tolerance = Some(rows);
         self

@@ -6,7 +6,9 @@ use serde::{Deserialize, Serialize};
 use crate::read::{Format, ReadOptions, RecordedReading, is_default};
 use crate::search::{Conflict, Options};
 
-pub(crate) const FORMAT_VERSION: u64 = 1;
+/// A folder has the first version unless it needs more, so that older releases can open it.
+pub(crate) const FIRST_VERSION: u64 = 1;
+pub(crate) const NEWEST_VERSION: u64 = 2;
 
 /// The description of an output folder. docs/output.md has its JSON form.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -28,6 +30,9 @@ pub struct Manifest {
     /// The join tree.
     #[serde(default)]
     pub joins: Vec<JoinEntry>,
+    /// The columns of the components that the table lacks, and the join drops.
+    #[serde(default)]
+    pub generated: Vec<String>,
     /// The columns that depart from their keys, each with a few examples.
     #[serde(default)]
     pub conflicts: Vec<Conflict>,
@@ -101,6 +106,10 @@ pub(crate) struct RecordedOptions {
     pub auto: bool,
     pub max_defect: Option<String>,
     #[serde(skip_serializing_if = "is_default")]
+    pub extract: Vec<Vec<String>>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub schema: bool,
+    #[serde(skip_serializing_if = "is_default")]
     pub repair: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub tolerance: Option<String>,
@@ -147,6 +156,8 @@ impl RecordedOptions {
             shared: split.shared.clone(),
             auto: split.auto,
             max_defect: split.max_defect.map(|amount| amount.to_string()),
+            extract: split.extract.clone(),
+            schema: split.schema.is_some(),
             repair: split.repair,
             tolerance: split.tolerance.map(|amount| amount.to_string()),
             read: read.into(),

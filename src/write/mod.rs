@@ -12,6 +12,7 @@ mod options;
 mod parquet;
 mod parquet_style;
 mod plan;
+mod schema_file;
 mod sql;
 
 use std::io::Write;
@@ -29,7 +30,7 @@ pub use self::manifest::{Entry, JoinEntry, Manifest};
 pub use self::options::WriteOptions;
 pub(crate) use self::parquet_style::ParquetStyle;
 pub(crate) use self::plan::Plan;
-use crate::output_files::{CONFLICTS_FILE, DIAGRAM_FILE, MANIFEST_FILE, SQL_FILE};
+use crate::output_files::{CONFLICTS_FILE, DIAGRAM_FILE, MANIFEST_FILE, SCHEMA_FILE, SQL_FILE};
 use crate::progress::Progress;
 use crate::table::Stream;
 use crate::{Error, Result};
@@ -109,6 +110,9 @@ pub(crate) fn write_folder(plan: &Plan, path: &Path, options: &WriteOptions) -> 
             DIAGRAM_FILE,
             &diagram::er_diagram(&manifest, &plan.links, &tables),
         )?;
+    }
+    if manifest.files.iter().any(|file| file == SCHEMA_FILE) {
+        staging.write_text(SCHEMA_FILE, &schema_file::schema_text(plan.split))?;
     }
     if manifest.files.iter().any(|file| file == CONFLICTS_FILE) {
         let table = conflicts::conflict_table(&plan.split.conflicts)?;

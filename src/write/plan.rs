@@ -6,14 +6,17 @@ use rayon::prelude::*;
 
 use super::csv::Dialect;
 use super::manifest::{
-    CsvEntry, Entry, FORMAT_VERSION, InputEntry, JoinEntry, Manifest, RecordedOptions,
+    CsvEntry, Entry, FIRST_VERSION, InputEntry, JoinEntry, Manifest, NEWEST_VERSION,
+    RecordedOptions,
 };
 use super::names::FileNames;
 use super::parquet_style::ParquetStyle;
 use super::{Encoding, UNTYPED_NOTE, sql};
 use crate::Result;
 use crate::factor::{Link, Part};
-use crate::output_files::{CONFLICTS_FILE, DIAGRAM_FILE, EXTRA_STEM, MISSING_STEM, SQL_FILE};
+use crate::output_files::{
+    CONFLICTS_FILE, DIAGRAM_FILE, EXTRA_STEM, MISSING_STEM, SCHEMA_FILE, SQL_FILE,
+};
 use crate::read::{Format, Origin};
 use crate::search::{Conflict, Split};
 use crate::table::{Column, Relation};
@@ -28,7 +31,8 @@ pub(crate) struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub fn new(split: &'a Split, origin: &'a Origin, format: Option<Format>) -> Self {
-        let (format, auto) = (format.unwrap_or(origin.format()), split.options.auto);
+        let (format, options) = (format.unwrap_or(origin.format()), &split.options);
+        let is_schema = options.wants_schema();
         let entry = |table: &Relation, file: String| Entry {
             name: None,
             optional_key: Vec::new(),
@@ -43,18 +47,19 @@ impl<'a> Plan<'a> {
             names.reserve(CONFLICTS_FILE);
         }
         let mut component = |part: &Part| {
-            let name = match (auto, part.identifier(), part.table.names()) {
-                (true, [], columns) if columns.len() > 4 => {
+            let name = match (&part.name, part.identifier(), part.table.names()) {
+                (Some(name), ..) if !options.auto => vec![name.clone()],
+                (Some(_), [], columns) if columns.len() > 4 => {
                     [&columns[..3], &["etc".into()]].concat()
                 }
-                (true, key @ [_, ..], _) => key.to_vec(),
+                (Some(_), key @ [_, ..], _) => key.to_vec(),
                 (_, _, columns) => columns,
             };
             Entry {
                 name: part.name.clone(),
                 optional_key: part.optional_key.clone(),
                 key: part.key.clone(),
-                repeats: auto.then(|| {
+                repeats: is_schema.then(|| {
                     (100.0 * split.table.rows() as f64 / part.table.rows().max(1) as f64).round()
                         / 100.0
                 }),
@@ -91,7 +96,12 @@ impl<'a> Plan<'a> {
             notes.extend(sql::caveats(split, &links));
         }
         let manifest = Manifest {
-            format_version: FORMAT_VERSION,
+            format_version: if split.generated.is_empty() {
+                FIRST_VERSION
+            } else {
+                NEWEST_VERSION
+            },
+            generated: split.generated.clone(),
             columns: split.table.names(),
             rows: split.table.rows() as u64,
             csv: (format == Format::Csv).then(|| CsvEntry {
@@ -114,7 +124,11 @@ impl<'a> Plan<'a> {
             notes,
             files: [SQL_FILE]
                 .into_iter()
-                .chain(auto.then_some(DIAGRAM_FILE))
+                .chain(
+                    [DIAGRAM_FILE, SCHEMA_FILE]
+                        .into_iter()
+                        .filter(|_| is_schema),
+                )
                 .chain(split.options.repair.then_some(CONFLICTS_FILE))
                 .map(String::from)
                 .collect(),

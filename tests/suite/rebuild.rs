@@ -79,7 +79,7 @@ fn a_bad_manifest_is_refused() {
     let cases = [
         (
             "\"format_version\": 1",
-            "\"format_version\": 2",
+            "\"format_version\": 3",
             "newer tabdecomp",
         ),
         ("\"a.csv\"", "\"../in.csv\"", "outside the folder"),

@@ -33,6 +33,8 @@ pub(super) struct Mender {
     pub profiles: Vec<Profile>,
     /// `None` if nothing may be repaired.
     allowance: Option<Allowance>,
+    /// Columns that are neither repaired nor reported.
+    pub fixed: Vec<usize>,
     changed: HashSet<u32>,
     pub conflicts: Vec<Conflict>,
 }
@@ -43,6 +45,7 @@ impl Mender {
             table: table.clone(),
             profiles: profiles.to_vec(),
             allowance,
+            fixed: Vec::new(),
             changed: HashSet::default(),
             conflicts: Vec::new(),
         }
@@ -137,6 +140,9 @@ impl Mender {
         mut departures: Vec<(Variant, u32)>,
         changes: &[(u32, u32)],
     ) -> Result<bool> {
+        if self.fixed.contains(&column) {
+            return Ok(false);
+        }
         let repaired = self.allowance.is_some_and(|allowance| {
             let newly_changed = changes
                 .iter()

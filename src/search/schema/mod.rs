@@ -12,6 +12,7 @@
 mod calendar;
 mod conflict;
 mod costs;
+mod declared;
 mod dependency;
 mod derived;
 mod draft;
@@ -19,11 +20,14 @@ mod entities;
 mod evidence;
 mod fan_out;
 mod first_rows;
+mod generated;
 mod key_typos;
 mod keys;
 mod kind;
 mod mend;
+mod misfit;
 mod names;
+mod outcome;
 mod owners;
 mod parts;
 mod propose;
@@ -34,53 +38,22 @@ mod votes;
 mod wide_keys;
 
 pub use self::conflict::{Conflict, Departure};
+pub(super) use self::declared::split_by;
 use self::draft::Draft;
-use self::mend::{Allowance, Mender};
+use self::generated::Extraction;
+use self::mend::Mender;
+use self::outcome::{Schema, allowance};
 use self::propose::Search;
 pub use self::sums::InflatedSum;
 pub(crate) use self::sums::inflated_sums;
 use super::options::{Amount, Options};
 use super::work::Work;
 use crate::Result;
-use crate::factor::{Outline, Part, factor, split_into};
+use crate::factor::{Outline, factor, split_into};
 use crate::table::Relation;
 
 /// The percentage of rows in which a column may depart from its key.
 const DEFAULT_TOLERANCE: f64 = 5.0;
-
-/// Invariant: the input is the join of `parts`, less `missing`, plus `extra`.
-pub(super) struct Schema {
-    pub parts: Vec<Part>,
-    /// The repaired rows, and the same rows as the input has them.
-    pub missing: Option<Relation>,
-    pub extra: Option<Relation>,
-    pub conflicts: Vec<Conflict>,
-    pub notes: Vec<String>,
-}
-
-impl Schema {
-    fn new(input: &Relation, mender: Mender, parts: Vec<Part>, notes: Vec<String>) -> Result<Self> {
-        let rows = mender.changed_rows();
-        let changed = |table: &Relation| (!rows.is_empty()).then(|| table.take(&rows)).transpose();
-        Ok(Self {
-            parts,
-            missing: changed(&mender.table)?,
-            extra: changed(input)?,
-            conflicts: mender.conflicts,
-            notes,
-        })
-    }
-}
-
-/// What `options` allow to be repaired. A repaired row is both missing and extra.
-fn allowance(options: &Options, rows: usize, default: Amount) -> Option<Allowance> {
-    options.repair.then(|| Allowance {
-        per_column: options.tolerance.unwrap_or(default).of(rows as u64) as usize,
-        in_all: options
-            .max_defect
-            .map_or(usize::MAX, |most| most.of(rows as u64) as usize / 2),
-    })
-}
 
 pub(super) fn find(table: &Relation, options: &Options) -> Result<Schema> {
     let budget = |base, passes| {
@@ -90,31 +63,36 @@ pub(super) fn find(table: &Relation, options: &Options) -> Result<Schema> {
 }
 
 /// `work` is for keys of one column, and for wider ones.
-pub(super) fn find_within(table: &Relation, options: &Options, work: [Work; 2]) -> Result<Schema> {
+pub(super) fn find_within(input: &Relation, options: &Options, work: [Work; 2]) -> Result<Schema> {
+    let Extraction {
+        table,
+        ids,
+        lookups,
+    } = Extraction::new(input, &options.extract)?;
+    let table = &table;
+    let id_columns = table.find_columns(&ids, "--extract")?;
     let shared = table.find_columns(&options.shared, "--shared")?;
     let profiles = kind::profiles(table);
-    let is_barred: Vec<bool> = table
-        .names()
-        .iter()
-        .map(|name| options.not_keys.contains(name))
-        .collect();
-    let product = shared
-        .is_empty()
+    let product = (options.auto && shared.is_empty())
         .then(|| factor(table, &[], options.algorithm))
         .transpose()?;
     let allowance = allowance(options, table.rows(), Amount::Percent(DEFAULT_TOLERANCE));
 
     // Dirt that is left alone can spoil a fan-out, and then the lookups are still worth having.
-    let mut attempts = [true, false].into_iter().filter(|_| table.rows() > 1);
+    let mut attempts = [true, false]
+        .into_iter()
+        .filter(|_| options.auto && table.rows() > 1);
     loop {
         options.progress.check()?;
         let mut mender = Mender::new(table, &profiles, allowance);
+        mender.fixed.clone_from(&id_columns);
         let (drafts, mut notes) = match attempts.next() {
             Some(allows_fan_outs) => {
                 let [single_work, wide_work] = work.clone();
                 let mut search = Search {
                     options,
                     shared: &shared,
+                    ids: &ids,
                     allows_fan_outs,
                     single_work,
                     wide_work,
@@ -142,15 +120,14 @@ pub(super) fn find_within(table: &Relation, options: &Options, work: [Work; 2]) 
         };
         if let Ok(tables) = split_into(&mender.table, &Vec::from_iter(drafts.iter().map(outline)))?
         {
-            let parts = parts::finish(
-                table,
-                &mender.profiles,
-                &is_barred,
-                &drafts,
-                &tables,
-                options.widest_key(),
-            );
-            return Schema::new(table, mender, parts, notes);
+            let finish = parts::Finish {
+                input: table,
+                profiles: &mender.profiles,
+                options,
+                ids: &id_columns,
+            };
+            let parts = finish.parts(&drafts, &tables, lookups);
+            return Schema::new(input, mender, parts, ids, notes);
         }
     }
 }

@@ -8,33 +8,73 @@ use super::keys::KeySearch;
 use super::kind::{Profile, blank_codes};
 use super::names::Name;
 use crate::factor::Part;
+use crate::search::Options;
 use crate::table::{Column, Relation};
 
-/// `tables` have the [`Draft::all_columns`] of `drafts`, in any order. The largest come first.
-pub(super) fn finish(
-    input: &Relation,
-    profiles: &[Profile],
-    is_barred: &[bool],
-    drafts: &[Draft],
-    tables: &[Relation],
-    max_key: usize,
-) -> Vec<Part> {
-    let part = |(draft, table): (&Draft, &Relation)| {
-        let mut positions = draft.all_columns();
-        positions.sort_unstable();
-        let is_foreign: Vec<bool> = positions
-            .iter()
-            .map(|&column| drafts.iter().filter(|other| other.holds(&[column])).count() > 1)
+pub(super) struct Finish<'a> {
+    pub input: &'a Relation,
+    pub profiles: &'a [Profile],
+    pub options: &'a Options,
+    /// The generated columns.
+    pub ids: &'a [usize],
+}
+
+impl Finish<'_> {
+    /// `tables` have the columns of `drafts`, in the input's order. The largest come first, and `lookups` last.
+    pub fn parts(&self, drafts: &[Draft], tables: &[Relation], lookups: Vec<Part>) -> Vec<Part> {
+        let part = |(draft, table): (&Draft, &Relation)| {
+            let mut positions = draft.all_columns();
+            positions.sort_unstable();
+            (self.part(drafts, draft, &positions, table), positions)
+        };
+        let mut parts: Vec<(Part, Vec<usize>)> = drafts.par_iter().zip(tables).map(part).collect();
+        parts.sort_by_key(|(part, positions)| {
+            (std::cmp::Reverse(part.table.rows()), positions.clone())
+        });
+        let mut parts: Vec<Part> = parts
+            .into_iter()
+            .map(|(part, _)| part)
+            .chain(lookups)
             .collect();
+        // The lookups first, so that they keep the names that the user expects.
+        let (found, lookups) = parts.split_at_mut(drafts.len());
+        let mut taken = HashSet::default();
+        for part in lookups.iter_mut().chain(found) {
+            part.name = part.name.as_ref().map(|name| untaken(name, &mut taken));
+        }
+        parts
+    }
+
+    fn part(&self, drafts: &[Draft], draft: &Draft, positions: &[usize], table: &Relation) -> Part {
+        let is_foreign = |column: &usize| {
+            self.ids.contains(column)
+                || drafts
+                    .iter()
+                    .filter(|other| other.holds(&[*column]))
+                    .count()
+                    > 1
+        };
+        let own: Vec<usize> = positions
+            .iter()
+            .copied()
+            .filter(|column| !is_foreign(column))
+            .collect();
+        let is_foreign: Vec<bool> = positions.iter().map(is_foreign).collect();
         let key = if draft.key.is_empty() {
-            let profile =
-                |(&position, column): (&usize, &Column)| profiles[position].for_codes_of(column);
+            let profile = |(&position, column): (&usize, &Column)| {
+                self.profiles[position].for_codes_of(column)
+            };
             let search = KeySearch {
                 table,
                 profiles: &Vec::from_iter(positions.iter().zip(table.columns()).map(profile)),
-                is_barred: &Vec::from_iter(positions.iter().map(|&position| is_barred[position])),
+                is_barred: &Vec::from_iter(
+                    table
+                        .names()
+                        .iter()
+                        .map(|name| self.options.not_keys.contains(name)),
+                ),
                 is_foreign: &is_foreign,
-                max_key,
+                max_key: self.options.widest_key(),
             };
             search.find().unwrap_or_default()
         } else {
@@ -44,29 +84,16 @@ pub(super) fn finish(
                 .filter_map(|column| positions.binary_search(column).ok())
                 .collect()
         };
-        let own = positions
-            .iter()
-            .zip(&is_foreign)
-            .filter(|(_, is_foreign)| !**is_foreign)
-            .map(|(&position, _)| position);
-        let mut part = keyed(table, &key, &is_foreign);
         let is_branch = drafts.iter().filter(|other| other.key.is_empty()).count() > 1;
-        part.name = Some(name_of(
-            &table.names_of(&key),
-            &input.names_of(&Vec::from_iter(own)),
-            is_branch,
-        ));
-        (positions, part)
-    };
-    let mut parts: Vec<(Vec<usize>, Part)> = drafts.par_iter().zip(tables).map(part).collect();
-    parts
-        .sort_by_key(|(positions, part)| (std::cmp::Reverse(part.table.rows()), positions.clone()));
-    let mut taken = HashSet::default();
-    let distinctly_named = |(_, mut part): (_, Part)| {
-        part.name = part.name.map(|name| untaken(&name, &mut taken));
-        part
-    };
-    parts.into_iter().map(distinctly_named).collect()
+        Part {
+            name: Some(name_of(
+                &table.names_of(&key),
+                &self.input.names_of(&own),
+                is_branch,
+            )),
+            ..keyed(table, &key, &is_foreign)
+        }
+    }
 }
 
 /// `name`, numbered if another has it in any case.

@@ -18,6 +18,8 @@ use crate::text::{counted, listed, shell_word};
 pub(super) struct Search<'a> {
     pub options: &'a Options,
     pub shared: &'a [usize],
+    /// The generated columns, which already have their tables.
+    pub ids: &'a [String],
     pub allows_fan_outs: bool,
     /// Kept apart, so that wide keys cannot starve single columns.
     pub single_work: Work,
@@ -89,6 +91,7 @@ impl Search<'_> {
             let is_barred = options
                 .not_keys
                 .iter()
+                .chain(self.ids)
                 .any(|name| name == table.column(column).name());
             shared.contains(&column) || (profiles[column].kind != Kind::Measurement && !is_barred)
         };

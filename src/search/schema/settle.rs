@@ -94,7 +94,7 @@ pub(super) fn settle(
 }
 
 /// A product without a category is still a product, and its other rows show what this one should hold.
-fn mend_from_above(
+pub(super) fn mend_from_above(
     mender: &mut Mender,
     drafts: &[Draft],
     index: usize,

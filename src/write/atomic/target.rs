@@ -8,7 +8,7 @@ use foldhash::HashSet;
 use super::refusal;
 use crate::output_files::{MANIFEST_FILE, SQL_FILE};
 use crate::text::quoted;
-use crate::write::manifest::{FORMAT_VERSION, is_plain_name};
+use crate::write::manifest::{NEWEST_VERSION, is_plain_name};
 use crate::{Error, Result};
 
 /// A place that may be written.
@@ -118,7 +118,7 @@ fn earlier_output(folder: &Path) -> Result<HashSet<String>> {
     if !is_ours
         || manifest["format_version"]
             .as_u64()
-            .is_none_or(|version| version > FORMAT_VERSION)
+            .is_none_or(|version| version > NEWEST_VERSION)
     {
         return Err(refusal(
             &path,

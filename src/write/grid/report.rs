@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::search::grid::{Coverage, Spans, Steps};
 use crate::table::Relation;
-use crate::write::manifest::FORMAT_VERSION;
+use crate::write::manifest::FIRST_VERSION;
 
 /// A grid in figures. docs/gaps.md has its JSON form.
 #[derive(Clone, Debug, Serialize)]
@@ -67,7 +67,7 @@ impl GridReport {
 
     pub(crate) fn without_grid(table: &Relation, notes: Vec<String>) -> Self {
         Self {
-            format_version: FORMAT_VERSION,
+            format_version: FIRST_VERSION,
             axes: Vec::new(),
             measures: table.names(),
             missing: 0,

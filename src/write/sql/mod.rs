@@ -34,7 +34,7 @@ fn identifier(name: &str) -> String {
 
 /// `tables` are in the order of the manifest's entries.
 pub(super) fn rebuild_query(manifest: &Manifest, links: &[Link], tables: &[Relation]) -> String {
-    let columns: IndexSet<&String> = manifest.columns.iter().collect();
+    let columns: IndexSet<&String> = manifest.columns.iter().chain(&manifest.generated).collect();
     let inner = |name: &String| {
         format!(
             "c{}",
@@ -97,7 +97,7 @@ pub(super) fn rebuild_query(manifest: &Manifest, links: &[Link], tables: &[Relat
     let selected: Vec<String> = owners
         .iter()
         .flatten()
-        .zip(&columns)
+        .zip(&manifest.columns)
         .map(|(owner, name)| format!("  {owner} AS {}", identifier(name)))
         .collect();
     let mut query = format!(

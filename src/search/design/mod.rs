@@ -1,0 +1,56 @@
+//! A schema as a person writes it: `schema.toml`.
+
+mod parse;
+mod resolve;
+
+use std::path::PathBuf;
+
+pub(crate) use self::resolve::{Resolved, ResolvedTable};
+use crate::{Error, ErrorKind};
+
+/// The tables to split into, with their keys and columns. It parses from the text of a `schema.toml`.
+///
+/// ```
+/// let design: tabdecomp::Design = r#"
+///     [tables.sightings]
+///     rest = true
+///
+///     [tables.sites]
+///     key = ["site_id"]
+///     columns = ["site", "county"]
+/// "#.parse()?;
+/// let options = tabdecomp::Options::new().schema(design);
+/// # Ok::<(), tabdecomp::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Design {
+    tables: Vec<Declared>,
+    /// As it was written, comments and all.
+    pub(crate) text: String,
+    /// The file, for errors to name.
+    pub(crate) path: Option<PathBuf>,
+}
+
+/// A name, and the line on which it stands.
+#[derive(Clone, Debug)]
+struct Named {
+    text: String,
+    line: u64,
+}
+
+#[derive(Clone, Debug)]
+struct Declared {
+    name: Named,
+    key: Vec<Named>,
+    id: Option<Named>,
+    columns: Vec<Named>,
+    /// The line of `rest = true`.
+    rest: Option<u64>,
+}
+
+fn mistake(line: u64, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
+    Error::new(ErrorKind::Usage, cause)
+        .at_line(line)
+        .remedy(remedy)
+}

@@ -1,0 +1,181 @@
+//! Reading the text of a schema. Each mistake gets its line and a remedy.
+
+use std::str::FromStr;
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::{Declared, Design, Named, mistake};
+use crate::text::{line_breaks, quoted, suggestion};
+use crate::{Error, Result};
+
+const FIELDS: [&str; 4] = ["key", "id", "columns", "rest"];
+const SHAPE: &str = "start each table with a line such as [tables.orders]";
+
+impl FromStr for Design {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let parser = Parser(text);
+        let document = DeTable::parse(text).map_err(|error| {
+            let line = parser.line(error.span().map_or(0, |span| span.start));
+            mistake(
+                line,
+                format!("this is not valid TOML: {}", error.message()),
+                "write each table and field once, with names in quotes, as in columns = [\"city\"]",
+            )
+        })?;
+        let mut tables = Vec::new();
+        for (section, value) in parser.entries(document.get_ref()) {
+            let (true, Some(entries)) = (section.text == "tables", value.get_ref().as_table())
+            else {
+                return Err(mistake(
+                    section.line,
+                    format!("{} is not part of a schema", quoted(&section.text)),
+                    SHAPE,
+                ));
+            };
+            for (name, value) in parser.entries(entries) {
+                tables.push(parser.table(name, value)?);
+            }
+        }
+        check(&tables)?;
+        Ok(Self {
+            tables,
+            text: text.into(),
+            path: None,
+        })
+    }
+}
+
+type Value<'a> = Spanned<DeValue<'a>>;
+
+struct Parser<'a>(&'a str);
+
+impl Parser<'_> {
+    fn line(&self, offset: usize) -> u64 {
+        1 + line_breaks(&self.0.as_bytes()[..offset.min(self.0.len())])
+    }
+
+    /// In the order of the text.
+    fn entries<'t, 'v>(&self, table: &'t DeTable<'v>) -> Vec<(Named, &'t Value<'v>)> {
+        let mut entries = Vec::from_iter(table);
+        entries.sort_by_key(|(name, _)| name.span().start);
+        let named = |(name, value): (&Spanned<std::borrow::Cow<str>>, _)| {
+            (
+                Named {
+                    text: name.get_ref().to_string(),
+                    line: self.line(name.span().start),
+                },
+                value,
+            )
+        };
+        entries.into_iter().map(named).collect()
+    }
+
+    fn table(&self, name: Named, value: &Value) -> Result<Declared> {
+        let Some(fields) = value.get_ref().as_table() else {
+            return Err(mistake(
+                name.line,
+                format!("{} is not a table", quoted(&name.text)),
+                SHAPE,
+            ));
+        };
+        let mut table = Declared {
+            name,
+            key: Vec::new(),
+            id: None,
+            columns: Vec::new(),
+            rest: None,
+        };
+        for (field, value) in self.entries(fields) {
+            let wrong = |example: &str| {
+                mistake(
+                    field.line,
+                    format!("{} has the wrong kind of value", field.text),
+                    format!("write {} = {example}", field.text),
+                )
+            };
+            let names = || self.names(value).ok_or_else(|| wrong("[\"a\", \"b\"]"));
+            match field.text.as_str() {
+                "key" => table.key = names()?,
+                "columns" => table.columns = names()?,
+                "id" => {
+                    table.id = Some(
+                        self.name(value)
+                            .filter(|id| !id.text.trim().is_empty())
+                            .ok_or_else(|| wrong("\"species_id\""))?,
+                    )
+                }
+                "rest" => {
+                    table.rest = value
+                        .get_ref()
+                        .as_bool()
+                        .ok_or_else(|| wrong("true"))?
+                        .then_some(field.line)
+                }
+                other => {
+                    return Err(mistake(
+                        field.line,
+                        format!("a table has no field {}", quoted(other)),
+                        suggestion(other, &FIELDS, "field"),
+                    ));
+                }
+            }
+        }
+        Ok(table)
+    }
+
+    fn name(&self, value: &Value) -> Option<Named> {
+        Some(Named {
+            text: value.get_ref().as_str()?.into(),
+            line: self.line(value.span().start),
+        })
+    }
+
+    /// A list of names, or one by itself.
+    fn names(&self, value: &Value) -> Option<Vec<Named>> {
+        match value.get_ref().as_array() {
+            Some(items) => items.iter().map(|item| self.name(item)).collect(),
+            None => Some(vec![self.name(value)?]),
+        }
+    }
+}
+
+/// The mistakes that show without the data.
+fn check(tables: &[Declared]) -> Result<()> {
+    if tables.is_empty() {
+        return Err(mistake(1, "the schema has no tables", SHAPE));
+    }
+    if let Some(second) = tables.iter().filter_map(|table| table.rest).nth(1) {
+        return Err(mistake(
+            second,
+            "a second table takes the rest",
+            "keep rest = true on one table",
+        ));
+    }
+    for (index, table) in tables.iter().enumerate() {
+        let (name, line) = (quoted(&table.name.text), table.name.line);
+        if table.name.text.trim().is_empty() {
+            return Err(mistake(line, "this table has no name", SHAPE));
+        }
+        if tables[..index]
+            .iter()
+            .any(|other| other.name.text.to_lowercase() == table.name.text.to_lowercase())
+        {
+            return Err(mistake(
+                line,
+                format!("{name} differs from another table's name only in case"),
+                "rename one of them",
+            ));
+        }
+        if let Some(id) = table.id.as_ref().filter(|_| !table.key.is_empty()) {
+            return Err(mistake(
+                id.line,
+                format!("{name} has both a key and a generated id"),
+                "keep key if the data has one, and id if not",
+            ));
+        }
+    }
+    Ok(())
+}

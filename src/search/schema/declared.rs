@@ -1,0 +1,196 @@
+//! Splitting by a schema that the user wrote, with no search.
+//!
+//! 1. Check each key against its columns, and repair them if that was asked for.
+//! 2. Number the rows of the tables that have an id.
+//! 3. Certify the tables, and check that each key identifies its rows.
+
+use super::conflict::Conflict;
+use super::draft::Draft;
+use super::generated::numbering;
+use super::kind::{Profile, profiles};
+use super::mend::{Fit, Mender};
+use super::misfit;
+use super::outcome::{Schema, allowance};
+use super::parts::keyed;
+use super::settle::mend_from_above;
+use super::votes::Key;
+use crate::factor::{Obstacle, Outline, Part, split_into};
+use crate::search::design::{Resolved, ResolvedTable};
+use crate::search::{Amount, Design, Options};
+use crate::table::Relation;
+use crate::text::quoted;
+use crate::{Error, ErrorKind, Result};
+
+pub(crate) fn split_by(input: &Relation, design: &Design, options: &Options) -> Result<Schema> {
+    let resolved = design.resolve(input)?;
+    let sources = sources(input, &resolved)?;
+    // The user has said what the keys are, so by default any departure is dirt.
+    let mut mender = Mender::new(
+        input,
+        &profiles(input),
+        allowance(options, input.rows(), Amount::Percent(100.0)),
+    );
+    mend(&mut mender, &resolved, &sources, options)?;
+    let unrepaired: Vec<&Conflict> = mender
+        .conflicts
+        .iter()
+        .filter(|conflict| !conflict.repaired)
+        .collect();
+    if !unrepaired.is_empty() {
+        return Err(misfit::departures(&unrepaired, options.repair));
+    }
+
+    let mut columns = mender.table.columns().to_vec();
+    for ((name, _), sources) in resolved.generated.iter().zip(&sources[input.width()..]) {
+        columns.push(numbering(name, &mender.table.group_by(sources))?);
+    }
+    let whole = Relation::new(columns)?;
+    let outlines: Vec<Outline> = resolved.tables.iter().map(ResolvedTable::outline).collect();
+    let tables = split_into(&whole, &outlines)?.map_err(|obstacle| match obstacle {
+        Obstacle::Lossy {
+            outline,
+            shared,
+            values,
+        } => misfit::lossy_join(&whole, &resolved.tables[outline].name, &shared, &values),
+        Obstacle::Cycle(_) => unreachable!("resolving refuses a cycle"),
+    })?;
+    let part = |((declared, outline), table): ((&ResolvedTable, &Outline), &Relation)| {
+        let table =
+            table.project(&table.find_columns(&whole.names_of(&outline.columns), "--schema")?);
+        let is_foreign = |column: &usize| {
+            outlines
+                .iter()
+                .filter(|other| other.columns.contains(column))
+                .count()
+                > 1
+        };
+        let part = keyed(
+            &table,
+            &Vec::from_iter(0..declared.key.len()),
+            &Vec::from_iter(outline.columns.iter().map(is_foreign)),
+        );
+        check_key(&whole, declared, &part)?;
+        Ok(Part {
+            name: Some(declared.name.clone()),
+            ..part
+        })
+    };
+    let parts = resolved
+        .tables
+        .iter()
+        .zip(&outlines)
+        .zip(&tables)
+        .map(part)
+        .collect::<Result<_>>()?;
+    let generated = resolved
+        .generated
+        .into_iter()
+        .map(|(name, _)| name)
+        .collect();
+    Schema::new(input, mender, parts, generated, Vec::new())
+}
+
+/// For each column, those of the input that it stands for: itself, or all that its id numbers.
+fn sources(input: &Relation, resolved: &Resolved) -> Result<Vec<Vec<usize>>> {
+    let mut sources: Vec<Vec<usize>> = (0..input.width()).map(|column| vec![column]).collect();
+    for (name, table) in &resolved.generated {
+        let (mut waiting, mut found, mut steps) =
+            (resolved.tables[*table].columns.clone(), Vec::new(), 0);
+        while let Some(column) = waiting.pop() {
+            match column.checked_sub(input.width()) {
+                None => found.push(column),
+                Some(_) if steps > resolved.generated.len().pow(2) => {
+                    let cause = format!(
+                        "the id {} numbers columns that include itself",
+                        quoted(name)
+                    );
+                    return Err(Error::new(ErrorKind::Usage, cause)
+                        .remedy("take one id out of the other's table"));
+                }
+                Some(id) => {
+                    waiting.extend(&resolved.tables[resolved.generated[id].1].columns);
+                    steps += 1;
+                }
+            }
+        }
+        found.sort_unstable();
+        found.dedup();
+        sources.push(found);
+    }
+    Ok(sources)
+}
+
+fn mend(
+    mender: &mut Mender,
+    resolved: &Resolved,
+    sources: &[Vec<usize>],
+    options: &Options,
+) -> Result<()> {
+    let expanded = |columns: &[usize]| {
+        Vec::from_iter(
+            columns
+                .iter()
+                .flat_map(|&column| sources[column].iter().copied()),
+        )
+    };
+    let draft = |&index: &usize| {
+        let (key, mut columns) = (
+            expanded(&resolved.tables[index].key),
+            expanded(&resolved.tables[index].columns),
+        );
+        columns.retain(|column| !key.contains(column));
+        Draft {
+            key,
+            columns,
+            core: Vec::new(),
+        }
+    };
+    let drafts: Vec<Draft> = resolved.parents_first.iter().map(draft).collect();
+    for (index, draft) in drafts
+        .iter()
+        .enumerate()
+        .filter(|(_, draft)| !draft.key.is_empty() && !draft.columns.is_empty())
+    {
+        options.progress.check()?;
+        if let ([key], true) = (&draft.key[..], mender.may_repair()) {
+            mender.mend_key(*key, &draft.columns)?;
+        }
+        let key = mender.key(&draft.key);
+        for &column in &draft.columns {
+            let is_also_above = drafts[..index].iter().any(|above| above.holds(&[column]));
+            if mender.mend(&key, column)? == Fit::VariesWithoutKey
+                && mender.may_repair()
+                && !is_also_above
+            {
+                mend_from_above(mender, &drafts, index, column)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Columns that follow a key can still stand in duplicate rows.
+fn check_key(whole: &Relation, declared: &ResolvedTable, part: &Part) -> Result<()> {
+    if declared.key.is_empty() || part.key.len() == declared.key.len() {
+        return Ok(());
+    }
+    let table = part.table.project(&Vec::from_iter(0..declared.key.len()));
+    let profiles: Vec<Profile> = profiles(&table);
+    let key = Key::new(&table, &profiles, &Vec::from_iter(0..table.width()));
+    let is_repeated = |&group: &u32| !key.is_blank(group) && key.groups.sizes()[group as usize] > 1;
+    match (0..key.groups.count() as u32).find(is_repeated) {
+        None => Ok(()),
+        Some(group) => {
+            let values: Vec<_> = table
+                .show_row(key.groups.first_rows()[group as usize] as usize)
+                .collect();
+            Err(misfit::repeated_key(
+                whole,
+                &declared.name,
+                &declared.key,
+                &values,
+                key.repeats(),
+            ))
+        }
+    }
+}

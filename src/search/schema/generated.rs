@@ -1,0 +1,96 @@
+//! Columns that number the combinations of others, for a lookup where the data has no key.
+
+use std::sync::Arc;
+
+use arrow::array::{ArrayRef, Int64Array};
+use arrow::datatypes::{DataType, Field};
+use foldhash::HashSet;
+
+use super::names::Name;
+use super::parts::untaken;
+use crate::factor::Part;
+use crate::table::{Column, ColumnBuilder, Grouping, Relation};
+use crate::text::quoted;
+use crate::{Error, ErrorKind, Result};
+
+/// 1, 2, 3, ... in order of first appearance.
+pub(super) fn numbering(name: &str, groups: &Grouping) -> Result<Column> {
+    let mut builder = ColumnBuilder::new(Arc::new(Field::new(name, DataType::Int64, false)));
+    builder
+        .push(&(Arc::new(Int64Array::from_iter_values(1..=groups.count() as i64)) as ArrayRef))?;
+    let mut codes = Vec::new();
+    groups.codes().read(0..groups.rows(), &mut codes);
+    builder.finish()?.take(&codes)
+}
+
+/// A table with an id in the place of each list of columns, and the lookups of those ids.
+pub(super) struct Extraction {
+    pub table: Relation,
+    pub ids: Vec<String>,
+    pub lookups: Vec<Part>,
+}
+
+impl Extraction {
+    pub fn new(input: &Relation, lists: &[Vec<String>]) -> Result<Self> {
+        let mut columns: Vec<Option<Column>> = input.columns().iter().cloned().map(Some).collect();
+        let mut taken: HashSet<String> = input
+            .names()
+            .iter()
+            .map(|name| name.to_lowercase())
+            .collect();
+        let (mut ids, mut lookups, mut extracted) = (Vec::new(), Vec::new(), HashSet::default());
+        for list in lists.iter().filter(|list| !list.is_empty()) {
+            let positions = input.find_columns(list, "--extract")?;
+            if let Some(&twice) = positions
+                .iter()
+                .find(|&&position| !extracted.insert(position))
+            {
+                let cause = format!(
+                    "--extract: {} is in two lookups",
+                    quoted(input.column(twice).name())
+                );
+                return Err(Error::new(ErrorKind::Usage, cause).remedy("name each column once"));
+            }
+            let name = lookup_name(&input.names_of(&positions));
+            let groups = input.group_by(&positions);
+            let id = numbering(&untaken(&format!("{name}_id"), &mut taken), &groups)?;
+            let own = positions
+                .iter()
+                .map(|&position| input.column(position).clone());
+            let table = Relation::new(std::iter::once(id.clone()).chain(own).collect())?
+                .take(groups.first_rows())?;
+            ids.push(id.name().to_owned());
+            lookups.push(Part {
+                table,
+                key: vec![id.name().into()],
+                optional_key: Vec::new(),
+                name: Some(name),
+            });
+            positions
+                .iter()
+                .for_each(|&position| columns[position] = None);
+            columns[positions[0]] = Some(id);
+        }
+        Ok(Self {
+            table: Relation::new(columns.into_iter().flatten().collect())?,
+            ids,
+            lookups,
+        })
+    }
+}
+
+/// `species` for one column, `ship` for `ship_city` and `ship_region`, and else all their names.
+fn lookup_name(columns: &[String]) -> String {
+    let names: Vec<Name> = columns.iter().map(|column| Name::new(column)).collect();
+    match names[0].first_word() {
+        Some(word)
+            if names.len() > 1
+                && names[1..]
+                    .iter()
+                    .all(|name| name.shares_prefix_with(&names[0])) =>
+        {
+            word.into()
+        }
+        _ => columns.join("_"),
+    }
+}

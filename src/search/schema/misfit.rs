@@ -1,0 +1,156 @@
+//! The errors for data that does not fit its schema, each with the offending rows.
+
+use super::conflict::Conflict;
+use crate::table::Relation;
+use crate::text::{counted, listed, number, printable, quoted};
+use crate::{Error, ErrorKind};
+
+const MOST_COLUMNS: usize = 8;
+const MOST_ROWS: usize = 5;
+
+fn shown(value: Option<&str>) -> String {
+    value.map_or("null".into(), quoted)
+}
+
+fn equations(names: &[String], values: &[Option<String>]) -> String {
+    let equation = |(name, value): (&String, &Option<String>)| {
+        format!("{} = {}", printable(name), shown(value.as_deref()))
+    };
+    let more = if names.len() > MOST_COLUMNS {
+        ", …"
+    } else {
+        ""
+    };
+    Vec::from_iter(names.iter().zip(values).take(MOST_COLUMNS).map(equation)).join(", ") + more
+}
+
+fn misfit(cause: &str, lines: Vec<String>, remedy: &str) -> Error {
+    Error::new(
+        ErrorKind::Misfit,
+        format!("the data does not fit the schema: {cause}"),
+    )
+    .with_lines(lines)
+    .remedy(remedy)
+}
+
+pub(super) fn departures(conflicts: &[&Conflict], was_repair_asked_for: bool) -> Error {
+    let mut lines = Vec::new();
+    for conflict in conflicts.iter().take(MOST_COLUMNS) {
+        let (key, column) = (
+            listed(&conflict.key, MOST_COLUMNS),
+            quoted(&conflict.column),
+        );
+        lines.push(format!(
+            "{column} departs from {key} in {}",
+            counted(conflict.rows, "row")
+        ));
+        for found in conflict.examples.iter().take(MOST_ROWS) {
+            let (value, usual) = (shown(found.found.as_deref()), shown(found.usual.as_deref()));
+            let usually = if found.tie {
+                "in a tie with"
+            } else {
+                "usually"
+            };
+            lines.push(format!(
+                "  row {}: {} has {value}, {usually} {usual}",
+                number(found.first_row),
+                equations(&conflict.key, &found.key)
+            ));
+        }
+    }
+    let remedy = match was_repair_asked_for {
+        true => {
+            "that is more than may be repaired: raise --tolerance or --max-defect, or move the column to the table above"
+        }
+        false => {
+            "add --repair to give each key its usual value, or move the column to the table above"
+        }
+    };
+    let cause = format!(
+        "{} {} from a key",
+        counted(conflicts.len(), "column"),
+        if conflicts.len() == 1 {
+            "departs"
+        } else {
+            "depart"
+        }
+    );
+    misfit(&cause, lines, remedy)
+}
+
+/// The first rows in which `columns` have `values`.
+fn rows_with(table: &Relation, columns: &[usize], values: &[Option<String>]) -> Vec<String> {
+    let code = |(&column, value): (&usize, &Option<String>)| {
+        let column = table.column(column);
+        (
+            column.codes(),
+            (0..column.distinct() as u32).find(|&code| column.dictionary().show(code) == *value),
+        )
+    };
+    let wanted: Vec<_> = columns.iter().zip(values).map(code).collect();
+    let rows = (0..table.rows()).filter(|&row| {
+        wanted
+            .iter()
+            .all(|(codes, code)| Some(codes.get(row)) == *code)
+    });
+    let line = |row: usize| {
+        format!(
+            "row {}: {}",
+            number(row + 1),
+            equations(&table.names(), &Vec::from_iter(table.show_row(row)))
+        )
+    };
+    rows.take(MOST_ROWS).map(line).collect()
+}
+
+pub(super) fn lossy_join(
+    table: &Relation,
+    name: &str,
+    shared: &[usize],
+    values: &[Option<String>],
+) -> Error {
+    let (name, lines) = (quoted(name), rows_with(table, shared, values));
+    if shared.is_empty() {
+        let cause = format!(
+            "{name} shares no column with the other tables, and the data is not their product"
+        );
+        return misfit(
+            &cause,
+            lines,
+            "add its key to the columns of the table that refers to it",
+        );
+    }
+    let cause = format!(
+        "joining {name} back would give other rows where {}",
+        equations(&table.names_of(shared), values)
+    );
+    let remedy = match values
+        .iter()
+        .any(|value| value.as_deref().is_none_or(str::is_empty))
+    {
+        true => {
+            "rows with a blank key are never repaired: list the columns that vary in them in the table above too"
+        }
+        false => {
+            "move its columns to the table that they vary with, or let the tables share more columns"
+        }
+    };
+    misfit(&cause, lines, remedy)
+}
+
+pub(super) fn repeated_key(
+    table: &Relation,
+    name: &str,
+    key: &[usize],
+    values: &[Option<String>],
+    repeats: usize,
+) -> Error {
+    let cause = format!(
+        "the key of {} is repeated in {}, first where {}",
+        quoted(name),
+        counted(repeats, "row"),
+        equations(&table.names_of(key), values)
+    );
+    let remedy = "drop duplicate rows with --distinct; or keep them, by taking out the key or adding a table with rest = true";
+    misfit(&cause, rows_with(table, key, values), remedy)
+}
