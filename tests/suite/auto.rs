@@ -1,5 +1,9 @@
 //! `--auto` on planted join trees, on noise, and on the command line.
 
+pub mod cases;
+mod dirt;
+mod snowflakes;
+
 use fastrand::Rng;
 use tabdecomp::Options;
 

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use tabdecomp::arrow::array::{ArrayRef, DictionaryArray, Int32Array, RecordBatch, StringArray};
 use tabdecomp::{
-    Amount, ErrorKind, Fault, Folder, Format, GridOptions, JoinOptions, Options, Progress, Ragged,
-    ReadOptions, Reason, Table, VerifyOptions, WriteOptions, decompose, grid, join, verify,
+    Amount, ErrorKind, Fault, Folder, Format, GridOptions, Hint, JoinOptions, Options, Progress,
+    Ragged, ReadOptions, Reason, Table, VerifyOptions, WriteOptions, decompose, grid, join, verify,
 };
 
 use crate::harness::Scratch;
@@ -139,7 +139,10 @@ fn keys_joins_reasons_and_hints_are_data() {
         (&*pair[0].column, pair[0].value.as_deref()),
         ("tier", Some("gold"))
     );
-    assert_eq!(whole.hints().unwrap().len(), 1);
+    assert!(matches!(
+        whole.hints().unwrap()[..],
+        [Hint::Schema { .. }, Hint::FanOut { .. }]
+    ));
 
     let split = decompose(&table, &Options::new().shared(["CUSTOMER"])).unwrap();
     assert_eq!(

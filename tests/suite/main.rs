@@ -16,5 +16,6 @@ mod parquet_files;
 mod product;
 mod rebuild;
 mod saved_files;
+mod schema_file;
 mod split_command;
 mod terminal;

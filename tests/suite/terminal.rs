@@ -171,24 +171,3 @@ fn a_closed_pipe_ends_quietly() {
         );
     }
 }
-
-#[test]
-fn auto_points_out_a_total() {
-    let rows: String = (1..9)
-        .map(|n| format!("{n},S{0},T{0},{n}\n", n % 2))
-        .collect();
-    let scratch = Scratch::with(format!("order,shop,town,qty\n{rows}Total,,,36\n"));
-    scratch
-        .run("in.csv --auto")
-        .ok()
-        .notes("looks like a total");
-    assert_eq!(
-        scratch
-            .run("in.csv --auto --skip-last 1")
-            .ok()
-            .err
-            .matches("total")
-            .count(),
-        0
-    );
-}

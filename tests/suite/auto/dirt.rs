@@ -1,0 +1,147 @@
+//! What is dirt and what is not, and the limits on repairing it.
+
+use serde_json::json;
+
+use super::cases::tables;
+use crate::harness::Scratch;
+
+const NAMES: [&str; 8] = [
+    "Walnut desk",
+    "Brass lamp",
+    "Wool rug",
+    "Oak stool",
+    "Linen throw",
+    "Clay vase",
+    "Steel shelf",
+    "Cork board",
+];
+
+/// 400 sales of 8 products. `change` may edit each row's product id, name and price.
+fn sales(change: impl Fn(usize, &mut [String; 3])) -> Scratch {
+    let row = |n: usize| {
+        let product = n % 8;
+        let mut cells = [
+            format!("{}", 5010 + 10 * product),
+            NAMES[product].into(),
+            format!("{}.50", 12 + 7 * product),
+        ];
+        change(n, &mut cells);
+        format!("{n},{},{}\n", n * 7 % 13, cells.join(","))
+    };
+    Scratch::with(
+        "sale_id,units,product_id,product_name,price\n".to_owned()
+            + &(0..400).map(row).collect::<String>(),
+    )
+}
+
+fn misspell(n: usize, cells: &mut [String; 3]) {
+    if n % 100 == 9 {
+        cells[1].replace_range(2..3, "x");
+    }
+}
+
+#[test]
+fn a_price_that_really_varies_is_not_dirt() {
+    let rises = sales(|n, cells| {
+        misspell(n, cells);
+        if n > 320 && n % 8 == 0 {
+            cells[2] = "13.50".into();
+        }
+    });
+    let discounts = sales(|n, cells| {
+        misspell(n, cells);
+        if n % 50 == 3 {
+            cells[2] = format!("{}.{}9", n % 9, n % 7);
+        }
+    });
+    for scratch in [rises, discounts] {
+        let run = scratch.round_trip("--auto --repair").0;
+        assert_eq!(
+            tables(&run),
+            [
+                "product_id -> product_name",
+                "sale_id -> units,product_id,price"
+            ]
+        );
+        assert_eq!(run.json()["extra"]["rows"], 4);
+    }
+}
+
+#[test]
+fn a_typo_in_a_key_is_mended_but_a_rare_key_is_not() {
+    let scratch = sales(|n, cells| match n {
+        17 => cells[0] = "5O20".into(),
+        18 => *cells = ["5031", "Wool mat", "26.50"].map(String::from),
+        _ => {}
+    });
+    let run = scratch.round_trip("--auto --repair").0;
+    assert_eq!(run.components()[1], "product_id,product_name,price:9");
+    assert_eq!(
+        scratch.run("join out --repaired").ok().out,
+        scratch.read("in.csv").replace("5O20", "5020")
+    );
+}
+
+#[test]
+fn rows_with_a_blank_key_are_never_repaired() {
+    let scratch = sales(|n, cells| {
+        misspell(n, cells);
+        if n % 40 == 0 {
+            *cells = [
+                "",
+                if n == 0 { "Gift wrap" } else { "Postage" },
+                if n == 0 { "2.00" } else { "4.90" },
+            ]
+            .map(String::from);
+        }
+    });
+    let run = scratch
+        .round_trip("--auto --repair")
+        .0
+        .notes("in both tables");
+    assert_eq!(
+        tables(&run),
+        [
+            "product_id -> product_name,price",
+            "sale_id -> units,product_id,product_name,price"
+        ]
+    );
+    assert_eq!(run.json()["extra"]["rows"], 4);
+    scratch
+        .run("join out --repaired")
+        .ok()
+        .says(",,Gift wrap,2.00");
+}
+
+#[test]
+fn tolerance_and_max_defect_limit_a_repair() {
+    let scratch = sales(misspell);
+    for (options, is_repaired) in [
+        ("--repair --tolerance 3", false),
+        ("--repair --tolerance 1%", true),
+        ("--max-defect 7", false),
+        ("--max-defect 8", true),
+    ] {
+        let manifest = scratch.round_trip(&format!("--auto {options}")).0.json();
+        assert_eq!(
+            manifest["conflicts"][0]["repaired"],
+            json!(is_repaired),
+            "{options}"
+        );
+        assert_eq!(manifest["missing"].is_null(), !is_repaired);
+    }
+    scratch.run("in.csv --repair").fails_with(&["--auto"]);
+}
+
+#[test]
+fn a_tie_takes_the_first_value_and_says_so() {
+    let scratch = sales(|n, cells| match n {
+        0 => *cells = ["7000", "Teak bench", "80.50"].map(String::from),
+        8 => *cells = ["7000", "Teak banch", "80.50"].map(String::from),
+        _ => {}
+    });
+    scratch
+        .run("in.csv --auto --repair")
+        .ok()
+        .says("\"Teak banch\", in a tie with \"Teak bench\"");
+}
