@@ -1,11 +1,14 @@
 //! The library's public face for tables: thin wrappers that keep the inner types free to change.
 
 mod decomposition;
+mod export;
 mod folder;
 mod grid;
 mod table;
 
 pub use decomposition::{Decomposition, decompose};
+#[allow(unused_imports, reason = "the exports are still to come")]
+pub use export::*;
 pub use folder::{Folder, VerifyOptions, join, verify};
 pub use grid::*;
 pub use table::{Table, read_text};

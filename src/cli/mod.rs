@@ -4,6 +4,7 @@ mod algorithm;
 mod args;
 mod bar;
 mod console;
+mod export;
 mod failure;
 mod formula;
 mod grid;

@@ -6,6 +6,7 @@ mod model;
 mod auto;
 mod bad_input;
 mod defect;
+mod exports;
 mod formulas;
 mod fuzz;
 mod grid;

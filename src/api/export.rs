@@ -1,0 +1,1 @@
+//! The exports: a database, a workbook and a page.

@@ -1,0 +1,1 @@
+//! The options that also write a database, a workbook or a page.

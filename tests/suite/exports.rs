@@ -1,0 +1,1 @@
+//! The database, the workbook and the page.
