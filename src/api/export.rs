@@ -1,1 +1,1 @@
-//! The exports: a database, a workbook and a page.
+//! Writing a result as a database, a workbook or a page.

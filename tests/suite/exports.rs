@@ -1,1 +1,1 @@
-//! The database, the workbook and the page.
+//! `--sqlite`, `load.sql`, `--xlsx` and `--report`.
