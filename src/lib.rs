@@ -58,5 +58,6 @@ pub use read::{Format, Ragged, ReadOptions};
 pub use rebuild::{Difference, Fault, JoinOptions, Verdict};
 pub use search::{
     Amount, Cell, Conflict, Departure, Design, Hint, InflatedSum, Options, Reason, SchemaTable,
+    Union,
 };
 pub use write::{Axis, Entry, GridReport, JoinEntry, Manifest, WriteOptions};

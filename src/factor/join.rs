@@ -2,32 +2,19 @@
 //!
 //! 1. Along each edge of the join tree, list the child's rows by key, and give each parent row its key.
 //! 2. From the leaves up, count the joined rows under each row, and drop the rows that have none.
-//! 3. Step through the combinations like an odometer, skipping `missing`; then add `extra`.
+//! 3. Step through the combinations like an odometer, skipping `missing` and the rows that an
+//!    earlier block of a union has given; then add `extra`.
 //!
 //! Invariant: only the components are in memory, never their join.
 
 use indexmap::IndexMap;
 
+use super::odometer::{Level, Odometer};
+use super::overlap::{Membership, is_first};
 use super::tree::Link;
 use crate::table::{ABSENT, Batch, Dictionary, Members, Relation, RowIndex, Stream, batch_rows};
 use crate::text::quoted;
 use crate::{Error, ErrorKind, Result};
-
-/// One component, in the order of the tree.
-struct Level {
-    table: Relation,
-    parent: usize,
-    /// For each row of the parent, which of `rows_by_key` it meets.
-    key_of_parent_row: Vec<u32>,
-    rows_by_key: Members,
-}
-
-impl Level {
-    fn rows_under(&self, parent_row: u32) -> &[u32] {
-        self.rows_by_key
-            .of(self.key_of_parent_row[parent_row as usize] as usize)
-    }
-}
 
 /// The rows still to be taken out of the join.
 struct Missing {
@@ -43,6 +30,8 @@ pub(crate) struct Join {
     sources: Vec<(usize, usize)>,
     dictionaries: Vec<Dictionary>,
     joined_rows: u64,
+    /// One for each level if the parts are a union whose blocks overlap, and otherwise none.
+    overlap: Vec<Membership>,
     missing: Option<Missing>,
     missing_rows: u64,
     extra: Batch,
@@ -91,10 +80,38 @@ impl Join {
             sources,
             dictionaries,
             joined_rows,
+            overlap: Vec::new(),
             missing,
             missing_rows,
             extra: extra_codes,
         })
+    }
+
+    /// Gives a row once, however many values of `column`, which every part has, it joins with.
+    ///
+    /// That takes a pass to count the rows. A join that is sure to have more than `most_rows` is
+    /// spared it, and stays as it is.
+    pub fn unite_blocks(&mut self, column: &str, most_rows: u64) -> Result<()> {
+        let position =
+            |table: &Relation| Ok::<_, Error>(table.find_columns(&[column.into()], "join")?[0]);
+        let root = &self.levels[0].table;
+        let blocks = root.column(position(root)?).dictionary();
+        if self.joined_rows / blocks.len().max(1) as u64 > most_rows {
+            return Ok(());
+        }
+        let membership = |Level { table, .. }: &Level| {
+            let column = position(table)?;
+            let (_, numbers) = unite(blocks, table.column(column).dictionary())?;
+            Ok(Membership::new(table, column, &numbers))
+        };
+        self.overlap = self.levels.iter().map(membership).collect::<Result<_>>()?;
+        let mut odometer = Odometer::new(&self.levels, self.joined_rows);
+        self.joined_rows = 0;
+        while !odometer.is_done {
+            self.joined_rows += u64::from(is_first(&self.overlap, &odometer.rows));
+            odometer.advance(&self.levels);
+        }
+        Ok(())
     }
 
     /// Leaves the join of the components alone.
@@ -129,7 +146,10 @@ impl Join {
         });
         let mut odometer = Odometer::new(&self.levels, self.joined_rows);
         let joined = std::iter::from_fn(move || {
-            let rows = odometer.next_rows(&self.levels, step)?;
+            let rows = match &self.overlap[..] {
+                [] => odometer.next_rows(&self.levels, step, |_| true),
+                overlap => odometer.next_rows(&self.levels, step, |rows| is_first(overlap, rows)),
+            }?;
             let gather = |&(level, position): &(usize, usize)| {
                 self.levels[level]
                     .table
@@ -271,65 +291,5 @@ impl Missing {
             let mut kept = kept.iter();
             codes.retain(|_| kept.next() == Some(&true));
         }
-    }
-}
-
-/// The current row of each level, and its position among the rows under its parent's.
-struct Odometer {
-    rows: Vec<u32>,
-    positions: Vec<usize>,
-    is_done: bool,
-}
-
-impl Odometer {
-    fn new(levels: &[Level], joined_rows: u64) -> Self {
-        let mut odometer = Self {
-            rows: vec![0; levels.len()],
-            positions: vec![0; levels.len()],
-            is_done: joined_rows == 0,
-        };
-        if !odometer.is_done {
-            odometer.rewind(levels, 0);
-        }
-        odometer
-    }
-
-    fn choices<'a>(&self, levels: &'a [Level], level: usize) -> &'a [u32] {
-        levels[level].rows_under(if level == 0 {
-            0
-        } else {
-            self.rows[levels[level].parent]
-        })
-    }
-
-    fn rewind(&mut self, levels: &[Level], from: usize) {
-        for level in from..levels.len() {
-            self.positions[level] = 0;
-            self.rows[level] = self.choices(levels, level)[0];
-        }
-    }
-
-    fn advance(&mut self, levels: &[Level]) {
-        for level in (0..levels.len()).rev() {
-            self.positions[level] += 1;
-            if let Some(&row) = self.choices(levels, level).get(self.positions[level]) {
-                self.rows[level] = row;
-                return self.rewind(levels, level + 1);
-            }
-        }
-        self.is_done = true;
-    }
-
-    /// Up to `most` joined rows, as row numbers by level.
-    fn next_rows(&mut self, levels: &[Level], most: usize) -> Option<Vec<Vec<u32>>> {
-        let mut by_level = vec![Vec::with_capacity(most); levels.len()];
-        while !self.is_done && by_level[0].len() < most {
-            by_level
-                .iter_mut()
-                .zip(&self.rows)
-                .for_each(|(rows, &row)| rows.push(row));
-            self.advance(levels);
-        }
-        (!by_level[0].is_empty()).then_some(by_level)
     }
 }

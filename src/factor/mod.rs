@@ -13,6 +13,8 @@ mod finest;
 mod given;
 mod join;
 mod lattice;
+mod odometer;
+mod overlap;
 mod partition;
 mod tree;
 mod weigh;

@@ -29,6 +29,11 @@ pub(crate) struct Contents {
     pub style: ParquetStyle,
 }
 
+/// The longest join that is worth comparing with `rows`. An edit can make one astronomically long.
+pub(super) fn longest_plausible(rows: u64) -> u64 {
+    rows.saturating_add(1 << 16).saturating_mul(16)
+}
+
 fn damaged(path: &Path, cause: impl Into<String>) -> Error {
     Error::new(ErrorKind::Folder, cause)
         .in_file(path)
@@ -178,8 +183,12 @@ impl Folder {
             manifest.missing.as_ref().and(defect.first()),
             manifest.extra.as_ref().and(defect.last()),
         );
-        let join = Join::new(&manifest.columns, parts, &self.links, missing, extra)
+        let mut join = Join::new(&manifest.columns, parts, &self.links, missing, extra)
             .map_err(|error| error.in_file(&self.path))?;
+        if let Some(column) = manifest.overlapping_blocks() {
+            join.unite_blocks(column, longest_plausible(manifest.rows))
+                .map_err(|error| error.in_file(&self.path))?;
+        }
 
         let mut origin = loaded[0].origin.clone();
         origin.parquet_types = loaded
@@ -302,6 +311,13 @@ fn parse_manifest(text: &[u8], path: &Path) -> Result<(Manifest, Vec<Link>)> {
         .is_some_and(|csv| !u8::try_from(csv.delimiter).is_ok_and(ReadOptions::is_delimiter))
     {
         return inconsistent("its delimiter cannot be one");
+    }
+    if let Some(union) = &manifest.union {
+        let has_it = |entry: &Entry| entry.columns.contains(&union.column);
+        if manifest.generated != [union.column.as_str()] || !manifest.components.iter().all(has_it)
+        {
+            return inconsistent("the blocks of its union are not numbered in every table");
+        }
     }
     let shape = |entry: &Entry| Shape {
         columns: entry.columns.clone(),

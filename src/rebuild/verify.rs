@@ -4,7 +4,7 @@
 
 use rayon::prelude::*;
 
-use super::folder::Folder;
+use super::folder::{Folder, longest_plausible};
 use super::verdict::{Difference, Fault, Verdict};
 use crate::Result;
 use crate::progress::Progress;
@@ -50,8 +50,7 @@ pub(crate) fn verify(
             input: ours.plain_type().to_string(),
             folder: theirs.plain_type().to_string(),
         });
-    } else if stream.rows > 16 * (table.rows() as u64 + (1 << 16)) {
-        // An edit can make the join astronomically long.
+    } else if stream.rows > longest_plausible(table.rows() as u64) {
         verdict.faults.push(Fault::TooLong {
             joined: stream.rows,
             input: table.rows() as u64,

@@ -1,6 +1,7 @@
 //! From a table and options to its components.
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::options::Options;
 use super::schema::Conflict;
@@ -11,6 +12,18 @@ use crate::factor::{Link, Part, Piece, factor, links};
 use crate::table::Relation;
 use crate::text::{counted, quoted};
 use crate::{Error, ErrorKind, Result};
+
+/// How components hold a union of Cartesian products: each has a column with the block's number.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Union {
+    /// That column, which is generated.
+    pub column: String,
+    /// The number of blocks.
+    pub blocks: u64,
+    /// Whether several blocks hold the same row, which the table then has once.
+    pub overlapping: bool,
+}
 
 /// Invariant: `table` is the natural join of `parts`, less `missing`, plus `extra`.
 #[derive(Clone, Debug)]
@@ -24,6 +37,8 @@ pub(crate) struct Split {
     pub extra: Option<Relation>,
     /// The columns of the parts that the join drops.
     pub generated: Vec<String>,
+    /// If its blocks overlap, the join gives each row once.
+    pub union: Option<Union>,
     pub conflicts: Vec<Conflict>,
     /// What was dropped, and what a search did not try.
     pub notes: Vec<String>,
@@ -38,6 +53,11 @@ impl Split {
             .chain(&self.extra)
             .map(Relation::cells)
             .sum()
+    }
+
+    /// Whether the join gives some rows more often than the table has them.
+    pub fn overlaps(&self) -> bool {
+        self.union.as_ref().is_some_and(|union| union.overlapping)
     }
 
     /// The order in which the parts join.
@@ -163,6 +183,7 @@ fn split(input: &Relation, options: &Options) -> Result<Split> {
         extra: None,
         conflicts: Vec::new(),
         generated: Vec::new(),
+        union: None,
         notes,
     };
     if options.wants_schema() {

@@ -12,6 +12,7 @@ mod schema;
 mod total;
 mod work;
 
+pub use decompose::Union;
 pub(crate) use decompose::{Split, decompose, prepare};
 pub use design::Design;
 pub(crate) use hint::hints;

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use crate::read::{Format, ReadOptions, RecordedReading, is_default};
-use crate::search::{Conflict, Options};
+use crate::search::{Conflict, Options, Union};
 
 /// A folder has the first version unless it needs more, so that older releases can open it.
 pub(crate) const FIRST_VERSION: u64 = 1;
@@ -33,6 +33,9 @@ pub struct Manifest {
     /// The columns of the components that the table lacks, and the join drops.
     #[serde(default)]
     pub generated: Vec<String>,
+    /// How the components hold a union of products, if they do.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub union: Option<Union>,
     /// The columns that depart from their keys, each with a few examples.
     #[serde(default)]
     pub conflicts: Vec<Conflict>,
@@ -139,6 +142,12 @@ impl Manifest {
             .iter()
             .chain(&self.missing)
             .chain(&self.extra)
+    }
+
+    /// The column that numbers the blocks of a union, if the join must give their common rows once.
+    pub(crate) fn overlapping_blocks(&self) -> Option<&str> {
+        let union = self.union.as_ref()?;
+        union.overlapping.then_some(&union.column)
     }
 
     /// As `manifest.json` holds it, without the last line break.

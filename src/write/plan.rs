@@ -102,6 +102,7 @@ impl<'a> Plan<'a> {
                 NEWEST_VERSION
             },
             generated: split.generated.clone(),
+            union: split.union.clone(),
             columns: split.table.names(),
             rows: split.table.rows() as u64,
             csv: (format == Format::Csv).then(|| CsvEntry {

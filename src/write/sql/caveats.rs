@@ -18,8 +18,8 @@ use crate::text::quoted;
 const WIDE_INTERVAL: DataType = DataType::Interval(IntervalUnit::MonthDayNano);
 
 pub(in crate::write) fn caveats(split: &Split, links: &[Link]) -> Vec<String> {
-    // Taking out the missing rows compares every column.
-    let compares_all = split.missing.is_some();
+    // Taking out the missing rows, or those that blocks have in common, compares every column.
+    let compares_all = split.missing.is_some() || split.overlaps();
     let is_compared = |column: &&Column| {
         compares_all
             || links

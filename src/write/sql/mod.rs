@@ -100,8 +100,9 @@ pub(super) fn rebuild_query(manifest: &Manifest, links: &[Link], tables: &[Relat
         .zip(&manifest.columns)
         .map(|(owner, name)| format!("  {owner} AS {}", identifier(name)))
         .collect();
+    let distinct = manifest.overlapping_blocks().map_or("", |_| " DISTINCT");
     let mut query = format!(
-        "-- Rebuilds the table. Run it with DuckDB from inside this folder.\nSELECT\n{}\n{from}",
+        "-- Rebuilds the table. Run it with DuckDB from inside this folder.\nSELECT{distinct}\n{}\n{from}",
         selected.join(",\n")
     );
     let operators = [
