@@ -52,7 +52,14 @@ pub(super) fn show(
     };
     previews(result, manifest, limit, console)?;
     if let Some(out) = &args.output.out {
-        let files = counted(manifest.entries().count(), "table");
+        let files = counted(
+            if tables.is_empty() {
+                manifest.entries().count()
+            } else {
+                tables.len()
+            },
+            "table",
+        );
         console.print(&format!(
             "\nWrote {files} to {}",
             printable(&out.display().to_string())

@@ -88,7 +88,7 @@ impl Layout {
         }
     }
 
-    /// Every column has at least one, since some base holds it.
+    /// There is one for each owner that can hold the column, and as many again for a key.
     pub fn choices(&self, evidence: &Evidence, owners: &[Owner], column: usize) -> Vec<Choice> {
         let claims: Vec<_> = (0..owners.len())
             .filter_map(|index| Some((index, owners[index].claim(column)?)))
@@ -165,6 +165,7 @@ fn kinship(evidence: &Evidence, owner: &Owner, column: usize) -> f64 {
     let dirty_rows = 2.0 * evidence.leniency.dirt * table.rows() as f64;
     let is_blank_alike = keys()
         .map(blank_rows)
+        .filter(|&rows| rows > 2.0 * dirty_rows)
         .any(|rows| (blank_rows(column) - rows).abs() < (0.02 * rows + dirty_rows).min(0.5 * rows));
     likeness.fold(0.0, f64::max) + if is_blank_alike { 1.5 } else { 0.0 }
 }

@@ -5,7 +5,8 @@
 //! 3. Sort the departures into misspellings, near misses and real differences.
 //!
 //! Misspellings are dirt. Near misses are dirt as far as the table's misspellings predict them.
-//! The rest must be few beside the rows that could depart, and in a measurement far fewer.
+//! The rest must be few beside the rows that could depart, and in a measurement far fewer. A number
+//! or a flag that a key holds again and again has changed, and is no dirt at all.
 
 use foldhash::{HashMap, HashSet};
 
@@ -46,6 +47,8 @@ pub(super) struct Dependency {
     /// Minus the logarithm of the chance that a shuffled column follows the key.
     surprise: f64,
     is_measurement: bool,
+    /// Numeric, and no identifier.
+    is_number: bool,
     /// Whether some key holds a second value again and again.
     has_lasting_change: bool,
 }
@@ -121,6 +124,7 @@ impl Dependency {
             departing: votes.departing.len(),
             varies_without_key: votes.departing_without_key > 0,
             repeats: key.repeats(),
+            is_number: profile.is_numeric && profile.kind != Kind::Identifier,
             is_measurement: profile.kind == Kind::Measurement,
             ..Self::default()
         };
@@ -284,8 +288,9 @@ impl Dependency {
         let allowed =
             (leniency.share * could_depart).max(if could_depart >= 4.0 { 1.0 } else { 0.0 });
         let is_common = values.rows > leniency.share / RARER_MEASUREMENT * self.could_depart;
+        let has_changed = self.has_lasting_change && (self.is_number || self.values <= 2);
         let really_varies =
-            self.is_measurement && values.rows > 0.0 && (self.has_lasting_change || is_common);
+            values.rows > 0.0 && (has_changed || (self.is_measurement && is_common));
         if departing > allowed || really_varies {
             return None;
         }

@@ -283,7 +283,10 @@ impl<'a> Entities<'a> {
                 evidence: inherited.map_or(0.0, |claim| claim.evidence) + own,
                 own,
                 is_telling: 2 * found.values >= candidate.values,
-                repeats: found.filled_keys.saturating_sub(found.values),
+                repeats: found
+                    .filled_keys
+                    .min(candidate.values)
+                    .saturating_sub(found.values),
                 varies_without_key: found.varies_without_key,
                 fills_blanks: found.blanks.rows > 0.0,
                 is_dirty: found.departing > 0 || found.varies_without_key,
@@ -394,6 +397,10 @@ impl<'a> Entities<'a> {
         let is_inside_entity = !self.owners[parent].is_branch();
         let telling = |(&other, found): (&usize, &Dependency)| {
             let weight = found.evidence(repeats, evidence.leniency)? - CHANCE;
+            // Small numbers may be a count or an age, which many things nearly follow.
+            if kind == Kind::Serial && !found.is_only_dirty(evidence.leniency) {
+                return None;
+            }
             let is_formula =
                 || !is_named && !self.is_eager && is_computed(table, profiles, column, other);
             (weight > 0.0

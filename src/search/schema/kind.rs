@@ -10,6 +10,9 @@ use crate::table::{Column, Relation};
 
 const SAMPLE: usize = 96;
 
+/// More times of day than this are measured, and no timetable.
+const MOST_TIME_SLOTS: usize = 300;
+
 /// What programs write for "no value".
 const PLACEHOLDERS: &[&str] = &[
     "", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "NaN", "nan", "\\N",
@@ -98,6 +101,7 @@ impl Profile {
             Meaning::Code => Kind::NamedCode,
             Meaning::Contact => Kind::Contact,
             _ if is_date => Kind::Date,
+            _ if column.distinct() > MOST_TIME_SLOTS && mostly(&is_duration) => Kind::Measurement,
             Meaning::Calendar => Kind::CalendarPart,
             Meaning::Amount | Meaning::Rate if is_numeric => Kind::Measurement,
             _ if is_numeric => kind_of_whole_numbers(&values, column.distinct()),
@@ -133,6 +137,13 @@ impl Profile {
     pub fn is_blank(&self, code: u32) -> bool {
         self.blanks.contains(&code)
     }
+}
+
+fn is_duration(text: &str) -> bool {
+    text.contains(':')
+        && text
+            .chars()
+            .all(|c| c.is_ascii_digit() || ":.+".contains(c))
 }
 
 fn kind_of_whole_numbers(values: &[String], distinct: usize) -> Kind {

@@ -42,7 +42,7 @@ pub(super) use self::declared::split_by;
 use self::draft::Draft;
 use self::generated::Extraction;
 use self::mend::Mender;
-use self::outcome::{Schema, allowance};
+use self::outcome::{DEFAULT_TOLERANCE, Schema, allowance};
 use self::propose::Search;
 pub use self::sums::InflatedSum;
 pub(crate) use self::sums::inflated_sums;
@@ -51,9 +51,6 @@ use super::work::Work;
 use crate::Result;
 use crate::factor::{Outline, factor, split_into};
 use crate::table::Relation;
-
-/// The percentage of rows in which a column may depart from its key.
-const DEFAULT_TOLERANCE: f64 = 5.0;
 
 pub(super) fn find(table: &Relation, options: &Options) -> Result<Schema> {
     let budget = |base, passes| {

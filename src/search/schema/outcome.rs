@@ -7,6 +7,9 @@ use crate::factor::Part;
 use crate::search::{Amount, Options};
 use crate::table::{Column, Relation};
 
+/// The percentage of rows in which a column may depart from its key.
+pub(super) const DEFAULT_TOLERANCE: f64 = 5.0;
+
 /// Invariant: the input is the join of `parts` without the `generated` columns, less `missing`, plus `extra`.
 pub(crate) struct Schema {
     pub parts: Vec<Part>,

@@ -16,6 +16,9 @@ const BEAM: usize = 96;
 /// Tables tend to end, not to start, with their constants. This decides nothing but such ties.
 const NUDGE: f64 = 0.05;
 
+/// Leaving a dependency unused is the worse mistake, so an export must explain the order with room to spare.
+const CREDIT_FOR_ORDER: f64 = 2.0 / 3.0;
+
 #[derive(Clone, Default)]
 struct Path {
     cost: f64,
@@ -39,7 +42,7 @@ pub(super) fn place(evidence: &Evidence, owners: &[Owner]) -> Placement {
     );
     // The lesser, so that an order is believed only for the tables that it really shows.
     let naming = naming(&loose, owners.len()).min(naming(&strict, owners.len()));
-    let is_export = strict_cost < loose_cost + naming;
+    let is_export = strict_cost < loose_cost + CREDIT_FOR_ORDER * naming;
     Placement {
         choices: match is_export {
             true => strict,

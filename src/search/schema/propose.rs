@@ -6,6 +6,7 @@ use super::evidence::Evidence;
 use super::fan_out::FanOuts;
 use super::first_rows::filled_only_at_first;
 use super::kind::{Kind, Profile};
+use super::outcome::DEFAULT_TOLERANCE;
 use super::owners::place;
 use super::wide_keys::WideKeys;
 use crate::Result;
@@ -77,7 +78,7 @@ impl Search<'_> {
         self.options
             .tolerance
             .map_or(0.0, of)
-            .clamp(super::DEFAULT_TOLERANCE / 100.0, 0.5)
+            .clamp(DEFAULT_TOLERANCE / 100.0, 0.5)
     }
 
     fn propose_for_factor(
@@ -125,7 +126,13 @@ impl Search<'_> {
                 bases.clear();
             }
         }
-        let owners = Entities::find(&evidence, bases, shared, is_eager);
+        let mut owners = Entities::find(&evidence, bases, shared, is_eager);
+        // A dirty column may fit none of the branches.
+        if !(0..table.width())
+            .all(|column| owners.iter().any(|owner| owner.claim(column).is_some()))
+        {
+            owners = Entities::find(&evidence, Vec::new(), shared, is_eager);
+        }
         let placement = place(&evidence, &owners);
         let drafts = from_placement(&evidence, &owners, &placement);
 

@@ -89,14 +89,13 @@ fn is_money(column: &Column) -> bool {
 fn sum(column: &Column) -> (f64, usize) {
     let (mut total, mut decimals) = (0.0, 0);
     for (code, &rows) in (0..).zip(column.groups().sizes()) {
-        if let Some(number) = quantity_in(&text_of(column, code)) {
+        let text = text_of(column, code);
+        if let Some(number) = quantity_in(&text) {
             total += number * f64::from(rows);
-            decimals = decimals.max(
-                number
-                    .to_string()
-                    .split_once('.')
-                    .map_or(0, |(_, digits)| digits.len()),
-            );
+            let fraction = text
+                .rsplit_once(['.', ','])
+                .map_or("", |(_, fraction)| fraction);
+            decimals = decimals.max(fraction.bytes().take_while(u8::is_ascii_digit).count());
         }
     }
     (total, decimals)
