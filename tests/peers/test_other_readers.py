@@ -75,6 +75,8 @@ def test_parquet_with_null_in_a_shared_column(tmp_path, keys):
     [
         ("sales", ["--auto"]),
         ("customers", ["--auto"]),
+        ("orders", ["--auto", "--repair"]),
+        ("orders", ["--auto", "--repair", "--extract", "category", "--extract", "ordered,shipping"]),
         ("sweep", ["--max-defect", "3"]),
     ],
 )

@@ -164,6 +164,54 @@ fn any_small_table_survives_the_search() {
 }
 
 #[test]
+fn any_dirty_join_is_exact_and_its_keys_identify_its_rows() {
+    for_seeds(150, |random| {
+        let (keys, rows) = (random.u32(2..9), random.usize(4..40));
+        let mut parts = vec![entity(random, "hub_id", keys), entity(random, "item_id", 4)];
+        for branch in ["a", "b"].into_iter().take(random.usize(1..3)) {
+            let values = random.u32(2..9);
+            let mut many = Model::random(random, branch, 2, rows, values);
+            refer(random, &mut many, "hub_id", keys);
+            parts.push(many);
+        }
+        refer(random, &mut parts[2], "item_id", 4);
+        let mut flat = Model::join_all(parts).shuffled(random);
+        for _ in 0..random.usize(..4).min(flat.rows.len()) {
+            let (row, column) = (
+                random.usize(..flat.rows.len()),
+                random.usize(..flat.names.len()),
+            );
+            flat.rows[row][column] = random.u32(..3);
+        }
+        let options = Options::new()
+            .auto(true)
+            .repair(random.bool())
+            .max_key(random.usize(1..4));
+        let options = match random.u8(..4) {
+            0 => options.shared(flat.names.iter().take(random.usize(1..3))),
+            1 => options.tolerance("40%".parse().unwrap()),
+            _ => options,
+        };
+        let result = flat.decompose(&options);
+        for (index, table) in result
+            .components()
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| !result.key(*index).is_empty())
+        {
+            assert_eq!(
+                Model::of(table)
+                    .project(result.key(index))
+                    .distinct()
+                    .rows
+                    .len(),
+                table.num_rows()
+            );
+        }
+    });
+}
+
+#[test]
 fn lookups_are_keyed_and_named_as_a_person_would() {
     let scratch = Scratch::new();
     let run = scratch.run("data/sales.csv --auto --out out --json").ok();

@@ -26,6 +26,19 @@ fn folders_of_format_version_1_open_whole() {
 }
 
 #[test]
+fn a_folder_with_generated_columns_opens_whole() {
+    let (root, scratch) = (project_path("tests/formats/v2"), Scratch::new());
+    scratch.copy_in(&root.join("generated"), "out");
+    let table = std::fs::read_to_string(root.join("generated.csv")).unwrap();
+    scratch.pipe("verify - out", table.as_bytes()).ok();
+    assert_eq!(
+        parse_csv(&scratch.run("join out").ok().out),
+        parse_csv(&table)
+    );
+    assert!(!scratch.run("join out --repaired").ok().out.contains("Prak"));
+}
+
+#[test]
 fn a_manifest_needs_only_its_core_fields() {
     let scratch = Scratch::with(SQUARE);
     scratch.write("out/a.csv", "a\n1\n2\n");
