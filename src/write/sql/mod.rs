@@ -16,7 +16,7 @@ use crate::table::{Column, Relation};
 /// DuckDB's own limit on a line of CSV, unless it is told a larger one.
 const DEFAULT_LINE_BYTES: usize = 2_000_000;
 
-fn literal(text: &str) -> String {
+pub(super) fn literal(text: &str) -> String {
     format!("'{}'", text.replace('\'', "''"))
 }
 
@@ -119,7 +119,12 @@ pub(super) fn rebuild_query(manifest: &Manifest, links: &[Link], tables: &[Relat
     format!("{};\n", query.trim_end())
 }
 
-fn source(manifest: &Manifest, entry: &Entry, table: &Relation, inner_names: &[String]) -> String {
+pub(super) fn source(
+    manifest: &Manifest,
+    entry: &Entry,
+    table: &Relation,
+    inner_names: &[String],
+) -> String {
     let Some(csv) = &manifest.csv else {
         return format!(
             "read_parquet({}, hive_partitioning = false)",
