@@ -144,6 +144,12 @@ fn adopt_foreign_key(evidence: &Evidence, drafts: &mut [Draft], index: usize) {
     let Some(parent) = holders(drafts, index).next() else {
         return;
     };
+    // Text is a reference too where nothing but its values spoke for the key.
+    let worst = if evidence.profiles[key].kind <= Kind::NamedCode {
+        Kind::Code
+    } else {
+        Kind::Label
+    };
     let is_twin = |&column: &usize| {
         let is_reference = || {
             evidence.profiles[column].kind != Kind::Identifier
@@ -151,7 +157,7 @@ fn adopt_foreign_key(evidence: &Evidence, drafts: &mut [Draft], index: usize) {
         };
         column < key
             && is_reference()
-            && evidence.profiles[column].kind <= Kind::Code
+            && evidence.profiles[column].kind <= worst
             && table.column(column).distinct() > 1
             && table.column(column).codes() == table.column(key).codes()
     };

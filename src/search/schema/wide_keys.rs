@@ -195,7 +195,7 @@ impl WideKeys<'_> {
             .map(|pair| (pair[0], pair[1]));
         let repeats = sample.total() - sample.groups();
         let pairs: Vec<(u32, u32)> = pairs.step_by((repeats / 192) | 1).collect();
-        if repeats < (sample.total() / 4).min(64) {
+        if repeats < (sample.total() / 8).min(64) {
             return Some(None);
         }
         let mut steps = 0;
@@ -290,7 +290,7 @@ impl WideKeys<'_> {
             .iter()
             .filter(|column| column.distinct() > 1)
             .count();
-        let is_lookup = key.repeats() >= key.count
+        let is_lookup = key.repeats() * dependents.len() >= key.count
             && columns.len() + dependents.len() < varying
             && self.is_convincing(scope, columns, &dependents);
         is_lookup.then(|| {
