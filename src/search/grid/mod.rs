@@ -11,6 +11,7 @@ mod figures;
 mod gaps;
 mod lists;
 mod names;
+mod rank;
 mod request;
 mod scale;
 mod search;

@@ -8,8 +8,8 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use super::bounds::{Bounds, combinations};
+use super::rank::{Kind, rank};
 use crate::search::options::Amount;
-use crate::search::profile::{Kind, rank};
 use crate::search::work::Work;
 use crate::table::{Grouping, Relation};
 

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::axis::Axis;
 use super::names::name_of;
-use crate::search::profile::{Kind, rank};
+use super::rank::{Kind, rank};
 use crate::table::{Grouping, Relation};
 use crate::{Error, ErrorKind, Result};
 

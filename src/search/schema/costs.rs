@@ -1,7 +1,7 @@
 //! What it costs, in nats, to put a column in a table.
 
+use super::claims::Owner;
 use super::derived::is_copy;
-use super::entities::Owner;
 use super::evidence::Evidence;
 
 /// A column gains this for a name that starts like its table's key, and half as much again for being blank where the key is.

@@ -1,23 +1,22 @@
 //! Whether a key determines a column, dirt aside, and how far that is from chance.
 //!
-//! 1. Refute most pairs of a key and a column on a few rows that share a key.
-//! 2. For the others, count the rows that depart from their key's usual value.
-//! 3. Sort the departures into misspellings, near misses and real differences.
+//! The rows that depart from their key's usual value are sorted into misspellings, near misses and
+//! real differences.
 //!
 //! Misspellings are dirt. Near misses are dirt as far as the table's misspellings predict them.
 //! The rest must be few beside the rows that could depart, and in a measurement far fewer. A number
 //! or a flag that a key holds again and again has changed, and is no dirt at all.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use super::kind::{Kind, Profile, text_of};
+use super::spelling::{is_misspelling, is_one_edit_from, is_same_but_for_case};
 use super::votes::{Key, Variant, Votes};
 use crate::table::Relation;
 
 /// A measurement that departs is more often right than wrong, so it may do so this many times less.
 const RARER_MEASUREMENT: f64 = 50.0;
 
-const PAIRS: usize = 192;
 const JUDGED_VARIANTS: usize = 256;
 
 /// Departing rows, and the distinct pairs of a key and a value among them.
@@ -60,42 +59,6 @@ pub(super) struct Leniency {
     pub share: f64,
     /// The share of the table's text cells that are misspelt.
     pub dirt: f64,
-}
-
-/// Pairs of rows that share a key which is not blank.
-pub(super) fn probes(key: &Key) -> Vec<(u32, u32)> {
-    let (rows, first_rows) = (key.groups.rows(), key.groups.first_rows());
-    // Not always the group's first row: if that one is dirty, every pair would differ.
-    let mut last_seen = HashMap::default();
-    let pair = |row: u32| {
-        let group = key.group_of(row);
-        let first = first_rows[group as usize];
-        (row != first && !key.is_blank(group))
-            .then(|| (last_seen.insert(group, row).unwrap_or(first), row))
-    };
-    (0..rows as u32)
-        .step_by((key.repeats() / PAIRS) | 1)
-        .filter_map(pair)
-        .take(2 * PAIRS)
-        .collect()
-}
-
-/// Whether `column` differs in few enough of the `probes` to be worth counting, and how many were looked at.
-pub(super) fn may_follow(
-    table: &Relation,
-    column: usize,
-    probes: &[(u32, u32)],
-    share: f64,
-) -> (bool, usize) {
-    let (codes, mut differing) = (table.column(column).codes(), 0);
-    for (seen, &(a, b)) in probes.iter().enumerate() {
-        differing += usize::from(codes.get(a as usize) != codes.get(b as usize));
-        // A dirty row spoils two pairs, and the rest is room for bad luck.
-        if differing as f64 > 4.0 + 3.0 * share * seen as f64 {
-            return (false, seen);
-        }
-    }
-    (true, probes.len())
 }
 
 impl Dependency {
@@ -226,9 +189,7 @@ impl Dependency {
                 {
                     &mut self.misspelt
                 }
-                _ if strsim::osa_distance(cut(&usual_text), cut(&found_text)) == 1 => {
-                    &mut self.near_misses
-                }
+                _ if is_one_edit_from(&usual_text, &found_text) => &mut self.near_misses,
                 _ => &mut self.different,
             };
             sort.rows += row_weight * f64::from(variant.rows);
@@ -308,34 +269,4 @@ fn ln_factorial(n: f64) -> f64 {
     } else {
         n * n.ln() - n + 0.5 * (std::f64::consts::TAU * n).ln() + 1.0 / (12.0 * n)
     }
-}
-
-/// Edit distances take the product of the lengths.
-fn cut(text: &str) -> &str {
-    &text[..text.floor_char_boundary(400)]
-}
-
-pub(super) fn is_same_but_for_case(a: &str, b: &str) -> bool {
-    let folded = |text: &str| {
-        text.split_whitespace()
-            .flat_map(str::chars)
-            .flat_map(char::to_uppercase)
-            .collect::<String>()
-    };
-    folded(a) == folded(b)
-}
-
-/// Whether `found` is `usual` with a few letters wrong. Digits that differ make another number.
-fn is_misspelling(usual: &str, found: &str) -> bool {
-    let letters = |text: &str| {
-        text.chars()
-            .filter(|c| c.is_alphabetic())
-            .collect::<String>()
-    };
-    let length = usual.chars().count();
-    // Long texts that differ only past the cut are alike too.
-    let distance = strsim::osa_distance(cut(usual), cut(found));
-    length >= 4
-        && distance <= length.div_ceil(4).min(1 + length / 5)
-        && letters(usual) != letters(found)
 }

@@ -1,7 +1,7 @@
 //! The tables of a schema, before they are checked.
 
+use super::claims::Owner;
 use super::derived::is_copy;
-use super::entities::Owner;
 use super::evidence::Evidence;
 use super::kind::Kind;
 use super::owners::Placement;

@@ -1,95 +1,19 @@
-//! Which keys stand for something that deserves a table.
+//! The tables that may own columns: the bases, then the entities from the finest to the coarsest.
 //!
-//! Keys are judged from the finest to the coarsest, each in the table that would hold it:
-//!
-//! - A column named as an identifier is an entity.
-//! - Any other needs dependents that chance does not explain and that are no formula of it.
-//! - If an entity determines it, it may be just an attribute, as a customer's city is. Then it also
-//!   needs a second column that names the same thing, as a country's code has the country's name.
+//! Each key is judged in the coarsest table before it that determines it, so that a customer's city
+//! counts once for each customer, and not once for each of their orders.
 
-use indexmap::IndexMap;
-
-use super::calendar::is_part_of;
-use super::dependency::{Dependency, Leniency, may_follow, probes};
-use super::derived::{is_computed, is_copy};
+use super::claims::{Claim, Owner, claims};
+use super::derived::is_copy;
 use super::evidence::{Candidate, Evidence};
 use super::fan_out::Base;
 use super::kind::Kind;
+use super::merit::Merit;
 use super::votes::Key;
 use crate::search::work::Work;
 
-/// The most that one dependency counts, in nats. Tables do hold columns that a coarser key
-/// happens to determine, so no number of rows makes it certain.
-const MOST_EVIDENCE: f64 = 7.0;
-
-/// A column of few values is often tied to a key by a rule of the business, and not as its attribute.
-pub(super) fn most_evidence(values: usize) -> f64 {
-    MOST_EVIDENCE.min(3.0 + 1.35 * (values.max(1) as f64).ln())
-}
-
-/// Where the parent's rows are all consistent, a departure is a whole row of the parent, and
-/// more likely meant. So this many times fewer are taken for dirt.
-const RARER_IN_PARENT: f64 = 3.0;
-
-/// Every column is tried against every key, so this much agreement is expected of some.
-const CHANCE: f64 = 1.4;
-
-/// What speaks for putting a column in a table.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Claim {
-    /// In nats, summed along the tables that lead to this one.
-    pub evidence: f64,
-    /// The share of that which is this table's own.
-    pub own: f64,
-    /// Whether it has about a value for each key, as a name has.
-    pub is_telling: bool,
-    /// The keys that have the value of another, blanks aside.
-    repeats: usize,
-    fills_blanks: bool,
-    varies_without_key: bool,
-    pub is_dirty: bool,
-    /// Whether some departures are not evidently dirt.
-    pub is_doubtful: bool,
-}
-
-/// A table that may own columns: a base, or an entity.
-#[derive(Debug)]
-pub(super) struct Owner {
-    /// `None` for the flat table itself.
-    pub key: Option<Key>,
-    pub base: Option<Base>,
-    /// The coarsest earlier owner that determines its key.
-    pub parent: Option<usize>,
-    /// The columns whose names say what it is about.
-    pub namesakes: Vec<usize>,
-    pub claims: IndexMap<usize, Claim>,
-}
-
-impl Owner {
-    pub fn is_branch(&self) -> bool {
-        self.base.as_ref().is_some_and(|base| base.key.is_empty())
-    }
-
-    /// `None` if it cannot hold `column`.
-    pub fn claim(&self, column: usize) -> Option<Claim> {
-        let is_in_core = self
-            .base
-            .as_ref()
-            .is_some_and(|base| base.core.contains(&column));
-        self.claims
-            .get(&column)
-            .copied()
-            .or(is_in_core.then(Claim::default))
-    }
-
-    /// The key of a lookup, which also stands in another table.
-    pub fn foreign_key(&self) -> Option<&[usize]> {
-        self.key
-            .as_ref()
-            .filter(|_| self.base.is_none())
-            .map(|key| &key.columns[..])
-    }
-}
+/// With less evidence than this, an entity may determine a key by chance, and does not hold it.
+const SURE: f64 = 2.3;
 
 pub(super) struct Entities<'a> {
     evidence: &'a Evidence<'a>,
@@ -190,27 +114,32 @@ impl<'a> Entities<'a> {
         };
         let parent = self.owners.iter().position(holds_hub);
         let repeats = parent.map_or(0, |parent| self.repeats_in(parent, &candidate.key));
-        // A branch has a row for a hub without partners, whatever is blank in it.
-        let table = self.evidence.table;
-        let exact = (0..table.width()).filter(|&column| {
-            is_branch
-                && candidate
+        let (table, leniency) = (self.evidence.table, self.evidence.leniency);
+        // Where a base's key is blank, only dirt that a repair elsewhere would find may vary.
+        candidate.dependents.retain(|_, found| {
+            !found.varies_without_key
+                || (found.is_only_dirty(leniency) && (!is_branch || found.departing > 0))
+        });
+        let mut claims = claims(
+            self.evidence,
+            &candidate,
+            parent.map(|parent| &self.owners[parent]),
+            repeats,
+        );
+        if is_branch {
+            // A branch keeps its blank rows apart, as it has one for each hub without partners.
+            let is_exact = |&column: &usize| {
+                candidate
                     .key
                     .groups
                     .determines(table.column(column).groups())
-        });
-        let exact: Vec<usize> = exact.collect();
-        candidate.dependents.retain(|_, found| {
-            !found.varies_without_key || found.is_only_dirty(self.evidence.leniency)
-        });
-        let mut claims = self.claims(&candidate, parent, repeats);
-        claims.retain(|column, _| {
-            !is_branch
-                || !candidate.dependents[column].varies_without_key
-                || exact.contains(column)
-                || candidate.dependents[column].departing > 0
-        });
-        claims.extend(exact.into_iter().map(|column| (column, Claim::default())));
+            };
+            claims.extend(
+                (0..table.width())
+                    .filter(is_exact)
+                    .map(|column| (column, Claim::default())),
+            );
+        }
         self.owners.push(Owner {
             key: Some(candidate.key),
             namesakes: base.key.clone(),
@@ -245,65 +174,12 @@ impl<'a> Entities<'a> {
             .count()
     }
 
-    fn claims(
-        &self,
-        candidate: &Candidate,
-        parent: Option<usize>,
-        repeats: usize,
-    ) -> IndexMap<usize, Claim> {
-        let leniency = self.evidence.leniency;
-        let claim = |(&column, found): (&usize, &Dependency)| {
-            let parent = parent.map(|parent| &self.owners[parent]);
-            let inherited = parent.and_then(|parent| parent.claims.get(&column));
-            let is_exact_above = parent.is_some_and(|parent| !parent.is_branch())
-                && inherited.is_some_and(|claim| !claim.is_dirty);
-            let share = leniency.share / if is_exact_above { RARER_IN_PARENT } else { 1.0 };
-            let is_label = found.values > 1 && found.values >= candidate.values;
-            let most = if is_label {
-                MOST_EVIDENCE
-            } else {
-                most_evidence(found.values)
-            };
-            let own = (found.evidence(repeats, Leniency { share, ..leniency })? - CHANCE)
-                .clamp(0.0, most);
-            // With a few rows in the parent, a column such as `region_name` has only its name to show.
-            let profiles = self.evidence.profiles;
-            let is_namesake = is_label
-                && repeats > 0
-                && profiles[column].is_text
-                && profiles[column]
-                    .name
-                    .starts_like(&profiles[candidate.key.columns[0]].name);
-            let own = if is_namesake {
-                own.max(most_evidence(1))
-            } else {
-                own
-            };
-            let claim = Claim {
-                evidence: inherited.map_or(0.0, |claim| claim.evidence) + own,
-                own,
-                is_telling: 2 * found.values >= candidate.values,
-                repeats: found
-                    .filled_keys
-                    .min(candidate.values)
-                    .saturating_sub(found.values),
-                varies_without_key: found.varies_without_key,
-                fills_blanks: found.blanks.rows > 0.0,
-                is_dirty: found.departing > 0 || found.varies_without_key,
-                is_doubtful: !found.is_only_dirty(leniency),
-            };
-            Some((column, claim))
-        };
-        candidate.dependents.iter().filter_map(claim).collect()
-    }
-
     fn consider(&mut self, candidate: &Candidate, is_asked_for: bool) {
         let (evidence, key) = (self.evidence, &candidate.key);
         let (table, profiles, column) = (evidence.table, evidence.profiles, key.columns[0]);
         let holds_key = |&owner: &usize| {
             let owner = &self.owners[owner];
-            let is_sure =
-                |claim: &Claim| owner.base.is_some() || claim.evidence >= MOST_EVIDENCE / 3.0;
+            let is_sure = |claim: &Claim| owner.base.is_some() || claim.evidence >= SURE;
             key.columns
                 .iter()
                 .all(|column| owner.claims.get(column).is_some_and(is_sure))
@@ -328,9 +204,15 @@ impl<'a> Entities<'a> {
         };
         let kind = profiles[column].kind;
         let repeats = if key.count > 1 { repeats } else { 0 };
+        let merit = Merit {
+            evidence,
+            candidate,
+            parent: above,
+            repeats,
+        };
         let is_table = match repeats {
-            0 => self.is_twin_table(candidate, parent),
-            _ => is_asked_for || self.is_entity(candidate, parent, repeats),
+            0 => merit.is_twin_table(),
+            _ => is_asked_for || merit.is_entity(self.is_eager),
         };
         if !is_table {
             // The parent's own key, or a copy of it, says what the parent is about.
@@ -344,7 +226,7 @@ impl<'a> Entities<'a> {
             }
             return;
         }
-        let mut claims = self.claims(candidate, Some(parent), repeats);
+        let mut claims = claims(evidence, candidate, Some(above), repeats);
         // An earlier owner's key stays above this one, so the result is a tree.
         for earlier in &self.owners {
             let pinned = earlier
@@ -361,109 +243,5 @@ impl<'a> Entities<'a> {
             namesakes: key.columns.clone(),
             claims,
         });
-    }
-
-    /// An identifier that is constant, or one to one with its parent, has no evidence but the names
-    /// of the columns that speak of it.
-    fn is_twin_table(&self, candidate: &Candidate, parent: usize) -> bool {
-        let (table, profiles, key) = (self.evidence.table, self.evidence.profiles, &candidate.key);
-        let (column, namesakes) = (key.columns[0], &self.owners[parent].namesakes);
-        let starts_like =
-            |other: usize, key: usize| profiles[other].name.starts_like(&profiles[key].name);
-        let speaks_of_it = |&other: &usize| {
-            let is_own =
-                starts_like(other, column) && namesakes.iter().all(|&key| !starts_like(other, key));
-            is_own && profiles[other].kind != Kind::Identifier
-        };
-        let is_copy = namesakes
-            .iter()
-            .any(|&other| is_copy(table, profiles, other, column));
-        profiles[column].kind == Kind::Identifier
-            && key.count > 0
-            && key.repeats() > 0
-            && !is_copy
-            && (key.count == 1 || !namesakes.is_empty())
-            && candidate.dependents.keys().any(speaks_of_it)
-    }
-
-    fn is_entity(&self, candidate: &Candidate, parent: usize, repeats: usize) -> bool {
-        let (evidence, key) = (self.evidence, &candidate.key);
-        let (table, profiles, column) = (evidence.table, evidence.profiles, key.columns[0]);
-        let kind = profiles[column].kind;
-        if kind == Kind::Identifier {
-            return true;
-        }
-        let is_named = kind <= Kind::NamedCode;
-        let is_inside_entity = !self.owners[parent].is_branch();
-        let telling = |(&other, found): (&usize, &Dependency)| {
-            let weight = found.evidence(repeats, evidence.leniency)? - CHANCE;
-            // Small numbers may be a count or an age, which many things nearly follow.
-            if kind == Kind::Serial && !found.is_only_dirty(evidence.leniency) {
-                return None;
-            }
-            let is_formula =
-                || !is_named && !self.is_eager && is_computed(table, profiles, column, other);
-            (weight > 0.0
-                && found.values > 1
-                && !is_copy(table, profiles, column, other)
-                && !is_formula())
-            .then_some((other, weight, found.values))
-        };
-        let dependents: Vec<(usize, f64, usize)> =
-            candidate.dependents.iter().filter_map(telling).collect();
-        let is_code = kind <= Kind::Code;
-        let names_it = |&(other, _, values): &(usize, f64, usize)| match profiles[other].is_text {
-            // People and places share names, which is why they get codes.
-            true if is_code => 3 * values >= 2 * candidate.values,
-            is_text => {
-                10 * values >= 9 * candidate.values
-                    && (is_text || kind <= Kind::Serial || profiles[other].kind == Kind::Identifier)
-            }
-        };
-        let has_label = dependents.iter().any(names_it);
-        let total: f64 = dependents.iter().map(|&(_, weight, _)| weight).sum();
-        let tries = (table.width() as f64).ln();
-        let is_beyond_chance = total
-            >= if is_named || (is_code && has_label) {
-                tries + 1.0
-            } else {
-                2.0 * tries + 3.0
-            };
-        if !is_beyond_chance || self.is_eager {
-            return is_beyond_chance;
-        }
-        // Two values with another spelling are a recoded flag.
-        let is_flag = key.count < 3 && !is_named && dependents.len() < 2;
-        // Text and dates that hardly repeat are the rows' own.
-        let is_attribute =
-            kind >= Kind::Label && repeats < key.count && !(has_label && dependents.len() > 2);
-        let is_part_of_date = |dates: usize| {
-            let follows = || {
-                may_follow(
-                    table,
-                    column,
-                    &probes(&Key::new(table, profiles, &[dates])),
-                    evidence.leniency.share,
-                )
-                .0
-            };
-            dates != column
-                && profiles[dates].kind == Kind::Date
-                && follows()
-                && is_part_of(table.column(column), table.column(dates))
-        };
-        let is_calendar = || {
-            (kind == Kind::CalendarPart && is_inside_entity)
-                || (!is_named && (0..table.width()).any(is_part_of_date))
-        };
-        let is_own_calendar = kind == Kind::CalendarPart
-            && dependents
-                .iter()
-                .all(|&(other, ..)| profiles[other].kind == Kind::CalendarPart);
-        !is_flag
-            && !is_attribute
-            && !is_own_calendar
-            && (!is_inside_entity || has_label)
-            && !is_calendar()
     }
 }

@@ -6,8 +6,9 @@ use std::sync::OnceLock;
 use indexmap::IndexMap;
 use rayon::prelude::*;
 
-use super::dependency::{Dependency, Leniency, may_follow, probes};
+use super::dependency::{Dependency, Leniency};
 use super::kind::{Kind, Profile};
+use super::probes::{may_follow, probes};
 use super::votes::Key;
 use crate::search::work::Work;
 use crate::table::Relation;

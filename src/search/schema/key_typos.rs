@@ -7,8 +7,8 @@
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 
-use super::dependency::is_same_but_for_case;
 use super::kind::{Profile, text_of};
+use super::spelling::{is_same_but_for_case, is_spelt_like};
 use super::votes::{Key, Votes};
 use crate::table::Relation;
 
@@ -140,14 +140,6 @@ fn bearers(usual: &[u32], common: &[usize], profile: &Profile) -> Option<HashMap
         .filter_map(|(value, bearer)| Some((value, bearer?)))
         .collect();
     (10 * only.len() >= 9 * common.len()).then_some(only)
-}
-
-fn is_spelt_like(found: &str, meant: &str) -> bool {
-    let length = meant.chars().count();
-    is_same_but_for_case(found, meant)
-        || (length <= 400
-            && found.len() <= 1600
-            && strsim::osa_distance(found, meant) <= length.div_ceil(2))
 }
 
 /// `AB-123` and `C-4` are both `A-9`.

@@ -2,14 +2,15 @@
 //!
 //! 1. `evidence` finds what each column determines, or would but for dirt.
 //! 2. `fan_out` finds the branches that a join multiplied.
-//! 3. `entities` decides which keys stand for something.
-//! 4. `owners` gives each column to one of them.
+//! 3. `entities` takes the keys that have the `merit` to stand for something.
+//! 4. `owners` gives each column to one of them, by the `costs`.
 //! 5. `wide_keys` looks for lookups on several columns in what is left.
 //! 6. `settle` makes that exact, by repairing departing columns or by leaving them with a parent.
 //!
 //! Invariant: these only propose. The tables are certified on all rows, as any other split is.
 
 mod calendar;
+mod claims;
 mod conflict;
 mod costs;
 mod declared;
@@ -25,15 +26,19 @@ mod key_typos;
 mod keys;
 mod kind;
 mod mend;
+mod merit;
 mod misfit;
 mod names;
 mod outcome;
 mod owners;
 mod parts;
+mod probes;
 mod propose;
 mod settle;
+mod spelling;
 mod subsets;
 mod sums;
+mod vocabulary;
 mod votes;
 mod wide_keys;
 

@@ -6,8 +6,8 @@
 
 use std::rc::Rc;
 
+use super::claims::Owner;
 use super::costs::{ANY_ORDER, Choice, EXPORT, GROUPED, Layout};
-use super::entities::Owner;
 use super::evidence::Evidence;
 
 /// The paths kept after each column.

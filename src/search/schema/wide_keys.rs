@@ -5,10 +5,11 @@
 
 use std::cmp::Reverse;
 
-use super::dependency::{Dependency, Leniency, may_follow, probes};
+use super::dependency::{Dependency, Leniency};
 use super::draft::{Draft, parents_first};
 use super::evidence::Evidence;
 use super::kind::{Kind, Profile};
+use super::probes::{may_follow, probes};
 use super::subsets::{Sampler, combinations, count_combinations};
 use super::votes::Key;
 use crate::Result;
