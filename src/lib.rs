@@ -21,8 +21,8 @@
 //!
 //! [`Table::read`] loads CSV or Parquet, [`Decomposition::write`] writes an output folder, and
 //! [`join`] streams the table back from one. [`verify`] compares a folder with a table, [`grid`]
-//! finds what a panel lacks, and a [`Progress`] watches or cancels any of these. The [`poly`] module
-//! factors Boolean polynomials.
+//! finds what a panel lacks, [`cover`] writes a table as a union of products, and a [`Progress`]
+//! watches or cancels any of these. The [`poly`] module factors Boolean polynomials.
 //!
 //! With `default-features = false` the command line's dependencies are left out.
 

@@ -1,11 +1,13 @@
 //! The library's public face for tables: thin wrappers that keep the inner types free to change.
 
+mod cover;
 mod decomposition;
 mod export;
 mod folder;
 mod grid;
 mod table;
 
+pub use cover::{Block, Cover, CoverOptions, cover};
 pub use decomposition::{Decomposition, decompose};
 #[allow(unused_imports, reason = "the exports are still to come")]
 pub use export::*;

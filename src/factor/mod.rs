@@ -5,6 +5,7 @@
 //! 3. `finest` repeats the two until the proof holds.
 //! 4. `given` does the same for a tree of tables that a search or a user proposes.
 //! 5. `tree` arranges the components, and `join` puts them back together.
+//! 6. `union` proves that some Cartesian products add up to a table.
 //!
 //! Invariant: a search may propose anything; only what is certified here becomes a result.
 
@@ -17,6 +18,7 @@ mod odometer;
 mod overlap;
 mod partition;
 mod tree;
+mod union;
 mod weigh;
 
 pub(crate) use finest::{Factoring, Piece, cells, factor};
@@ -26,4 +28,5 @@ pub(crate) use lattice::{Block, Lattice, join_size};
 pub(crate) use partition::Merger;
 pub use tree::Link;
 pub(crate) use tree::{Part, Shape, join_tree, links};
+pub(crate) use union::{Fit, Product, certify_union, volume};
 pub(crate) use weigh::Rows;

@@ -1,5 +1,6 @@
 //! The heuristic searches. They only propose: `factor` certifies what they find.
 
+pub(crate) mod cover;
 mod decompose;
 mod defect;
 mod design;
