@@ -4,6 +4,7 @@ use clap::parser::ValueSource;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::console::GeneralArgs;
+use super::cover::CoverArgs;
 use super::formula::{DnfArgs, PolyArgs};
 use super::grid::GridArgs;
 use super::join::JoinArgs;
@@ -18,9 +19,11 @@ Examples:
   tabdecomp export.parquet --auto           Find the tables behind a flat export
   tabdecomp sweep.csv --max-defect 2%       Allow some missing and extra rows
   tabdecomp grid panel.csv                  List the combinations that a panel lacks
+  tabdecomp cover rules.csv                 Write the table as a union of products
   tabdecomp join parts/ > shirts2.csv       Rebuild the table
 
 The table is held in memory: one to four bytes a cell, plus its distinct values.
+For a larger table, the Python package's command can work in DuckDB or Spark.
 Exit status: 0 done, also if nothing splits; 1 --check, --schema or verify says no; 2 error.";
 
 /// Undo joins: split a CSV or Parquet table into the smaller tables whose Cartesian product, or
@@ -66,6 +69,12 @@ pub(super) enum Command {
     )]
     Grid(GridArgs),
 
+    /// Write a table as a union of as few Cartesian products as can be found
+    #[command(
+        after_help = "Examples:\n  tabdecomp cover rules.csv\n  tabdecomp cover matrix.csv --disjoint --json\n  tabdecomp cover variants.parquet --ignore sku --out blocks/\n\nBlocks may overlap, so duplicate rows need --distinct or --disjoint."
+    )]
+    Cover(CoverArgs),
+
     /// Factor a multilinear polynomial over GF(2)
     #[command(
         after_help = "Examples:\n  echo 'x*u + x*v + y*u + y*v' | tabdecomp poly -\n  tabdecomp poly f.txt --sum\n  tabdecomp poly f.txt --max-defect 3\n\nIt reads what SymPy, Sage and PyEDA print, PLA files, and its own output. # starts a comment."
@@ -110,6 +119,12 @@ impl Cli {
         }
         let mut cli = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
         cli.split.output.is_limit_given = is_given(&"limit".into());
+        if let (Some(Command::Cover(args)), Some((_, matches))) =
+            (&mut cli.command, matches.subcommand())
+        {
+            args.output.is_limit_given =
+                matches.value_source("limit") == Some(ValueSource::CommandLine);
+        }
         cli
     }
 }

@@ -84,6 +84,11 @@ pub(super) fn hint_text(
             None,
             &[option("--shared", column)],
         ),
+        Hint::Cover { blocks, .. } => with_command(
+            format!("It is a union of {blocks} products."),
+            Some("cover"),
+            &[],
+        ),
         #[allow(unreachable_patterns, reason = "hints may grow")]
         _ => return None,
     })

@@ -4,6 +4,8 @@ mod algorithm;
 mod args;
 mod bar;
 mod console;
+mod cover;
+mod cover_view;
 mod export;
 mod failure;
 mod formula;
@@ -104,6 +106,7 @@ fn run(cli: &Cli) -> Result<Exit> {
         Some(Command::Join(args)) => join::run(args, &console),
         Some(Command::Verify(args)) => verify::run(args, &console),
         Some(Command::Grid(args)) => grid::run(args, &console),
+        Some(Command::Cover(args)) => cover::run(args, &console),
         Some(Command::Poly(args)) => formula::run_poly(args, &console),
         Some(Command::Dnf(args)) => formula::run_dnf(args, &console),
         Some(Command::Completions { shell }) => {

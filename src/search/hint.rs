@@ -3,7 +3,7 @@
 use super::decompose::Split;
 use super::options::Amount;
 use super::work::Work;
-use super::{defect, grid, schema};
+use super::{cover, defect, grid, schema};
 use crate::factor::{Link, Part, factor, links};
 use crate::{Algorithm, Conflict, Options, Result};
 
@@ -48,6 +48,12 @@ pub enum Hint {
         /// The column to give to [`Options::shared`].
         column: String,
     },
+    /// [`cover`](crate::cover) would write it as a union of a few products.
+    #[non_exhaustive]
+    Cover {
+        /// The products that a quick look finds. A full search may find fewer.
+        blocks: usize,
+    },
 }
 
 /// A table of a schema, without its rows.
@@ -83,6 +89,8 @@ pub(crate) fn hints(split: &Split) -> Result<Vec<Hint>> {
     if table.rows() < 3 {
         return Ok(hints);
     }
+    // The cells of the shortest description so far.
+    let mut shortest = table.cells();
     let exact = factor(table, &[], Algorithm::ModFd)?;
     let near = defect::search(
         table,
@@ -92,8 +100,9 @@ pub(crate) fn hints(split: &Split) -> Result<Vec<Hint>> {
     );
     if let Some(near) = near.filter(|near| {
         near.sizes().iter().filter(|&&rows| rows > 1).count() > 1
-            && 4 * near.cells <= 3 * table.cells()
+            && is_much_shorter(near.cells, shortest)
     }) {
+        shortest = near.cells;
         hints.push(Hint::NearProduct {
             sizes: near.sizes(),
             missing: near.missing,
@@ -112,34 +121,46 @@ pub(crate) fn hints(split: &Split) -> Result<Vec<Hint>> {
         hints.push(Hint::Grid { axes, missing });
     }
 
-    let options = Options::new().auto(true).progress(&split.options.progress);
-    let found = schema::find_within(table, &options, [work(), work()])?;
-    if found.parts.len() > 1 || !found.conflicts.is_empty() {
-        let joins = links(&found.parts);
-        let fan_out = joins
-            .iter()
-            .filter(|link| !link.to_one && link.on.len() == 1)
-            .find(|link| {
-                let is_sibling =
-                    |other: &Link| other.part != link.part && other.on == link.on && !other.to_one;
-                !link.from_one || joins.iter().any(is_sibling)
+    // A table that is nearly a product is best described as one.
+    if !matches!(hints[..], [Hint::NearProduct { .. }]) {
+        let options = Options::new().auto(true).progress(&split.options.progress);
+        let found = schema::find_within(table, &options, [work(), work()])?;
+        if found.parts.len() > 1 || !found.conflicts.is_empty() {
+            shortest = found.parts.iter().map(|part| part.table.cells()).sum();
+            let joins = links(&found.parts);
+            let fan_out = fan_out(&joins);
+            hints.push(Hint::Schema {
+                tables: found.parts.iter().filter_map(SchemaTable::of).collect(),
+                joins,
+                conflicts: found.conflicts,
             });
-        let fan_out = fan_out.map(|link| Hint::FanOut {
-            column: link.on[0].clone(),
-        });
-        let tables = found.parts.iter().filter_map(SchemaTable::of).collect();
-        // A table that is nearly a product is best described as one.
-        if !matches!(hints[..], [Hint::NearProduct { .. }]) {
-            hints.insert(
-                0,
-                Hint::Schema {
-                    tables,
-                    joins,
-                    conflicts: found.conflicts,
-                },
-            );
             hints.extend(fan_out);
         }
     }
+    if let Some(union) = cover::glimpse(table, &split.options.progress)
+        && is_much_shorter(union.cells(), shortest)
+    {
+        hints.push(Hint::Cover {
+            blocks: union.blocks.len(),
+        });
+    }
     Ok(hints)
+}
+
+fn fan_out(joins: &[Link]) -> Option<Hint> {
+    let link = (joins.iter())
+        .filter(|link| !link.to_one && link.on.len() == 1)
+        .find(|link| {
+            let is_sibling =
+                |other: &Link| other.part != link.part && other.on == link.on && !other.to_one;
+            !link.from_one || joins.iter().any(is_sibling)
+        })?;
+    Some(Hint::FanOut {
+        column: link.on[0].clone(),
+    })
+}
+
+/// Whether a description in `cells` is enough of a gain over one in `before` to be worth a hint.
+fn is_much_shorter(cells: u64, before: u64) -> bool {
+    4 * cells <= 3 * before
 }

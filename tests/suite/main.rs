@@ -5,6 +5,7 @@ mod model;
 
 mod auto;
 mod bad_input;
+mod cover;
 mod defect;
 mod exports;
 mod formulas;
