@@ -1,6 +1,7 @@
 """Compare tabdecomp with its peers in one run, and print Markdown tables. Start it with benches/run."""
 
 import argparse
+import json
 import sys
 import tempfile
 from collections.abc import Callable
@@ -23,6 +24,8 @@ OPTIONS = {
 
 # The most that our time may be, over the faster peer's, for CSV and for Parquet.
 TARGETS = {"product": (0.6, 2), "wide": (0.6, 2), "fanout": (0.6, 1), "tpch": (1.5, 3), "flights": (3, 4)}
+# The time of `cover` must be under this many plain runs of the same file.
+COVER_TARGET = 10
 
 
 @dataclass(frozen=True)
@@ -113,10 +116,28 @@ def commands(bench: Bench) -> None:
     print(f"\ndata/sales.csv with --auto: {1000 * small.seconds:.1f} ms")
 
 
+def cover(bench: Bench) -> None:
+    print_header("A union of 20 blocks", "Blocks found", "`cover`", "Plain run", "Ratio", "Target", "Peak memory")
+    for extension in FORMATS:
+        table = bench.table("union", extension)
+        found = json.loads(run([bench.ours.binary, "cover", table, "-q", "--json"]).output)
+        plain, ours = bench.ours.best_in_turn([table], ["cover", table])
+        ratio = ours.seconds / plain.seconds
+        print_row(
+            f"{extension}, {found['rows']:,} rows",
+            str(len(found["blocks"])),
+            *(f"{outcome.seconds:.2f} s" for outcome in [ours, plain]),
+            f"{ratio:.2f}" + ("" if ratio < COVER_TARGET else " (missed)"),
+            str(COVER_TARGET),
+            f"{ours.megabytes:.0f} MB",
+        )
+
+
 SUITES: dict[str, Callable[[Bench], None]] = {
     "tables": tables,
     "scaling": scaling,
     "commands": commands,
+    "cover": cover,
     "polynomials": lambda bench: polynomials.compare(bench.ours.binary, bench.data),
 }
 

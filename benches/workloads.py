@@ -6,6 +6,7 @@ It writes STEM.csv and STEM.parquet, and STEM.json with the column sets that the
 import importlib.util
 import json
 import math
+import random
 import subprocess
 import sys
 import tempfile
@@ -111,6 +112,17 @@ def flights(db: Connection, _scale: float) -> Parts:
         return joined(db, tables, "natural left join")
 
 
+def union(db: Connection, scale: float) -> Parts:
+    """20 overlapping products of four columns, each with 15 of every column's 60 values: a million rows."""
+    chance, side = random.Random(0), round(15 * scale**0.25)
+
+    def block() -> str:
+        return "from " + ", ".join(f"unnest({chance.sample(range(4 * side), side)}) t{c}({c})" for c in "abcd")
+
+    blocks = " union ".join(block() for _ in range(20))
+    return joined(db, {"blocks": f"select 'a' || a a, 'b' || b b, c, d from ({blocks}) order by all"})
+
+
 def shape(columns: str, rows: float) -> Callable[[Connection, float], Parts]:
     return lambda db, scale: joined(db, {"shape": f"select {columns} from {numbers(rows * scale)}"})
 
@@ -122,7 +134,7 @@ def binary_factors(db: Connection, scale: float) -> Parts:
 
 
 WORKLOADS: dict[str, Callable[[Connection, float], Parts]] = {
-    **{function.__name__: function for function in [product, gaps, wide, fanout, tpch, flights, binary_factors]},
+    **{function.__name__: function for function in [product, gaps, wide, fanout, tpch, flights, union, binary_factors]},
     "quoted": product,
     "tiny_groups": shape("i // 4 as key, i // 2 a, i // 4 * 2 + i % 2 b", 4e6),
     "huge_group": shape("case when i % 100 = 0 then i + 1 else 0 end as key, i // 2000 a, i % 2000 b", 4e6),
