@@ -62,11 +62,18 @@ fn conflict_lines(conflicts: &[&Conflict]) -> Vec<String> {
 
 /// The options that repair `conflicts` in a table of `rows`.
 pub(super) fn repair_options(conflicts: &[&Conflict], rows: u64) -> Vec<String> {
-    let most = conflicts
-        .iter()
-        .map(|conflict| conflict.rows)
-        .max()
-        .unwrap_or(0);
+    // Mending a key merges groups, where another row may then depart.
+    let mends_key = conflicts.iter().any(|conflict| {
+        conflicts
+            .iter()
+            .any(|other| other.key.contains(&conflict.column))
+    });
+    let most = u64::from(mends_key)
+        + conflicts
+            .iter()
+            .map(|conflict| conflict.rows)
+            .max()
+            .unwrap_or(0);
     let tolerance =
         (most > Amount::Percent(5.0).of(rows)).then(|| option("--tolerance", &most.to_string()));
     ["--repair".into()].into_iter().chain(tolerance).collect()
@@ -100,7 +107,7 @@ pub(super) fn conflicts(result: &Decomposition, args: &SplitArgs) -> Vec<String>
                 "To repair these too:",
             ),
             false => (
-                "Nothing was changed, so these columns stay with the parent table:",
+                "Nothing was changed. A column that departs from its key stays with the parent table:",
                 "To give each key its usual value, with every change listed and reversible:",
             ),
         };

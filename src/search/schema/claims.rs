@@ -47,6 +47,8 @@ pub(super) struct Owner {
     /// `None` for the flat table itself.
     pub key: Option<Key>,
     pub base: Option<Base>,
+    /// Whether it is an entity whose key is not named as one.
+    pub is_unnamed: bool,
     /// The coarsest earlier owner that determines its key.
     pub parent: Option<usize>,
     /// The columns whose names say what it is about.

@@ -8,6 +8,9 @@ use super::evidence::Evidence;
 const KINSHIP: f64 = 3.0;
 const NEW_TABLE: f64 = 2.5;
 
+/// Of two tables that would hold the same columns, the one with a named key wins by this.
+const UNNAMED: f64 = 0.1;
+
 /// For a column that would need repair, and for one whose departures may be meant.
 const DIRT: f64 = 0.3;
 const DOUBT: f64 = 2.0;
@@ -80,12 +83,17 @@ pub(super) struct Choice {
 
 impl Layout {
     pub fn opening(&self, owners: &[Owner], index: usize) -> f64 {
-        match (&owners[index].base, owners[index].parent) {
-            // The bases exist in any case.
-            (Some(_), _) => 0.0,
-            (None, Some(parent)) if !owners[parent].is_branch() => NEW_TABLE + self.nesting,
-            (None, _) => NEW_TABLE,
+        let owner = &owners[index];
+        // The bases exist in any case.
+        if owner.base.is_some() {
+            return 0.0;
         }
+        let is_nested = owner
+            .parent
+            .is_some_and(|parent| !owners[parent].is_branch());
+        NEW_TABLE
+            + if is_nested { self.nesting } else { 0.0 }
+            + if owner.is_unnamed { UNNAMED } else { 0.0 }
     }
 
     /// There is one for each owner that can hold the column, and as many again for a key.

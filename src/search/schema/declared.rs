@@ -8,11 +8,11 @@ use super::conflict::Conflict;
 use super::draft::Draft;
 use super::generated::numbering;
 use super::kind::{Profile, profiles};
-use super::mend::{Fit, Mender};
+use super::mend::Mender;
 use super::misfit;
 use super::outcome::{Schema, allowance};
 use super::parts::keyed;
-use super::settle::mend_from_above;
+use super::settle::{mend_table, mend_where_key_is_blank};
 use super::votes::Key;
 use crate::factor::{Obstacle, Outline, Part, split_into};
 use crate::search::design::{Resolved, ResolvedTable};
@@ -45,13 +45,15 @@ pub(crate) fn split_by(input: &Relation, design: &Design, options: &Options) -> 
         columns.push(numbering(name, &mender.table.group_by(sources))?);
     }
     let whole = Relation::new(columns)?;
+    // Errors show the rows as the input has them.
+    let unmended = Relation::new([input.columns(), &whole.columns()[input.width()..]].concat())?;
     let outlines: Vec<Outline> = resolved.tables.iter().map(ResolvedTable::outline).collect();
     let tables = split_into(&whole, &outlines)?.map_err(|obstacle| match obstacle {
         Obstacle::Lossy {
             outline,
             shared,
             values,
-        } => misfit::lossy_join(&whole, &resolved.tables[outline].name, &shared, &values),
+        } => misfit::lossy_join(&unmended, &resolved.tables[outline].name, &shared, &values),
         Obstacle::Cycle(_) => unreachable!("resolving refuses a cycle"),
     })?;
     let part = |((declared, outline), table): ((&ResolvedTable, &Outline), &Relation)| {
@@ -69,7 +71,7 @@ pub(crate) fn split_by(input: &Relation, design: &Design, options: &Options) -> 
             &Vec::from_iter(0..declared.key.len()),
             &Vec::from_iter(outline.columns.iter().map(is_foreign)),
         );
-        check_key(&whole, declared, &part)?;
+        check_key(&unmended, declared, &part)?;
         Ok(Part {
             name: Some(declared.name.clone()),
             ..part
@@ -152,17 +154,16 @@ fn mend(
         .filter(|(_, draft)| !draft.key.is_empty() && !draft.columns.is_empty())
     {
         options.progress.check()?;
-        if let ([key], true) = (&draft.key[..], mender.may_repair()) {
-            mender.mend_key(*key, &draft.columns)?;
-        }
-        let key = mender.key(&draft.key);
-        for &column in &draft.columns {
-            let is_also_above = drafts[..index].iter().any(|above| above.holds(&[column]));
-            if mender.mend(&key, column)? == Fit::VariesWithoutKey
-                && mender.may_repair()
-                && !is_also_above
-            {
-                mend_from_above(mender, &drafts, index, column)?;
+        if mender.may_repair() {
+            let mut own = draft.columns.clone();
+            own.retain(|&column| !drafts[..index].iter().any(|above| above.holds(&[column])));
+            mend_where_key_is_blank(mender, &drafts, index, &mender.key(&draft.key), &own)?;
+            mend_table(mender, &draft.key, &draft.columns)?;
+        } else {
+            // A typo in a key breaks no rule of the schema.
+            let key = mender.key(&draft.key);
+            for &column in &draft.columns {
+                mender.mend(&key, column)?;
             }
         }
     }

@@ -50,6 +50,8 @@ pub(super) struct Dependency {
     is_number: bool,
     /// Whether some key holds a second value again and again.
     has_lasting_change: bool,
+    /// The rows that hold a value where their key usually has none.
+    erased: f64,
 }
 
 /// How much dirt is believed.
@@ -81,6 +83,18 @@ impl Dependency {
         let most = ((share * table.rows() as f64) as usize).max(1);
         let votes = Votes::count(key, values.groups(), &profile.blanks, most)?;
         if votes.departing.len() as f64 > (2.0 * share * key.repeats() as f64).ceil() {
+            return None;
+        }
+        // Guests have names too. But only a named key that most rows have is believed against many of them.
+        let is_named = key
+            .columns
+            .iter()
+            .all(|&part| profiles[part].kind <= Kind::NamedCode);
+        let may_have_guests = is_named
+            && key.repeats() >= key.count
+            && 2 * key.rows >= table.rows()
+            && profile.kind > Kind::NamedCode;
+        if votes.departing_without_key > most && !may_have_guests {
             return None;
         }
         let mut found = Self {
@@ -181,7 +195,10 @@ impl Dependency {
             let sort = match (profile.is_blank(usual), profile.is_blank(variant.found)) {
                 (true, true) => &mut self.misspelt,
                 (false, true) => &mut self.blanks,
-                (true, false) if usual_text.is_empty() => &mut self.different,
+                (true, false) if usual_text.is_empty() => {
+                    self.erased += row_weight * f64::from(variant.rows);
+                    &mut self.different
+                }
                 _ if is_same_but_for_case(&usual_text, &found_text) => &mut self.misspelt,
                 _ if !is_isolated => &mut self.different,
                 _ if !established.contains(&variant.found)
@@ -249,9 +266,11 @@ impl Dependency {
         let allowed =
             (leniency.share * could_depart).max(if could_depart >= 4.0 { 1.0 } else { 0.0 });
         let is_common = values.rows > leniency.share / RARER_MEASUREMENT * self.could_depart;
+        // A customer's only known address is no slip.
+        let is_only_sparse = 2.0 * self.erased > values.rows;
         let has_changed = self.has_lasting_change && (self.is_number || self.values <= 2);
-        let really_varies =
-            values.rows > 0.0 && (has_changed || (self.is_measurement && is_common));
+        let really_varies = values.rows > 0.0
+            && (has_changed || is_only_sparse || (self.is_measurement && is_common));
         if departing > allowed || really_varies {
             return None;
         }

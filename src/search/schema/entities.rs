@@ -38,6 +38,7 @@ impl<'a> Entities<'a> {
         if bases.is_empty() {
             entities.owners.push(Owner {
                 key: None,
+                is_unnamed: false,
                 base: Some(Base {
                     core: Vec::new(),
                     hubs: Vec::new(),
@@ -142,6 +143,7 @@ impl<'a> Entities<'a> {
         }
         self.owners.push(Owner {
             key: Some(candidate.key),
+            is_unnamed: false,
             namesakes: base.key.clone(),
             base: Some(base),
             parent,
@@ -179,7 +181,12 @@ impl<'a> Entities<'a> {
         let (table, profiles, column) = (evidence.table, evidence.profiles, key.columns[0]);
         let holds_key = |&owner: &usize| {
             let owner = &self.owners[owner];
-            let is_sure = |claim: &Claim| owner.base.is_some() || claim.evidence >= SURE;
+            // A name that goes one to one with an identifier does not hold it, however many more rows have it.
+            let is_outranked = owner.is_unnamed && profiles[column].kind == Kind::Identifier;
+            let is_sure = |claim: &Claim| {
+                owner.base.is_some()
+                    || (claim.evidence >= SURE && !(is_outranked && claim.repeats == 0))
+            };
             key.columns
                 .iter()
                 .all(|column| owner.claims.get(column).is_some_and(is_sure))
@@ -238,6 +245,7 @@ impl<'a> Entities<'a> {
         }
         self.owners.push(Owner {
             key: Some(key.clone()),
+            is_unnamed: kind > Kind::NamedCode && !is_asked_for,
             base: None,
             parent: Some(parent),
             namesakes: key.columns.clone(),

@@ -180,11 +180,15 @@ impl<'a> Evidence<'a> {
             let kind = self.profiles[column].kind;
             let without_dirt = |other: &Candidate| {
                 let found = other.dependents.get(&column)?;
+                let is_named_by_it = self.profiles[other.key.columns[0]].kind <= Kind::NamedCode
+                    && kind > Kind::NamedCode
+                    && 10 * found.values >= 9 * other.key.count;
                 let is_better = self.profiles[other.key.columns[0]].kind < kind;
                 let holds = found.evidence(found.repeats, self.leniency).is_some();
                 (holds
-                    && other.key.rows as f64
-                        >= (1.0 - self.leniency.share) * candidate.key.rows as f64
+                    && (is_named_by_it
+                        || other.key.rows as f64
+                            >= (1.0 - self.leniency.share) * candidate.key.rows as f64)
                     && (is_better || found.is_only_dirty(self.leniency)))
                 .then(|| {
                     // Columns that determine each other are equally fine.

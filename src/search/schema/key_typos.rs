@@ -1,14 +1,14 @@
 //! Typos in a key. No majority shows them, since each makes a group of its own.
 //!
 //! A rare key is a typo of a common one if it is spelt much like it, has the label that only that
-//! key has, and agrees with it on most attributes. Two namesakes may pass all three tests, so where
-//! rare keys are usual, only a malformed one counts.
+//! key has, and agrees with it on most attributes. Two namesakes may pass all three tests. So a key
+//! that is well formed must also be one edit away and agree on everything, where rare keys are unusual.
 
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 
 use super::kind::{Profile, text_of};
-use super::spelling::{is_same_but_for_case, is_spelt_like};
+use super::spelling::{is_one_edit_from, is_same_but_for_case, is_spelt_like};
 use super::votes::{Key, Votes};
 use crate::table::Relation;
 
@@ -84,11 +84,19 @@ pub(super) fn find_typos(
         (is_clear && is_spelt_like(&text(group), &text(meant))).then_some((label, group, meant))
     };
     let mut found: Vec<(usize, usize, usize)> = rare.iter().filter_map(meant).collect();
-    if !found.is_empty() && (2 * found.len() <= rare.len() || attributes.len() < 2) {
+    if !found.is_empty() {
         let shapes: HashSet<String> = common.iter().map(|&group| shape(&text(group))).collect();
+        let are_rare_keys_unusual = 2 * found.len() > rare.len();
         found.retain(|&(_, group, meant)| {
-            !shapes.contains(&shape(&text(group)))
-                || is_same_but_for_case(&text(group), &text(meant))
+            let (found, usual) = (text(group), text(meant));
+            let is_malformed =
+                !shapes.contains(&shape(&found)) || is_same_but_for_case(&found, &usual);
+            let is_same_thing = attributes.len() > 1
+                && attributes
+                    .iter()
+                    .all(|(_, values)| values[group] == values[meant]);
+            is_malformed
+                || (are_rare_keys_unusual && is_same_thing && is_one_edit_from(&usual, &found))
         });
     }
     if !found.is_empty() {

@@ -19,15 +19,6 @@ pub(super) struct Allowance {
     pub in_all: usize,
 }
 
-/// How a column stands to a key, after any repair.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fit {
-    Exact,
-    /// It follows the key, but varies where the key is blank.
-    VariesWithoutKey,
-    Departs,
-}
-
 pub(super) struct Mender {
     pub table: Relation,
     pub profiles: Vec<Profile>,
@@ -65,8 +56,9 @@ impl Mender {
         rows
     }
 
-    /// Records where `column` departs from `key`, and repairs that if it may.
-    pub fn mend(&mut self, key: &Key, column: usize) -> Result<Fit> {
+    /// Records where `column` departs from `key`, and repairs that if it may. Returns whether it
+    /// now follows the key, where that is not blank.
+    pub fn mend(&mut self, key: &Key, column: usize) -> Result<bool> {
         let values = self.table.column(column);
         let Some(votes) = Votes::count(
             key,
@@ -74,7 +66,7 @@ impl Mender {
             &self.profiles[column].blanks,
             usize::MAX,
         ) else {
-            return Ok(Fit::Departs);
+            return Ok(false);
         };
         if !votes.departing.is_empty() {
             let changes: Vec<(u32, u32)> = votes
@@ -87,14 +79,10 @@ impl Mender {
                 .iter()
                 .map(|variant| (*variant, votes.usual[variant.group as usize]));
             if !self.apply(&key.columns, column, departures.collect(), &changes)? {
-                return Ok(Fit::Departs);
+                return Ok(false);
             }
         }
-        Ok(if votes.departing_without_key > 0 {
-            Fit::VariesWithoutKey
-        } else {
-            Fit::Exact
-        })
+        Ok(true)
     }
 
     /// Records the rare values of `key` that are typos of common ones, and repairs them if it may.

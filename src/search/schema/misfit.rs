@@ -151,6 +151,6 @@ pub(super) fn repeated_key(
         counted(repeats, "row"),
         equations(&table.names_of(key), values)
     );
-    let remedy = "drop duplicate rows with --distinct; or keep them, by taking out the key or adding a table with rest = true";
+    let remedy = "if these are duplicates, drop them with --distinct; otherwise take out the key, or let a table without one refer to this one";
     misfit(&cause, rows_with(table, key, values), remedy)
 }

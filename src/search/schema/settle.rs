@@ -3,9 +3,10 @@
 
 use super::draft::{Draft, holders};
 use super::kind::Kind;
-use super::mend::{Fit, Mender};
+use super::mend::Mender;
+use super::votes::Key;
 use crate::Result;
-use crate::text::{listed, quoted};
+use crate::text::listed;
 
 /// `drafts` have their parents first. `None` if a column has no table, as in a fan-out whose dirt
 /// differs from copy to copy. Adds to `notes` what blank keys hold back.
@@ -19,100 +20,131 @@ pub(super) fn settle(
         if draft.determinant().is_empty() {
             continue;
         }
-        if let [key] = draft.key[..] {
-            mender.mend_key(key, &draft.columns)?;
-        }
-        let key = mender.key(draft.determinant());
-        let mut held_back = Vec::new();
-        for &column in draft
+        let own = draft
             .columns
             .iter()
-            .filter(|column| !draft.determinant().contains(column))
-        {
-            let mut fit = mender.mend(&key, column)?;
-            if fit == Fit::VariesWithoutKey && mender.may_repair() {
-                fit = mend_from_above(mender, &drafts, index, column)?;
-            }
-            if fit == Fit::Exact {
-                continue;
-            }
+            .copied()
+            .filter(|column| !draft.determinant().contains(column));
+        let own: Vec<usize> = own.collect();
+        let key = mender.key(draft.determinant());
+        let held_back = mend_where_key_is_blank(mender, &drafts, index, &key, &own)?;
+        let is_doubled = is_worth_doubling(mender, &drafts, index, &key, &held_back);
+        // Nothing is repaired on the word of a key that will not hold the column.
+        let (staying, mut leaving): (Vec<usize>, Vec<usize>) = own
+            .iter()
+            .partition(|column| is_doubled || !held_back.contains(column));
+        leaving.extend(mend_table(mender, draft.determinant(), &staying)?);
+
+        let copied = held_back.iter().filter(|column| !leaving.contains(column));
+        for &column in leaving.iter().chain(copied) {
             let Some(home) = home_above(mender, &drafts, index, column) else {
                 return Ok(None);
             };
-            drafts[index].columns.retain(|&other| other != column);
             drafts[home].columns.push(column);
-            let is_key = drafts.iter().any(|other| other.key.contains(&column));
-            if fit == Fit::VariesWithoutKey {
-                held_back.push((column, !is_key && drafts[home].holds(&draft.key)));
+            if !drafts[home].holds(&draft.key) || leaving.contains(&column) {
+                drafts[index].columns.retain(|&other| other != column);
             }
         }
-        let is_constant = |&column: &usize| mender.table.column(column).distinct() == 1;
-        let (left, parent) = (&drafts[index].columns, holders(&drafts, index).next());
         // Constants stay with the neighbours that have gone.
+        let is_constant = |&column: &usize| mender.table.column(column).distinct() == 1;
+        let parent = holders(&drafts, index).next();
         if let Some(parent) =
-            parent.filter(|_| left.len() < draft.columns.len() && left.iter().all(is_constant))
+            parent.filter(|_| !leaving.is_empty() && drafts[index].columns.iter().all(is_constant))
         {
             let constants = std::mem::take(&mut drafts[index].columns);
             drafts[parent].columns.extend(constants);
         }
-        if held_back.is_empty() {
-            continue;
+        if !held_back.is_empty() {
+            let [key, columns] =
+                [&draft.key, &held_back].map(|columns| listed(&mender.table.names_of(columns), 5));
+            let place = if held_back
+                .iter()
+                .any(|column| drafts[index].columns.contains(column))
+            {
+                "is in both tables"
+            } else {
+                "stays with the parent"
+            };
+            notes.push(format!("rows without {key} have their own values of {columns}, and are never repaired, so each {place}"));
         }
-        // An identifier keeps its table even so, with the columns in both.
-        let is_named = draft
-            .key
-            .iter()
-            .all(|&column| mender.profiles[column].kind <= Kind::NamedCode);
-        let is_doubled = drafts[index].columns.is_empty() && is_named;
-        if is_doubled {
-            drafts[index].columns.extend(
-                held_back
-                    .iter()
-                    .filter(|(_, is_near)| *is_near)
-                    .map(|(column, _)| column),
-            );
-        }
-        let names = mender
-            .table
-            .names_of(&Vec::from_iter(held_back.iter().map(|(column, _)| *column)));
-        let key = mender
-            .table
-            .names_of(&draft.key)
-            .iter()
-            .map(|name| quoted(name))
-            .collect::<Vec<_>>()
-            .join(" and ");
-        let place = if is_doubled {
-            "is in both tables"
-        } else {
-            "stays with the parent"
-        };
-        notes.push(format!("rows without {key} have their own values of {}, and are never repaired, so each {place}", listed(&names, 5)));
     }
     drafts.retain(|draft| !draft.columns.is_empty());
     Ok(Some(drafts))
 }
 
-/// A product without a category is still a product, and its other rows show what this one should hold.
-pub(super) fn mend_from_above(
+/// Mends a key's typos, and then its `columns`. Returns those that still depart from it.
+pub(super) fn mend_table(
+    mender: &mut Mender,
+    key: &[usize],
+    columns: &[usize],
+) -> Result<Vec<usize>> {
+    if let [only] = key {
+        mender.mend_key(*only, columns)?;
+    }
+    let (key, mut departing) = (mender.key(key), Vec::new());
+    for &column in columns {
+        if !mender.mend(&key, column)? {
+            departing.push(column);
+        }
+    }
+    Ok(departing)
+}
+
+/// A product without a category is still a product, and its other rows show what this one should
+/// hold. Returns those of `columns` that vary where `key` is blank even so.
+pub(super) fn mend_where_key_is_blank(
     mender: &mut Mender,
     drafts: &[Draft],
     index: usize,
-    column: usize,
-) -> Result<Fit> {
-    let own = mender.key(&drafts[index].key);
-    let mut above = index;
-    while let Some(parent) = holders(drafts, above)
-        .next()
-        .filter(|&parent| !drafts[parent].key.is_empty())
-    {
-        mender.mend(&mender.key(&drafts[parent].key), column)?;
-        if own.groups.determines(mender.table.column(column).groups()) {
-            return Ok(Fit::Exact);
+    key: &Key,
+    columns: &[usize],
+) -> Result<Vec<usize>> {
+    let mut varying = Vec::new();
+    for &column in columns {
+        let mut above = index;
+        while key.lets_vary_where_blank(mender.table.column(column).groups()) {
+            let parent = holders(drafts, above)
+                .next()
+                .filter(|&parent| mender.may_repair() && !drafts[parent].key.is_empty());
+            let Some(parent) = parent else {
+                varying.push(column);
+                break;
+            };
+            mender.mend(&mender.key(&drafts[parent].key), column)?;
+            above = parent;
         }
-        above = parent;
     }
-    Ok(Fit::VariesWithoutKey)
+    Ok(varying)
+}
+
+/// Whether an identifier would lose its label, or all its columns, to the rows that lack it. Then
+/// those columns stand in both tables.
+fn is_worth_doubling(
+    mender: &Mender,
+    drafts: &[Draft],
+    index: usize,
+    key: &Key,
+    held_back: &[usize],
+) -> bool {
+    let draft = &drafts[index];
+    let distinct = |column: usize| mender.table.column(column).distinct();
+    let is_label =
+        |&column: &usize| mender.profiles[column].is_text && 10 * distinct(column) >= 9 * key.count;
+    let mut left = draft
+        .columns
+        .iter()
+        .filter(|&&column| distinct(column) > 1 && !held_back.contains(&column));
+    let is_impoverished =
+        left.clone().next().is_none() || (held_back.iter().any(is_label) && !left.any(is_label));
+    let is_named = !draft.key.is_empty()
+        && draft
+            .key
+            .iter()
+            .all(|&column| mender.profiles[column].kind <= Kind::NamedCode);
+    let holds_key = held_back
+        .iter()
+        .any(|column| drafts.iter().any(|other| other.key.contains(column)));
+    is_named && is_impoverished && !holds_key
 }
 
 fn home_above(mender: &Mender, drafts: &[Draft], index: usize, column: usize) -> Option<usize> {

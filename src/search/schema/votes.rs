@@ -53,6 +53,18 @@ impl Key {
         self.groups.codes().get(row as usize)
     }
 
+    /// Whether `values` differ among rows that have the same blank key.
+    pub fn lets_vary_where_blank(&self, values: &Grouping) -> bool {
+        let first_rows = self.groups.first_rows();
+        let differs = |row: u32| {
+            let group = self.group_of(row);
+            self.is_blank(group)
+                && values.codes().get(row as usize)
+                    != values.codes().get(first_rows[group as usize] as usize)
+        };
+        self.rows < self.groups.rows() && (0..self.groups.rows() as u32).any(differs)
+    }
+
     /// The rows beyond the first of each group: only these can depart.
     pub fn repeats(&self) -> usize {
         self.rows - self.count
@@ -81,7 +93,7 @@ pub(super) struct Votes {
 }
 
 impl Votes {
-    /// `None` once more than `most` rows depart, with or without a key.
+    /// `None` once more than `most` rows with a key depart. Those without may do as they like.
     pub fn count(key: &Key, values: &Grouping, blanks: &[u32], most: usize) -> Option<Self> {
         let groups = &*key.groups;
         if groups.determines(values) {
@@ -95,13 +107,19 @@ impl Votes {
         }
         let mut usual = majorities(groups, values);
         // Where a group has no majority, the candidate may be its rarest value.
-        let mut departing = departures(groups, values, &usual, most.saturating_mul(4))?;
+        let mut departing = departures(
+            groups,
+            values,
+            &usual,
+            most.saturating_mul(4)
+                .saturating_add(groups.rows() - key.rows),
+        )?;
         if settle_pluralities(groups, values, blanks, &departing, &mut usual) {
             departing = departures(groups, values, &usual, usize::MAX)?;
         }
         let all = departing.len();
         departing.retain(|&row| !key.is_blank(key.group_of(row)));
-        if departing.len().max(all - departing.len()) > most {
+        if departing.len() > most {
             return None;
         }
         let cell = |row: &u32| (key.group_of(*row), values.codes().get(*row as usize));

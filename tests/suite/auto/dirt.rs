@@ -145,3 +145,47 @@ fn a_tie_takes_the_first_value_and_says_so() {
         .ok()
         .says("\"Teak banch\", in a tie with \"Teak bench\"");
 }
+
+#[test]
+fn a_namesake_with_a_well_formed_key_is_no_typo() {
+    let scratch = sales(|n, cells| {
+        if n == 17 {
+            *cells = ["5021", NAMES[1], "44.00"].map(String::from);
+        }
+    });
+    assert_eq!(
+        scratch.round_trip("--auto --repair").0.json()["conflicts"],
+        json!([])
+    );
+}
+
+#[test]
+fn many_rows_without_a_key_do_not_hand_it_to_the_name() {
+    let scratch = sales(|n, cells| {
+        misspell(n, cells);
+        if n % 5 == 0 {
+            *cells = [
+                String::new(),
+                format!("Special no. {n}"),
+                format!("{}.25", n % 31),
+            ];
+        }
+    });
+    let run = scratch.round_trip("--auto --repair").0;
+    assert_eq!(tables(&run)[0], "product_id -> product_name,price");
+    assert_eq!(run.json()["extra"]["rows"], 4);
+}
+
+#[test]
+fn a_keys_only_known_value_is_not_erased() {
+    let scratch = sales(|n, cells| {
+        if n % 8 == 3 && n != 11 {
+            cells[1].clear();
+        }
+    });
+    let run = scratch.round_trip("--auto --repair").0;
+    assert_eq!(
+        (&*tables(&run)[0], &run.json()["extra"]),
+        ("product_id -> price", &json!(null))
+    );
+}
