@@ -113,7 +113,7 @@ def flights(db: Connection, _scale: float) -> Parts:
 
 
 def union(db: Connection, scale: float) -> Parts:
-    """20 overlapping products of four columns, each with 15 of every column's 60 values: a million rows."""
+    """20 overlapping products of four columns, each with 15 of every column's 60 values: about 1M rows."""
     chance, side = random.Random(0), round(15 * scale**0.25)
 
     def block() -> str:

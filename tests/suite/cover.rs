@@ -199,6 +199,28 @@ fn a_table_without_structure_is_told_so() {
 }
 
 #[test]
+fn a_column_that_hides_a_union_is_named() {
+    let scratch = Scratch::with("id,a,b\n1,p,x\n2,p,y\n3,q,x\n4,q,y\n");
+    scratch
+        .run("cover in.csv")
+        .ok()
+        .notes("no two rows agree in \"id\"");
+    scratch
+        .run("cover in.csv --ignore id")
+        .ok()
+        .says("{p, q} × {x, y}");
+}
+
+#[test]
+fn a_very_wide_table_gets_an_answer() {
+    let scratch = Scratch::with(noise(40, 3000, 3));
+    scratch
+        .run("cover in.csv --limit 0")
+        .ok()
+        .says("no union of a few products");
+}
+
+#[test]
 fn the_smallest_tables_are_covered() {
     for table in ["a,b\n", "a,b\n1,2\n", "a\n1\n2\n", "a\n1\n1\n2\n"] {
         let scratch = Scratch::with(table);

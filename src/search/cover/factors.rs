@@ -39,9 +39,13 @@ pub(super) fn dependent(table: &Relation, work: &mut Work) -> Option<Factors> {
     let mut factors = Factors::new();
     for columns in varying {
         let ours = groups(&columns);
-        let owner = factors.iter().rposition(|factor| {
-            work.afford(4)
-                && groups(factor).may_determine(ours)
+        let candidates = if work.afford(4 * factors.len() as u64) {
+            &factors[..]
+        } else {
+            &[]
+        };
+        let owner = candidates.iter().rposition(|factor| {
+            groups(factor).may_determine(ours)
                 && work.afford(table.rows() as u64 / 4)
                 && groups(factor).determines(ours)
         });

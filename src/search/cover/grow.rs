@@ -26,8 +26,14 @@ pub(super) struct Grower<'a> {
 
 impl Grower<'_> {
     /// The climb ends after `patience` moves in a row that gain nothing. Some point must be uncovered.
+    /// `None` if the work has run out.
     pub fn best_block(&mut self, patience: usize) -> Option<Block> {
         let (space, uncovered) = (self.space, self.tally.uncovered());
+        // Each look along one axis passes over all the others, which counts in a wide table.
+        let looks = (SAMPLE * space.width()) as u64;
+        self.work
+            .afford(looks * space.width() as u64)
+            .then_some(())?;
         let mut seeds = Vec::new();
         for _ in 0..SAMPLE.min(uncovered.len()) {
             let seed = self.dice.pick(uncovered);

@@ -25,7 +25,7 @@ pub(super) fn greedy(
     while !tally.uncovered().is_empty() {
         let left = tally.uncovered().len();
         let pace = (gains.last_chunk::<RECENT>()).and_then(|recent| recent.iter().copied().max());
-        if left > (most - gains.len()).saturating_mul(pace.unwrap_or(left)) || !work.afford(1) {
+        if left > (most - gains.len()).saturating_mul(pace.unwrap_or(left)) {
             return None;
         }
         let block = Grower {

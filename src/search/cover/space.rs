@@ -163,7 +163,6 @@ impl Space {
         let (key, values) = (self.line_key(point, axis), &self.axes[axis].values);
         let count = |other: usize| self.axes[other].counts[self.value(point, other) as usize];
         let others = (0..self.width()).filter(|&other| other != axis);
-        work.charge(self.width() as u64);
         // Either try every value, or go through the points of the rarest other coordinate.
         let Some(rarest) = (others.min_by_key(|&other| count(other)))
             .filter(|&other| (count(other) as usize) < values.len())

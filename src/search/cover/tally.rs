@@ -37,6 +37,7 @@ pub(super) struct Tally {
     points: Vec<Point>,
     uncovered: Vec<u32>,
     slots: Vec<Option<Block>>,
+    free_slots: Vec<usize>,
     /// For each slot, the weight of the points that its block alone holds.
     losses: Vec<u64>,
 }
@@ -53,6 +54,7 @@ impl Tally {
             points: (0..space.size() as u32).map(point).collect(),
             uncovered: (0..space.size() as u32).collect(),
             slots: Vec::new(),
+            free_slots: Vec::new(),
             losses: Vec::new(),
         }
     }
@@ -79,7 +81,7 @@ impl Tally {
     }
 
     pub fn count(&self) -> usize {
-        self.blocks().count()
+        self.slots.len() - self.free_slots.len()
     }
 
     pub fn sets(&self) -> Vec<Sets> {
@@ -104,15 +106,11 @@ impl Tally {
 
     /// Returns the block's slot.
     pub fn add(&mut self, block: Block) -> usize {
-        let slot = self
-            .slots
-            .iter()
-            .position(Option::is_none)
-            .unwrap_or_else(|| {
-                self.slots.push(None);
-                self.losses.push(0);
-                self.slots.len() - 1
-            });
+        let slot = self.free_slots.pop().unwrap_or_else(|| {
+            self.slots.push(None);
+            self.losses.push(0);
+            self.slots.len() - 1
+        });
         for &index in &block.points {
             let point = &mut self.points[index as usize];
             let before = *point;
@@ -134,6 +132,7 @@ impl Tally {
 
     pub fn remove(&mut self, slot: usize) {
         self.losses[slot] = 0;
+        self.free_slots.push(slot);
         for index in self.slots[slot]
             .take()
             .into_iter()
