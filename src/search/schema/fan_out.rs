@@ -28,6 +28,13 @@ pub(super) struct Base {
     pub key: Vec<usize>,
 }
 
+/// A hub, the columns that were factored on it, and their split.
+struct Division {
+    hub: Vec<usize>,
+    columns: Vec<usize>,
+    split: Factoring,
+}
+
 pub(super) struct FanOuts<'a> {
     pub evidence: &'a Evidence<'a>,
     pub max_key: usize,
@@ -92,7 +99,12 @@ impl FanOuts<'_> {
         shared: &[usize],
         bases: &mut Vec<Base>,
     ) -> Result<()> {
-        let Some((hub, columns, split)) = self.best_hub(rows, &base, shared)? else {
+        let Some(Division {
+            hub,
+            columns,
+            split,
+        }) = self.best_hub(rows, &base, shared)?
+        else {
             bases.push(base);
             return Ok(());
         };
@@ -133,13 +145,12 @@ impl FanOuts<'_> {
         Ok(())
     }
 
-    /// A hub, the columns that were factored on it, and their split.
     fn best_hub(
         &mut self,
         rows: &Relation,
         base: &Base,
         shared: &[usize],
-    ) -> Result<Option<(Vec<usize>, Vec<usize>, Factoring)>> {
+    ) -> Result<Option<Division>> {
         if base.core.len() < 2 {
             return Ok(None);
         }
@@ -184,7 +195,11 @@ impl FanOuts<'_> {
             if homes <= 1
                 && (is_asked_for || multiplying_groups(&split) >= if is_named { 1 } else { 2 })
             {
-                return Ok(Some((hub, columns, split)));
+                return Ok(Some(Division {
+                    hub,
+                    columns,
+                    split,
+                }));
             }
         }
         Ok(None)
