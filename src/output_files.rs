@@ -2,6 +2,7 @@
 
 pub(crate) const MANIFEST_FILE: &str = "manifest.json";
 pub(crate) const SQL_FILE: &str = "rebuild.sql";
+pub(crate) const LOAD_FILE: &str = "load.sql";
 pub(crate) const DIAGRAM_FILE: &str = "schema.mmd";
 pub(crate) const SCHEMA_FILE: &str = "schema.toml";
 pub(crate) const CONFLICTS_FILE: &str = "conflicts.csv";

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use super::table::Table;
 use crate::search::{self, Split};
-use crate::write::{Plan, write_folder};
+use crate::write::{Plan, write_exports, write_folder};
 use crate::{
-    Conflict, Design, Error, Hint, InflatedSum, Link, Manifest, Options, Reason, Result,
+    Conflict, Design, Error, Exports, Hint, InflatedSum, Link, Manifest, Options, Reason, Result,
     SchemaTable, WriteOptions,
 };
 
@@ -180,7 +180,19 @@ impl Decomposition {
         write_folder(&self.plan(options), folder.as_ref(), options)
     }
 
+    /// Writes each of `exports`, whole or not at all, and returns the manifest with the notes on them.
+    ///
+    /// # Errors
+    /// As [`Exports::check`] and [`write`](Self::write), and if the tables pass a limit of SQLite or Excel.
+    pub fn export(&self, exports: &Exports, options: &WriteOptions) -> Result<Manifest> {
+        write_exports(self.plan(options), exports, options)
+    }
+
     fn plan(&self, options: &WriteOptions) -> Plan<'_> {
-        Plan::new(&self.split, &self.input.origin, options.format)
+        let mut plan = Plan::new(&self.split, &self.input.origin, options.format);
+        if options.dialect.is_some() {
+            plan.add_load_script();
+        }
+        plan
     }
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::console::{Console, write_line};
+use super::export::show_written;
 use super::failure::Result;
 use super::input::{OutputArgs, SelectArgs, parse_amount};
 use super::read_args::ReadArgs;
@@ -50,6 +51,10 @@ pub(super) struct GridArgs {
     #[arg(long)]
     check: bool,
 
+    /// Write an HTML page with a heat map of the gaps
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+
     #[command(flatten)]
     output: OutputArgs,
 
@@ -89,18 +94,16 @@ impl GridArgs {
 pub(super) fn run(args: &GridArgs, console: &Console) -> Result<Exit> {
     let output = &args.output;
     let writing = output.checked_options(&args.inputs, console)?;
+    let mut exports = output.exports();
+    if let Some(file) = &args.report {
+        exports = exports.report(file);
+    }
+    exports.check(&args.inputs, &writing)?;
     let table = args.read.load(&args.inputs, ReadOptions::new(), console)?;
     let options = args.options(&table).progress(&console.progress);
     let found = console.with_bar(|| grid(&table, &options))?;
-    let mut report = found.report().clone();
+    let report = console.writing(|| found.export(&exports, &writing))?;
     let is_found = !report.axes.is_empty();
-    match &output.out {
-        Some(out) if is_found => report = console.writing(|| found.write(out, &writing))?,
-        Some(_) => report
-            .notes
-            .push("with no grid there are no lists, so nothing was written".into()),
-        None => {}
-    }
     console.notes(&report.notes[table.notes().len()..]);
     if output.json {
         write_line(&report.to_json())?;
@@ -114,6 +117,13 @@ pub(super) fn run(args: &GridArgs, console: &Console) -> Result<Exit> {
                 printable(&out.display().to_string())
             ))?;
         }
+    }
+    if !output.json {
+        show_written(
+            &Vec::from_iter(&args.report),
+            is_found && output.out.is_some(),
+            console,
+        )?;
     }
     Ok(Exit::unless(args.check && !found.is_complete()))
 }

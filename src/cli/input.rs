@@ -8,7 +8,7 @@ use super::console::Console;
 use super::failure::Result;
 use super::read_args::ReadArgs;
 use super::shell::option;
-use crate::{Amount, Format, ReadOptions, Table, WriteOptions};
+use crate::{Amount, Exports, Format, ReadOptions, Table, WriteOptions};
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 pub(super) enum FormatName {
@@ -75,7 +75,7 @@ pub(super) struct OutputArgs {
     #[arg(short, long, value_name = "DIR")]
     pub out: Option<PathBuf>,
 
-    /// Replace an earlier output in that folder; other files stay
+    /// Replace an exported file, or an earlier output in the folder; other files stay
     #[arg(long)]
     pub force: bool,
 
@@ -96,6 +96,11 @@ pub(super) struct OutputArgs {
 }
 
 impl OutputArgs {
+    /// The folder alone, if there is one.
+    pub fn exports(&self) -> Exports {
+        self.out.iter().fold(Exports::new(), Exports::folder)
+    }
+
     /// Refuses the folder now, rather than after the long work.
     pub fn checked_options(&self, inputs: &[PathBuf], console: &Console) -> Result<WriteOptions> {
         let mut options = WriteOptions::new()

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::algorithm::AlgorithmArg;
+use super::export::ExportArgs;
 use super::input::{OutputArgs, SelectArgs, parse_amount};
 use super::read_args::ReadArgs;
 use super::shell::{option, path_word};
@@ -49,6 +50,9 @@ pub(super) struct SplitArgs {
 
     #[command(flatten)]
     pub output: OutputArgs,
+
+    #[command(flatten)]
+    pub export: ExportArgs,
 
     #[command(flatten)]
     select: SelectArgs,

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use arrow::array::{ArrayRef, RecordBatch, StringArray};
 
+use crate::search::Split;
 use crate::table::Relation;
 use crate::{Conflict, Departure, Error, ErrorKind, Result};
 
@@ -37,4 +38,28 @@ pub(crate) fn conflict_table(conflicts: &[Conflict]) -> Result<Relation> {
     let batch = RecordBatch::try_from_iter(FIELDS.map(column))
         .map_err(|error| Error::new(ErrorKind::Output, error.to_string()))?;
     Relation::from_batches(&batch.schema(), [Ok(batch.clone())].into_iter())
+}
+
+/// Whether a database or a workbook gets the table. With a repair it always does, as a folder does.
+#[cfg(any(feature = "sqlite", feature = "workbooks"))]
+pub(super) fn are_wanted(split: &Split) -> bool {
+    split.options.repair || !split.conflicts.is_empty()
+}
+
+pub(super) fn note_if_partial(split: &Split) -> Option<String> {
+    let listed = |conflict: &Conflict| {
+        conflict
+            .examples
+            .iter()
+            .map(|found| found.rows)
+            .sum::<u64>()
+    };
+    let is_partial = split
+        .conflicts
+        .iter()
+        .any(|conflict| listed(conflict) < conflict.rows);
+    is_partial.then(|| {
+        "the table of conflicts has only the first few of each column; with --repair it has all"
+            .into()
+    })
 }

@@ -7,7 +7,8 @@ use rayon::prelude::*;
 use super::write_error;
 use crate::Result;
 use crate::progress::Progress;
-use crate::table::{Batch, Dictionary, Stream};
+use crate::table::{Batch, Column, Dictionary, Relation, Stream};
+use crate::text::listed;
 
 /// Values up to this long are copied as one block of this size, which is quicker than an exact copy.
 const BLOCK: usize = 32;
@@ -143,6 +144,33 @@ pub(super) fn write(
         progress.advance(rows);
         std::mem::swap(&mut ready, &mut next);
     }
+}
+
+/// For files that are meant for Excel: a note on the columns with text that it would run.
+pub(super) fn note_on_formulas(table: &Relation) -> Option<String> {
+    let is_figure = |text: &str| {
+        text.chars()
+            .all(|c| c.is_ascii_digit() || ".,%eE ".contains(c))
+    };
+    let is_formula = |text: &str| match text.split_at_checked(1) {
+        Some(("=" | "@", rest)) => !rest.is_empty(),
+        Some(("+" | "-", rest)) => !is_figure(rest) && rest.parse::<f64>().is_err(),
+        _ => false,
+    };
+    let has_formula = |column: &&Column| {
+        let mut values = column
+            .dictionary()
+            .as_text()
+            .into_iter()
+            .flatten()
+            .flatten();
+        is_formula(column.name()) || values.any(is_formula)
+    };
+    let names = Vec::from_iter(table.columns().iter().filter(has_formula).map(Column::name));
+    (!names.is_empty()).then(|| {
+        let names = listed(&names, 8);
+        format!("Excel would take some text of the CSV files for formulas, in {names}; --xlsx writes a workbook where it stays text")
+    })
 }
 
 /// Whether a reader that misses the quote before `name` also misses the end of the header. DuckDB

@@ -1,10 +1,13 @@
-//! From a split to an output folder: components, manifest, SQL and diagram.
+//! From a split to an output folder: components, manifest, SQL and diagram; and to the other exports.
 
 mod atomic;
 mod checksum;
 mod conflicts;
 mod csv;
+mod database;
 mod diagram;
+mod exports;
+mod field;
 mod grid;
 pub(crate) mod manifest;
 mod names;
@@ -12,8 +15,11 @@ mod options;
 mod parquet;
 mod parquet_style;
 mod plan;
+mod report;
 mod schema_file;
 mod sql;
+#[cfg(feature = "workbooks")]
+mod workbook;
 
 use std::io::Write;
 use std::path::Path;
@@ -24,15 +30,20 @@ use self::atomic::Staging;
 pub(crate) use self::atomic::write_file;
 pub(crate) use self::checksum::checksum_of;
 pub(crate) use self::csv::Dialect;
-pub(crate) use self::grid::write_grid;
+pub use self::exports::Exports;
+pub(crate) use self::exports::write_exports;
 pub use self::grid::{Axis, GridReport};
+pub(crate) use self::grid::{grid_files, write_grid};
 pub use self::manifest::{Entry, JoinEntry, Manifest};
-pub use self::options::WriteOptions;
+pub use self::options::{SqlDialect, WriteOptions};
 pub(crate) use self::parquet_style::ParquetStyle;
 pub(crate) use self::plan::Plan;
-use crate::output_files::{CONFLICTS_FILE, DIAGRAM_FILE, MANIFEST_FILE, SCHEMA_FILE, SQL_FILE};
+pub(crate) use self::report::grid_page;
+use crate::output_files::{
+    CONFLICTS_FILE, DIAGRAM_FILE, LOAD_FILE, MANIFEST_FILE, SCHEMA_FILE, SQL_FILE,
+};
 use crate::progress::Progress;
-use crate::table::Stream;
+use crate::table::{Relation, Stream};
 use crate::{Error, Result};
 
 /// Said whenever typed values are written as CSV.
@@ -101,14 +112,29 @@ pub(crate) fn write_folder(plan: &Plan, path: &Path, options: &WriteOptions) -> 
         .map(|(file, checksum)| Ok((file, checksum?)))
         .collect::<Result<_>>()?;
 
-    staging.write_text(
-        SQL_FILE,
-        &sql::rebuild_query(&manifest, &plan.links, &tables),
-    )?;
+    if manifest.csv.as_ref().is_some_and(|csv| csv.bom) {
+        manifest
+            .notes
+            .extend(csv::note_on_formulas(&plan.split.table));
+    }
+    write_descriptions(&staging, plan, &mut manifest, &tables, options)?;
+    staging.commit()?;
+    Ok(manifest)
+}
+
+/// Writes the folder's files besides its tables. The manifest gains the notes on them.
+fn write_descriptions(
+    staging: &Staging,
+    plan: &Plan,
+    manifest: &mut Manifest,
+    tables: &[Relation],
+    options: &WriteOptions,
+) -> Result<()> {
+    staging.write_text(SQL_FILE, &sql::rebuild_query(manifest, &plan.links, tables))?;
     if manifest.files.iter().any(|file| file == DIAGRAM_FILE) {
         staging.write_text(
             DIAGRAM_FILE,
-            &diagram::er_diagram(&manifest, &plan.links, &tables),
+            &diagram::er_diagram(manifest, &plan.links, tables),
         )?;
     }
     if manifest.files.iter().any(|file| file == SCHEMA_FILE) {
@@ -125,7 +151,20 @@ pub(crate) fn write_folder(plan: &Plan, path: &Path, options: &WriteOptions) -> 
             encoding.write(table.stream(), out, &Progress::new())
         })?;
     }
-    staging.write_text(MANIFEST_FILE, &(manifest.to_json() + "\n"))?;
-    staging.commit()?;
-    Ok(manifest)
+    if manifest.files.iter().any(|file| file == LOAD_FILE) {
+        let (dialect, mut notes) = (options.dialect.unwrap_or_default(), Vec::new());
+        staging.write(LOAD_FILE, |out| {
+            notes = database::write_load_script(
+                plan,
+                manifest,
+                tables,
+                dialect,
+                out,
+                &options.progress,
+            )?;
+            Ok(())
+        })?;
+        manifest.notes.append(&mut notes);
+    }
+    staging.write_text(MANIFEST_FILE, &(manifest.to_json() + "\n"))
 }

@@ -2,6 +2,7 @@
 
 use foldhash::HashSet;
 
+use super::Entry;
 use crate::read::Format;
 
 const LONGEST_STEM: usize = 64;
@@ -84,4 +85,36 @@ fn stem(columns: &[String]) -> String {
     } else {
         stem
     }
+}
+
+/// What people call a table: its name in a schema, or else its file's.
+pub(super) fn title(entry: &Entry) -> String {
+    let stem = || {
+        entry
+            .file
+            .rsplit_once('.')
+            .map_or(&*entry.file, |(stem, _)| stem)
+    };
+    entry.name.as_deref().unwrap_or_else(stem).into()
+}
+
+/// Names that differ even after `fold`. `spell` makes a name legal with a suffix, which numbers it
+/// if need be. A name that is legal as it is has the first claim.
+pub(super) fn distinct(
+    wanted: &[&str],
+    spell: impl Fn(&str, &str) -> String,
+    fold: impl Fn(&str) -> String,
+) -> Vec<String> {
+    let mut taken = HashSet::default();
+    let keeps = |name: &&str| spell(name, "") == *name && taken.insert(fold(name));
+    let kept = Vec::from_iter(wanted.iter().map(keeps));
+    let name = |(&name, is_kept): (&&str, bool)| {
+        let suffixes =
+            std::iter::once(String::new()).chain((2_u64..).map(|number| format!("_{number}")));
+        let mut spellings = suffixes.map(|suffix| spell(name, &suffix));
+        spellings
+            .find(|name| is_kept || taken.insert(fold(name)))
+            .unwrap_or_default()
+    };
+    wanted.iter().zip(kept).map(name).collect()
 }

@@ -5,13 +5,25 @@ use std::path::{Path, PathBuf};
 use super::atomic::Target;
 use crate::{Format, Progress, Result};
 
-/// How to write an output folder.
+/// The database that `load.sql` is written for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SqlDialect {
+    /// DuckDB.
+    #[default]
+    DuckDb,
+    /// PostgreSQL, through psql.
+    Postgres,
+}
+
+/// How to write an output folder, and the other [`Exports`](crate::Exports).
 #[derive(Clone, Debug, Default)]
 #[must_use]
 #[non_exhaustive]
 pub struct WriteOptions {
     pub(crate) format: Option<Format>,
     pub(crate) force: bool,
+    pub(crate) dialect: Option<SqlDialect>,
     pub(crate) progress: Progress,
 }
 
@@ -27,7 +39,13 @@ impl WriteOptions {
         self
     }
 
-    /// Replaces an earlier output in the folder. Files that its manifest does not list stay.
+    /// The database that `load.sql` is for. A schema always has that file; with this, any split does.
+    pub fn dialect(mut self, dialect: SqlDialect) -> Self {
+        self.dialect = Some(dialect);
+        self
+    }
+
+    /// Replaces an exported file, or an earlier output in the folder. Files that its manifest does not list stay.
     pub fn force(mut self, force: bool) -> Self {
         self.force = force;
         self

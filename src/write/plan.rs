@@ -15,7 +15,7 @@ use super::{Encoding, UNTYPED_NOTE, sql};
 use crate::Result;
 use crate::factor::{Link, Part};
 use crate::output_files::{
-    CONFLICTS_FILE, DIAGRAM_FILE, EXTRA_STEM, MISSING_STEM, SCHEMA_FILE, SQL_FILE,
+    CONFLICTS_FILE, DIAGRAM_FILE, EXTRA_STEM, LOAD_FILE, MISSING_STEM, SCHEMA_FILE, SQL_FILE,
 };
 use crate::read::{Format, Origin};
 use crate::search::{Conflict, Split};
@@ -126,7 +126,7 @@ impl<'a> Plan<'a> {
             files: [SQL_FILE]
                 .into_iter()
                 .chain(
-                    [DIAGRAM_FILE, SCHEMA_FILE]
+                    [DIAGRAM_FILE, SCHEMA_FILE, LOAD_FILE]
                         .into_iter()
                         .filter(|_| is_schema),
                 )
@@ -140,6 +140,13 @@ impl<'a> Plan<'a> {
             origin,
             links,
             manifest,
+        }
+    }
+
+    /// Adds `load.sql`, which only a schema has unasked.
+    pub fn add_load_script(&mut self) {
+        if !self.manifest.files.iter().any(|file| file == LOAD_FILE) {
+            self.manifest.files.push(LOAD_FILE.into());
         }
     }
 

@@ -10,8 +10,8 @@ use super::table::Table;
 use crate::search::grid::{Coverage, DEFAULT_MISSING, List, Request, notes_on, notes_without_grid};
 pub use crate::search::grid::{Skipped, Spans, Steps};
 use crate::search::{TOTAL_NOTE, TotalSigns, prepare};
-use crate::write::write_grid;
-use crate::{Amount, Error, ErrorKind, GridReport, Result, WriteOptions};
+use crate::write::{grid_files, grid_page, write_grid};
+use crate::{Amount, Error, ErrorKind, Exports, GridReport, Result, WriteOptions};
 
 /// A table seen as a grid. It has no axes if none were found.
 #[derive(Debug)]
@@ -250,6 +250,39 @@ impl Grid {
             folder.as_ref(),
             options,
         )?;
+        Ok(report)
+    }
+
+    /// Writes the folder and the page of `exports`, and returns the report with the notes on them.
+    /// With no grid there is no folder, and the page says so.
+    ///
+    /// # Errors
+    /// As [`Exports::check`] and [`write`](Self::write), and if `exports` has a database or a workbook.
+    pub fn export(&self, exports: &Exports, options: &WriteOptions) -> Result<GridReport> {
+        if exports.sqlite.is_some() || exports.xlsx.is_some() {
+            return Err(Error::new(
+                ErrorKind::Usage,
+                "a grid has no tables for --sqlite or --xlsx",
+            )
+            .remedy("write its folder or its --report"));
+        }
+        let (origin, coverage) = (&self.table.origin, self.coverage.as_ref());
+        exports.check_with(&origin.paths, &grid_files(), options)?;
+        let page = exports.stage_page(|| grid_page(&self.report, coverage, origin), options)?;
+        options.progress.check()?;
+        let mut report = match (&exports.folder, coverage) {
+            (Some(folder), Some(_)) => self.write(folder, options)?,
+            _ => self.report.clone(),
+        };
+        if exports.folder.is_some() && coverage.is_none() {
+            report
+                .notes
+                .push("with no grid there are no lists, so nothing was written".into());
+        }
+        if let Some(page) = page {
+            report.notes.extend(page.note.clone());
+            page.commit()?;
+        }
         Ok(report)
     }
 }

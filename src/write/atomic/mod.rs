@@ -8,7 +8,7 @@ mod swap;
 mod target;
 mod workspace;
 
-pub(crate) use file::write_file;
+pub(crate) use file::{StagedFile, check_file, write_file};
 pub(crate) use folder::Staging;
 pub(crate) use target::Target;
 

@@ -15,6 +15,20 @@ use crate::search::grid::{Coverage, List};
 use crate::table::Column;
 use crate::{Result, WriteOptions};
 
+const LATE_STEM: &str = "late_starts";
+const EARLY_STEM: &str = "early_ends";
+
+/// Every file that a grid's folder can have.
+pub(crate) fn grid_files() -> Vec<String> {
+    let formats = |stem| {
+        [Format::Csv, Format::Parquet].map(|format| format!("{stem}.{}", format.extension()))
+    };
+    let lists = [MISSING_STEM, REPEATED_STEM, LATE_STEM, EARLY_STEM]
+        .into_iter()
+        .flat_map(formats);
+    lists.chain([MANIFEST_FILE.into()]).collect()
+}
+
 /// Writes the lists and the report, which gains their names.
 pub(crate) fn write_grid(
     report: &mut GridReport,
@@ -28,10 +42,7 @@ pub(crate) fn write_grid(
         (REPEATED_STEM, List::Repeated),
     ];
     if report.spans.is_some() {
-        lists.extend([
-            ("late_starts", List::LateStarts),
-            ("early_ends", List::EarlyEnds),
-        ]);
+        lists.extend([(LATE_STEM, List::LateStarts), (EARLY_STEM, List::EarlyEnds)]);
     }
     let lists: Vec<_> = (lists.into_iter())
         .map(|(stem, list)| Ok((stem, coverage.list(list, usize::MAX)?)))

@@ -1,0 +1,183 @@
+//! `load.sql` for PostgreSQL's psql. It copies from the folder's CSV files, and itself holds the rows
+//! that PostgreSQL could not read from a file.
+
+use std::io::Write;
+
+use arrow::datatypes::DataType;
+
+use super::{Database, Table};
+use crate::table::types::digits;
+use crate::text::quoted;
+use crate::write::field::{Field, empty_code};
+use crate::write::{sql, write_error};
+use crate::{Error, ErrorKind, Progress, Result};
+
+const MOST_COLUMNS: usize = 1600;
+
+const HEAD: &str = "\
+-- Creates the tables with their keys, loads them, and adds the flat table as a view.
+-- From inside this folder: psql -d my_database -f load.sql
+\\set ON_ERROR_STOP on
+SET client_encoding = 'UTF8';
+SET standard_conforming_strings = on;
+BEGIN;
+";
+
+pub(super) fn write(
+    mut database: Database,
+    out: &mut dyn Write,
+    progress: &Progress,
+) -> Result<Vec<String>> {
+    database.check_width(MOST_COLUMNS)?;
+    database.fields.iter().try_for_each(check_text)?;
+    let exact = |(index, field): (usize, &Field)| {
+        column_type(field).filter(|_| !(database.compares(index) && field.has_floats_alike()))
+    };
+    let types = Vec::from_iter(database.fields.iter().enumerate().map(exact));
+    database.admit_as_text(|field| types[field].is_none())?;
+    let types = Vec::from_iter(types.iter().map(|found| found.as_deref().unwrap_or("text")));
+    let delimiter = database.plan.manifest.csv.as_ref().map(|csv| csv.delimiter);
+    if delimiter.is_none() {
+        let note = "PostgreSQL cannot read Parquet, so load.sql holds the rows itself; with --format csv it reads the files";
+        database.notes.push(note.into());
+    }
+
+    out.write_all(HEAD.as_bytes()).map_err(write_error)?;
+    let tables = database.in_dependency_order();
+    // All tables first, so that the names which PostgreSQL gives its indexes take none of theirs.
+    for table in &tables {
+        write!(out, "\n{}", database.create_table(table, &types)).map_err(write_error)?;
+    }
+    for table in &tables {
+        progress.check()?;
+        let is_readable = |&field: &usize| is_readable(&database.fields[field]);
+        match delimiter.filter(|_| table.fields.iter().all(is_readable)) {
+            Some(delimiter) => write!(out, "\n{}", copy_file(&database, table, delimiter)),
+            None => copy_rows(&database, table, out),
+        }
+        .map_err(write_error)?;
+    }
+    // Without statistics, the view's first plan can be slower by orders of magnitude.
+    let names = Vec::from_iter(tables.iter().map(|table| &*table.name)).join(", ");
+    let (indexes, views) = (
+        database.create_indexes(),
+        database.create_views(|_, value| value),
+    );
+    write!(
+        out,
+        "\n\n{}ANALYZE {names};\n\n{}\nCOMMIT;\n",
+        indexes.concat(),
+        views.join("\n")
+    )
+    .map_err(write_error)?;
+    Ok(database.notes)
+}
+
+fn check_text(field: &Field) -> Result<()> {
+    if !(field.is_text() || field.data_type.is_nested())
+        || field.all_values(|value| !value.contains('\0'))
+    {
+        return Ok(());
+    }
+    let cause = format!(
+        "column {} holds a NUL character, which PostgreSQL cannot store",
+        quoted(field.name())
+    );
+    Err(Error::new(ErrorKind::Output, cause)
+        .remedy("leave it out with --ignore, or use --dialect duckdb"))
+}
+
+/// Bytes need a prefix, and psql takes a line of `\.` for the end of the data, even inside quotes.
+fn is_readable(field: &Field) -> bool {
+    let has_end_mark = |text: &str| text.split(['\n', '\r']).any(|line| line == "\\.");
+    let may_have_lines = field.is_text() || field.data_type.is_nested();
+    !field.is_binary()
+        && !has_end_mark(field.name())
+        && (!may_have_lines || field.all_values(|value| !has_end_mark(value)))
+}
+
+fn copy_file(database: &Database, table: &Table, delimiter: char) -> String {
+    let keeps_empty = |&field: &usize| {
+        let field = &database.fields[field];
+        !field.empty_is_null && empty_code(&field.whole).is_some()
+    };
+    let (kept, nulled): (Vec<usize>, Vec<usize>) =
+        table.fields.iter().copied().partition(keeps_empty);
+    let mut options = format!(
+        "FORMAT csv, HEADER, DELIMITER {}",
+        sql::literal(&delimiter.to_string())
+    );
+    for (option, fields) in [("FORCE_NULL", nulled), ("FORCE_NOT_NULL", kept)] {
+        if !fields.is_empty() {
+            options += &format!(", {option} ({})", database.column_list(&fields));
+        }
+    }
+    let filter = database.where_clause(table, |field| database.columns[field].clone());
+    let filter = filter.map_or(String::new(), |filter| format!(" {filter}"));
+    format!(
+        "\\copy {} FROM {} WITH ({options}){filter}",
+        table.name,
+        sql::literal(&table.file)
+    )
+}
+
+/// As pg_dump writes a table.
+fn copy_rows(database: &Database, table: &Table, out: &mut dyn Write) -> std::io::Result<()> {
+    let columns = table.fields.iter().zip(table.rows.columns());
+    let columns = Vec::from_iter(columns.map(|(&field, column)| {
+        let field = &database.fields[field];
+        let cell = |value: Option<&str>| match value {
+            None => "\\N".into(),
+            Some(hex) if field.is_binary() => format!("\\\\x{hex}"),
+            Some(text) => (text
+                .replace('\\', "\\\\")
+                .replace('\t', "\\t")
+                .replace('\n', "\\n"))
+            .replace('\r', "\\r"),
+        };
+        (
+            column.codes(),
+            Vec::from_iter(field.texts(column).iter().map(cell)),
+        )
+    }));
+    write!(out, "\nCOPY {} FROM stdin;", table.name)?;
+    for row in database.rows_of(table) {
+        for (position, (codes, cells)) in columns.iter().enumerate() {
+            out.write_all(if position == 0 { b"\n" } else { b"\t" })?;
+            out.write_all(cells[codes.get(row as usize) as usize].as_bytes())?;
+        }
+    }
+    out.write_all(b"\n\\.\n")
+}
+
+/// `None` if the values go in as text.
+fn column_type(field: &Field) -> Option<String> {
+    use DataType as Arrow;
+    // PostgreSQL has no year 0, and spells those before it and after 9999 in its own way.
+    let has_plain_years =
+        || field.all_values(|value| !value.starts_with(['+', '-']) && !value.starts_with("0000"));
+    let name = match &field.data_type {
+        _ if field.is_uuid() => "uuid",
+        _ if field.is_binary() => "bytea",
+        _ if field.is_text() => "text",
+        Arrow::Null => "text",
+        Arrow::Boolean => "boolean",
+        Arrow::Int8 | Arrow::Int16 | Arrow::UInt8 => "smallint",
+        Arrow::Int32 | Arrow::UInt16 => "integer",
+        Arrow::Int64 | Arrow::UInt32 => "bigint",
+        Arrow::UInt64 => "numeric(20)",
+        Arrow::Float16 | Arrow::Float32 => "real",
+        Arrow::Float64 => "double precision",
+        Arrow::Date32 if has_plain_years() => "date",
+        Arrow::Time32(_) | Arrow::Time64(_) if field.fits_micros() => "time",
+        Arrow::Date64 | Arrow::Timestamp(_, None) if has_plain_years() && field.fits_micros() => {
+            "timestamp"
+        }
+        Arrow::Timestamp(_, Some(_)) if has_plain_years() && field.fits_micros() => "timestamptz",
+        other => {
+            let (precision, scale) = digits(other).filter(|&(_, scale)| scale >= 0)?;
+            return Some(format!("numeric({precision}, {scale})"));
+        }
+    };
+    Some(name.into())
+}

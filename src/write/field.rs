@@ -1,0 +1,168 @@
+//! A column as the exports see it: one type, and one meaning of blank, in every table that holds it.
+
+use arrow::array::{Array, AsArray, LargeStringArray};
+use arrow::datatypes::DataType;
+use rayon::prelude::*;
+
+use super::Plan;
+use crate::table::types::{is_uuid, stored_type};
+use crate::table::{Column, Relation};
+
+/// A double tells apart all decimals of this many digits.
+const DOUBLE_DIGITS: usize = 15;
+
+pub(super) struct Field {
+    /// With every value that it has in any table.
+    pub whole: Column,
+    /// For text input, the type in which every value prints back unchanged.
+    pub data_type: DataType,
+    /// Whether it was read as text, which has no null.
+    pub is_from_text: bool,
+    /// Whether it has empty text and no null, so that the one can stand for the other.
+    pub blank_is_empty: bool,
+    /// Whether that empty text is written as null.
+    pub empty_is_null: bool,
+}
+
+impl Field {
+    /// The input's columns, then the generated ones.
+    pub fn all(plan: &Plan) -> Vec<Self> {
+        let split = plan.split;
+        let generated = split.generated.iter().filter_map(|name| {
+            let columns = split.parts.iter().flat_map(|part| part.table.columns());
+            columns
+                .filter(|column| column.name() == name)
+                .max_by_key(|column| column.distinct())
+        });
+        let columns = Vec::from_iter(split.table.columns().iter().chain(generated));
+        let is_from_text = plan.origin.csv.is_some();
+        let field = |column: &Column| {
+            let exact = is_from_text.then(|| column.dictionary().exact_type());
+            Self::new(column, exact.flatten(), is_from_text)
+        };
+        columns.into_par_iter().map(field).collect()
+    }
+
+    /// The columns of a [`conflict_table`](super::conflicts::conflict_table).
+    pub fn of_conflicts(table: &Relation) -> Vec<Self> {
+        let field = |column: &Column| {
+            let data_type = match column.name() {
+                "rows" | "first_row" => DataType::Int64,
+                "tie" | "repaired" => DataType::Boolean,
+                _ => DataType::Utf8,
+            };
+            Self::new(column, Some(data_type), true)
+        };
+        table.columns().iter().map(field).collect()
+    }
+
+    fn new(whole: &Column, data_type: Option<DataType>, is_from_text: bool) -> Self {
+        let blank_is_empty = empty_code(whole).is_some() && null_code(whole).is_none();
+        Self {
+            whole: whole.clone(),
+            data_type: data_type.unwrap_or_else(|| whole.dictionary().plain_type().clone()),
+            is_from_text,
+            blank_is_empty,
+            empty_is_null: blank_is_empty && is_from_text,
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        self.whole.name()
+    }
+
+    pub fn is_text(&self) -> bool {
+        stored_type(&self.data_type) == DataType::LargeUtf8
+    }
+
+    pub fn is_uuid(&self) -> bool {
+        is_uuid(self.whole.dictionary().field())
+    }
+
+    pub fn is_binary(&self) -> bool {
+        stored_type(&self.data_type) == DataType::LargeBinary && !self.is_uuid()
+    }
+
+    /// The code of the blank value in `column`, which holds some of this field's values.
+    pub fn blank_code(&self, column: &Column) -> Option<u32> {
+        match self.blank_is_empty {
+            true => empty_code(column),
+            false => null_code(column),
+        }
+    }
+
+    /// The distinct values of `column` as text, by code. Two of a nested type may print alike.
+    pub fn texts(&self, column: &Column) -> LargeStringArray {
+        let values = column.dictionary();
+        let printed = || {
+            let text = values.to_text().ok()?;
+            text.as_text().cloned()
+        };
+        let text = (values.values().as_string_opt().cloned())
+            .or_else(printed)
+            .unwrap_or_else(|| {
+                (0..values.len() as u32)
+                    .map(|code| values.show(code))
+                    .collect()
+            });
+        let null = match self.empty_is_null {
+            true => empty_code(column),
+            false => null_code(column),
+        };
+        let nulls = null.map(|null| (0..text.len() as u32).map(|code| code != null).collect());
+        let (offsets, bytes, _) = text.into_parts();
+        LargeStringArray::new(offsets, bytes, nulls)
+    }
+
+    /// Whether every value but null passes `test`, as text.
+    pub fn all_values(&self, test: impl Fn(&str) -> bool) -> bool {
+        self.texts(&self.whole).iter().flatten().all(test)
+    }
+
+    /// Whether every whole number or decimal can be told from the nearest double.
+    pub fn fits_doubles(&self) -> bool {
+        self.all_values(|value| {
+            let digits = value.trim_start_matches(['-', '0', '.']).bytes();
+            digits.filter(u8::is_ascii_digit).count() <= DOUBLE_DIGITS
+        })
+    }
+
+    /// Whether no time has a part of a microsecond.
+    pub fn fits_micros(&self) -> bool {
+        self.all_values(|value| {
+            let fraction = value.split_once('.').map_or("", |(_, fraction)| fraction);
+            fraction.bytes().take_while(u8::is_ascii_digit).count() <= 6
+        })
+    }
+
+    /// A number of this field from its text. A narrow float is widened, not read again.
+    #[cfg(any(feature = "sqlite", feature = "workbooks"))]
+    pub fn double(&self, text: &str) -> Option<f64> {
+        match self.data_type {
+            DataType::Float16 | DataType::Float32 => text.parse::<f32>().ok().map(f64::from),
+            _ => text.parse().ok(),
+        }
+    }
+
+    /// Whether two values differ only in the sign of a zero or the bits of a NaN.
+    pub fn has_floats_alike(&self) -> bool {
+        let is_typed_here = self.is_from_text && self.data_type.is_floating();
+        let has = |zero: &str| !self.all_values(|value| value != zero);
+        match is_typed_here {
+            true => has("-0.0") && has("0.0"),
+            false => self.whole.dictionary().has_floats_alike(true),
+        }
+    }
+}
+
+fn null_code(column: &Column) -> Option<u32> {
+    let nulls = column.dictionary().values().logical_nulls()?;
+    let position = nulls.iter().position(|is_valid| !is_valid)?;
+    Some(position as u32)
+}
+
+pub(super) fn empty_code(column: &Column) -> Option<u32> {
+    let text = column.dictionary().values().as_string_opt::<i64>()?;
+    let position = text.iter().position(|value| value == Some(""))?;
+    Some(position as u32)
+}
