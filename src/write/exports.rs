@@ -70,6 +70,10 @@ impl Exports {
         if let Some(folder) = &self.folder {
             options.check(folder, inputs)?;
         }
+        self.check_files(inputs, options)
+    }
+
+    fn check_files(&self, inputs: &[PathBuf], options: &WriteOptions) -> Result<()> {
         let input = |path: &PathBuf| {
             resolved(if path == "-" {
                 Path::new("/dev/stdin")
@@ -217,13 +221,6 @@ pub(crate) fn write_exports(
     exports: &Exports,
     options: &WriteOptions,
 ) -> Result<Manifest> {
-    let design = plan
-        .split
-        .options
-        .schema
-        .as_ref()
-        .and_then(|design| design.path.clone());
-    let inputs = Vec::from_iter(plan.origin.paths.iter().cloned().chain(design));
     let own = plan
         .manifest
         .entries()
@@ -233,7 +230,10 @@ pub(crate) fn write_exports(
         own.cloned()
             .chain([crate::output_files::MANIFEST_FILE.into()]),
     );
-    exports.check_with(&inputs, &own, options)?;
+    exports.check_with(&plan.origin.paths, &own, options)?;
+    // The folder may replace the schema's file, since it keeps the text.
+    let design = plan.split.options.schema.as_ref();
+    exports.check_files(design.map_or(&[], |design| design.path.as_slice()), options)?;
 
     let (files, notes) = stage_files(&plan, exports, options)?;
     plan.manifest.notes.extend(notes);

@@ -103,7 +103,7 @@ def test_users_text_stays_text(show, tmp_path):
 def test_a_huge_split_gives_a_small_page(show, tmp_path):
     names = [['"' * 60 + f"{table}_{column}" for column in range(45)] for table in range(45)]
     schema = "".join(f"[tables.t{table}]\nkey = 'k'\ncolumns = {json.dumps(own)}\n" for table, own in enumerate(names))
-    (tmp_path / "schema.toml").write_text(schema)
+    (tmp_path / "schema.toml").write_text(schema + "[tables.rows]\ncolumns = ['k']")
     rows = [[n // 3, *["&" * 60 + str(n % 3 // 2)] * 45 * 45] for n in range(18)]
     source = write(tmp_path, ["k", *itertools.chain(*names)], rows)
     page = show(source, "--schema", tmp_path / "schema.toml", "--repair")
