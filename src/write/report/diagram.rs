@@ -16,6 +16,9 @@ const GAP_DOWN: usize = 18;
 const INDENT: usize = 30;
 const PAGE: usize = 1400;
 
+/// From this depth on, an only child goes below its parent and not beside it.
+const STACKED_DEPTH: usize = 3;
+
 /// A table. Parents come before their children.
 pub(super) struct Node {
     pub name: String,
@@ -157,8 +160,15 @@ fn in_columns(nodes: &[Node], has_two_sides: bool) -> Vec<Place> {
     );
     let (mut widths, mut bottoms) = (vec![0; 2 * middle], vec![MARGIN; 2 * middle]);
     for &node in &order {
+        let is_only = order
+            .iter()
+            .all(|&other| other == node || parent(other) != parent(node));
         columns[node] = match parent(node).map(|parent| columns[parent]) {
             None => middle,
+            Some(column) if is_only && column.abs_diff(middle) >= STACKED_DEPTH => {
+                bottoms[column] += GAP_DOWN;
+                column
+            }
             Some(column) if column < middle => column - 1,
             Some(column)
                 if column == middle
@@ -228,12 +238,18 @@ fn extent(nodes: &[Node], places: &[Place]) -> (usize, usize) {
     })
 }
 
-/// A bar for one, or a crow's foot for many, on the side `outwards` of a box's edge.
-fn line_end(x: usize, y: usize, outwards: isize, is_one: bool) -> String {
-    let out = 9 * outwards;
+/// A bar for one, or a crow's foot for many, at a box's edge. The line leaves it `right` or `down`.
+fn line_end(x: usize, y: usize, (right, down): (isize, isize), is_one: bool) -> String {
+    let point = |out: isize, aside: isize| {
+        format!(
+            "{} {}",
+            x as isize + out * right + aside * down,
+            y as isize + out * down + aside * right
+        )
+    };
     match is_one {
-        true => format!("M{x} {y}m{out} -5v10"),
-        false => format!("M{x} {y}m0 -5l{out} 5l{} 5", -out),
+        true => format!("M{}L{}", point(9, -5), point(9, 5)),
+        false => format!("M{}L{}L{}", point(0, -5), point(9, 0), point(0, 5)),
     }
 }
 
@@ -251,7 +267,15 @@ fn svg(nodes: &[Node], places: &[Place], is_wide: bool) -> String {
         let Some(join) = &node.join else { continue };
         let (parent, from) = (&nodes[join.parent], places[join.parent]);
         let y2 = place.y + node.anchor(join.on.as_ref());
-        let (line, ends) = if is_wide {
+        let bottom = from.y + parent.height();
+        let (line, ends) = if place.x == from.x {
+            let x = place.x + place.width / 2;
+            (
+                format!("M{x} {bottom}V{}", place.y),
+                line_end(x, bottom, (0, 1), join.parent_is_one)
+                    + &line_end(x, place.y, (0, -1), join.child_is_one),
+            )
+        } else if is_wide {
             let (x1, x2, outwards) = match place.x > from.x {
                 true => (from.x + from.width, place.x, 1),
                 false => (from.x, place.x + place.width, -1),
@@ -266,21 +290,16 @@ fn svg(nodes: &[Node], places: &[Place], is_wide: bool) -> String {
                     "M{x1} {y1}h{stub}C{middle} {y1} {middle} {y2} {} {y2}H{x2}",
                     x2 as isize - stub
                 ),
-                line_end(x1, y1, outwards, join.parent_is_one)
-                    + &line_end(x2, y2, -outwards, join.child_is_one),
+                line_end(x1, y1, (outwards, 0), join.parent_is_one)
+                    + &line_end(x2, y2, (-outwards, 0), join.child_is_one),
             )
         } else {
-            let line = format!(
-                "M{} {}V{y2}H{}",
-                from.x + 10,
-                from.y + parent.height(),
-                place.x
-            );
-            let foot = match join.parent_is_one {
-                true => String::new(),
-                false => format!("M{} {}l5 9l5 -9", from.x + 5, from.y + parent.height()),
-            };
-            (line, foot + &line_end(place.x, y2, -1, join.child_is_one))
+            let x = from.x + 10;
+            (
+                format!("M{x} {bottom}V{y2}H{}", place.x),
+                line_end(x, bottom, (0, 1), join.parent_is_one)
+                    + &line_end(place.x, y2, (-1, 0), join.child_is_one),
+            )
         };
         let class = if join.on.is_none() {
             "join cross"
