@@ -9,6 +9,7 @@ use std::sync::Once;
 const MESSAGE: &str =
     "error: out of memory: the table must fit, at one to four bytes a cell plus its distinct values
   help: allow more memory, or export fewer columns or rows; --threads 1 also needs a little less
+  help: the Python package's command works past memory: add --engine duckdb --memory-limit 1GB
 ";
 
 pub struct ExitWhenFull;

@@ -38,6 +38,14 @@ impl Folder {
         self.0.manifest.options.read.options()
     }
 
+    /// Its files that were cut or edited after they were written. Joining checks this too.
+    ///
+    /// # Errors
+    /// If a file cannot be read.
+    pub fn edited_files(&self) -> Result<Vec<String>> {
+        self.0.changed_files()
+    }
+
     /// Streams the table. Only the components are held in memory.
     ///
     /// # Errors

@@ -3,6 +3,7 @@
 mod cover;
 mod decomposition;
 mod export;
+mod external;
 mod folder;
 mod grid;
 mod table;
@@ -11,6 +12,7 @@ pub use cover::{Block, Cover, CoverOptions, cover};
 pub use decomposition::{Decomposition, decompose};
 #[allow(unused_imports, reason = "the exports are still to come")]
 pub use export::*;
+pub use external::{ExternalSplit, Findings, FoundTable, TableFiles};
 pub use folder::{Folder, VerifyOptions, join, verify};
 pub use grid::*;
 pub use table::{Table, read_text};

@@ -29,6 +29,7 @@ use std::path::{Path, PathBuf};
 
 use self::contents::Contents;
 use self::encoding::Decoded;
+pub(crate) use self::files::list as list_files;
 use self::input::Input;
 pub(crate) use self::names::column_list;
 pub use self::options::{Format, Ragged, ReadOptions};
@@ -56,6 +57,21 @@ pub(crate) fn read_table(
         loaded.origin.options = options.clone();
         Ok(loaded)
     })
+}
+
+/// Reads the files of one table in an output folder.
+pub(crate) fn read_parts(paths: &[PathBuf], delimiter: Option<u8>) -> Result<Loaded> {
+    if let [only] = paths {
+        return read_component(only, delimiter);
+    }
+    let file = |path: &PathBuf| files::InputFile {
+        path: path.clone(),
+        bytes: 0,
+        partitions: Default::default(),
+    };
+    let parts = paths.iter().map(|path| read_component(path, delimiter));
+    let files = Vec::from_iter(paths.iter().map(file));
+    parts::stack(&files, parts.collect::<Result<_>>()?, Vec::new())
 }
 
 /// Reads a file that this crate wrote: CSV if it has a `delimiter`, else Parquet. Nothing is guessed.

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use foldhash::HashSet;
 use rayon::prelude::*;
 
-use crate::factor::{Join, Link, Shape, join_tree};
+use crate::factor::{Join, Link, join_tree};
 use crate::output_files::MANIFEST_FILE;
 use crate::read::parquet::metadata::forget_types;
-use crate::read::{Loaded, ReadOptions, read_component};
+use crate::read::{Loaded, ReadOptions, read_parts};
 use crate::table::{Column, Relation, Stream};
 use crate::text::{counted, quoted};
 use crate::write::manifest::{Entry, Manifest, NEWEST_VERSION, is_plain_name};
@@ -68,27 +68,24 @@ impl Folder {
             manifest,
             links,
         };
-        folder
-            .manifest
-            .entries()
-            .try_for_each(|entry| folder.check_is_inside(entry))?;
+        folder.manifest.entries().try_for_each(|entry| {
+            let mut files = entry.files().into_iter();
+            files.try_for_each(|file| folder.check_is_inside(entry, &file))
+        })?;
         Ok(folder)
     }
 
-    fn check_is_inside(&self, entry: &Entry) -> Result<()> {
+    fn check_is_inside(&self, entry: &Entry, file: &str) -> Result<()> {
         let outside = || {
             damaged(
                 &self.path.join(MANIFEST_FILE),
-                format!(
-                    "it names {}, which lies outside the folder",
-                    quoted(&entry.file)
-                ),
+                format!("it names {}, which lies outside the folder", quoted(file)),
             )
         };
-        if !is_plain_name(&entry.file) {
+        if !is_plain_name(&entry.file) || !entry.parts.iter().all(|part| is_plain_name(part)) {
             return Err(outside());
         }
-        let path = self.path.join(&entry.file);
+        let path = self.path.join(file);
         if !path.is_file() {
             return Err(damaged(
                 &path,
@@ -111,13 +108,12 @@ impl Folder {
         let names = self
             .manifest
             .entries()
-            .map(|entry| &entry.file)
-            .chain(&self.manifest.files)
-            .map(String::as_str);
+            .flat_map(Entry::files)
+            .chain(self.manifest.files.iter().cloned());
         let Ok(path) = path.canonicalize() else {
             return false;
         };
-        names.chain([MANIFEST_FILE]).any(|name| {
+        names.chain([MANIFEST_FILE.into()]).any(|name| {
             self.path
                 .join(name)
                 .canonicalize()
@@ -128,13 +124,13 @@ impl Folder {
     /// The files whose bytes are not those that were written.
     pub fn changed_files(&self) -> Result<Vec<String>> {
         let mut changed = Vec::new();
-        for entry in self.manifest.entries() {
-            let path = self.path.join(&entry.file);
-            if let Some(recorded) = self.manifest.checksums.get(&entry.file)
+        for file in self.manifest.entries().flat_map(Entry::files) {
+            let path = self.path.join(&file);
+            if let Some(recorded) = self.manifest.checksums.get(&file)
                 && checksum_of(&path).map_err(|error| Error::io("read it", error).in_file(&path))?
                     != *recorded
             {
-                changed.push(entry.file.clone());
+                changed.push(file);
             }
         }
         Ok(changed)
@@ -211,8 +207,8 @@ impl Folder {
 
     fn load_entry(&self, entry: &Entry, check_rows: bool) -> Result<Loaded> {
         let path = self.path.join(&entry.file);
-        let loaded = read_component(
-            &path,
+        let loaded = read_parts(
+            &Vec::from_iter(entry.files().iter().map(|file| self.path.join(file))),
             self.manifest.csv.as_ref().map(|csv| csv.delimiter as u8),
         )
         .map_err(|error| error.remedy(REDO))?;
@@ -319,12 +315,13 @@ fn parse_manifest(text: &[u8], path: &Path) -> Result<(Manifest, Vec<Link>)> {
             return inconsistent("the blocks of its union are not numbered in every table");
         }
     }
-    let shape = |entry: &Entry| Shape {
-        columns: entry.columns.clone(),
-        rows: entry.rows,
-        key: entry.key.clone(),
-    };
-    match join_tree(&manifest.components.iter().map(shape).collect::<Vec<_>>()) {
+    match join_tree(
+        &manifest
+            .components
+            .iter()
+            .map(Entry::shape)
+            .collect::<Vec<_>>(),
+    ) {
         Some(links) => Ok((manifest, links)),
         None => inconsistent("its tables join in a cycle"),
     }

@@ -28,7 +28,11 @@ pub(crate) fn check_size(rows: u64, columns: usize) -> Result<()> {
         Err(Error::new(ErrorKind::Limit, cause).remedy(remedy))
     };
     if rows > MOST_ROWS {
-        past(MOST_ROWS, "rows", "work on one part of it at a time")
+        past(
+            MOST_ROWS,
+            "rows",
+            "work on one part of it at a time, or use the DuckDB or Spark engine of the Python package",
+        )
     } else if columns > MOST_COLUMNS {
         past(
             MOST_COLUMNS as u64,

@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
+use crate::factor::Shape;
 use crate::read::{Format, ReadOptions, RecordedReading, is_default};
 use crate::search::{Conflict, Options, Union};
 
@@ -67,8 +68,11 @@ pub struct Entry {
     /// Its name, in a schema.
     #[serde(default, skip_serializing_if = "is_default")]
     pub name: Option<String>,
-    /// Its file in the folder.
+    /// Its file in the folder, or its folder of `parts`.
     pub file: String,
+    /// The files inside `file`, if that is a folder.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub parts: Vec<String>,
     /// Its columns.
     pub columns: Vec<String>,
     /// Its rows.
@@ -135,7 +139,31 @@ pub(crate) struct InputEntry {
     pub parquet_metadata: IndexMap<String, String>,
 }
 
+impl Entry {
+    /// The files that hold its rows, from the output folder, with `/` between names.
+    pub fn files(&self) -> Vec<String> {
+        match &self.parts[..] {
+            [] => vec![self.file.clone()],
+            parts => Vec::from_iter(parts.iter().map(|part| format!("{}/{part}", self.file))),
+        }
+    }
+
+    pub(crate) fn shape(&self) -> Shape {
+        Shape {
+            columns: self.columns.clone(),
+            rows: self.rows,
+            key: self.key.clone(),
+        }
+    }
+}
+
 impl Manifest {
+    pub(super) fn entries_mut(&mut self) -> impl Iterator<Item = &mut Entry> {
+        (self.components.iter_mut())
+            .chain(&mut self.missing)
+            .chain(&mut self.extra)
+    }
+
     /// The components, then the missing and the extra rows.
     pub fn entries(&self) -> impl Iterator<Item = &Entry> {
         self.components

@@ -37,6 +37,7 @@ impl<'a> Plan<'a> {
             name: None,
             optional_key: Vec::new(),
             file,
+            parts: Vec::new(),
             columns: table.names(),
             rows: table.rows() as u64,
             key: Vec::new(),
@@ -59,10 +60,8 @@ impl<'a> Plan<'a> {
                 name: part.name.clone(),
                 optional_key: part.optional_key.clone(),
                 key: part.key.clone(),
-                repeats: is_schema.then(|| {
-                    (100.0 * split.table.rows() as f64 / part.table.rows().max(1) as f64).round()
-                        / 100.0
-                }),
+                repeats: is_schema
+                    .then(|| repeats(split.table.rows() as u64, part.table.rows() as u64)),
                 ..entry(&part.table, names.next(&name))
             }
         };
@@ -74,19 +73,6 @@ impl<'a> Plan<'a> {
         };
 
         let links = split.links();
-        let join = |link: &Link| {
-            let side = |is_one| if is_one { "one" } else { "many" };
-            Some(JoinEntry {
-                left: components[link.parent?].file.clone(),
-                right: components[link.part].file.clone(),
-                on: link.on.clone(),
-                kind: if link.on.is_empty() {
-                    "cross".into()
-                } else {
-                    format!("{}-to-{}", side(link.from_one), side(link.to_one))
-                },
-            })
-        };
         let csv = origin.csv.as_ref();
         let mut notes = [&origin.notes[..], &split.notes].concat();
         if format == Format::Csv && csv.is_none() {
@@ -109,7 +95,7 @@ impl<'a> Plan<'a> {
                 delimiter: csv.map_or(',', |csv| csv.delimiter.into()),
                 bom: csv.is_some_and(|csv| csv.suggests_excel),
             }),
-            joins: links.iter().filter_map(join).collect(),
+            joins: join_entries(&components, &links),
             missing: defect(&split.missing, MISSING_STEM),
             extra: defect(&split.extra, EXTRA_STEM),
             components,
@@ -195,4 +181,26 @@ impl<'a> Plan<'a> {
             _ => Ok(self.tables().cloned().collect()),
         }
     }
+}
+
+/// How often a table of `whole` rows repeats each of a component's, to two decimals.
+pub(super) fn repeats(whole: u64, rows: u64) -> f64 {
+    (100.0 * whole as f64 / rows.max(1) as f64).round() / 100.0
+}
+
+pub(super) fn join_entries(components: &[Entry], links: &[Link]) -> Vec<JoinEntry> {
+    let join = |link: &Link| {
+        let side = |is_one| if is_one { "one" } else { "many" };
+        Some(JoinEntry {
+            left: components[link.parent?].file.clone(),
+            right: components[link.part].file.clone(),
+            on: link.on.clone(),
+            kind: if link.on.is_empty() {
+                "cross".into()
+            } else {
+                format!("{}-to-{}", side(link.from_one), side(link.to_one))
+            },
+        })
+    };
+    links.iter().filter_map(join).collect()
 }

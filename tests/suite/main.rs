@@ -15,6 +15,7 @@ mod library;
 mod manual;
 mod output_folder;
 mod parquet_files;
+mod parts;
 mod product;
 mod rebuild;
 mod saved_files;

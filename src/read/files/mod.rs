@@ -18,7 +18,7 @@ const MOST_DEPTH: usize = 32;
 /// Files that lie beside the parts of a table without being one.
 const COMPANIONS: &[&str] = &["crc", "md", "json", "sql", "log", "yml", "yaml", "html"];
 
-pub(super) struct InputFile {
+pub(crate) struct InputFile {
     pub path: PathBuf,
     pub bytes: u64,
     /// From the folders named `key=value` above it.
@@ -26,7 +26,7 @@ pub(super) struct InputFile {
 }
 
 /// The files in reading order, and notes on what was passed over.
-pub(super) fn list(inputs: &[PathBuf]) -> Result<(Vec<InputFile>, Vec<String>)> {
+pub(crate) fn list(inputs: &[PathBuf]) -> Result<(Vec<InputFile>, Vec<String>)> {
     let (mut paths, mut passed_over) = (Vec::new(), Vec::new());
     let mut files = Vec::new();
     for input in inputs {

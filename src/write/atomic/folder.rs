@@ -17,7 +17,7 @@ use super::refusal;
 use super::swap::{exchange, sync_file, sync_folder};
 use super::target::Target;
 use super::workspace::Workspace;
-use crate::write::checksum::Summing;
+use crate::write::checksum::{Summing, checksum_of};
 use crate::write::{Cancellable, write_error};
 use crate::{Error, Progress, Result};
 
@@ -77,6 +77,22 @@ impl Staging {
         })
     }
 
+    /// Where the files lie until the commit.
+    pub fn path(&self) -> PathBuf {
+        self.workspace.staged()
+    }
+
+    /// Forces to disk a file that another program wrote, and returns its checksum.
+    pub fn adopt(&self, name: &str) -> Result<String> {
+        let path = self.path().join(name);
+        let adopt = || {
+            sync_file(&File::options().write(true).open(&path)?)?;
+            sync_folder(path.parent().unwrap_or(&path))?;
+            checksum_of(&path)
+        };
+        adopt().map_err(|error| write_error(error).in_file(self.target.given.join(name)))
+    }
+
     pub fn write_text(&self, name: &str, text: &str) -> Result<()> {
         self.write(name, |out| {
             out.write_all(text.as_bytes()).map_err(write_error)
@@ -89,7 +105,7 @@ impl Staging {
         self.progress.check()?;
         self.swap()?;
         if self.target.exists {
-            Journal::restore_subfolders(&self.workspace.staged(), &self.target.resolved);
+            Journal::restore_subfolders(&self.path(), &self.target.resolved, &self.target.replaced);
         }
         Ok(())
     }

@@ -123,10 +123,14 @@ impl Journal {
 
     /// Right after the swap, puts the user's original subfolders back, for programs that are
     /// working inside them. Where that cannot be done, their copies stay.
-    pub fn restore_subfolders(old: &Path, target: &Path) {
+    pub fn restore_subfolders(old: &Path, target: &Path, replaced: &HashSet<String>) {
         for entry in old.read_dir().into_iter().flatten().flatten() {
             let copy = target.join(entry.file_name());
-            if entry.file_type().is_ok_and(|kind| kind.is_dir()) && copy.is_dir() {
+            let is_ours = entry
+                .file_name()
+                .to_str()
+                .is_some_and(|name| replaced.contains(name));
+            if !is_ours && entry.file_type().is_ok_and(|kind| kind.is_dir()) && copy.is_dir() {
                 let _ = exchange_atomically(&entry.path(), &copy);
             }
         }
@@ -153,7 +157,9 @@ impl Journal {
                 .as_ref()
                 .is_some_and(|theirs| inode(&ours).is_some() && inode(&ours) == inode(theirs));
 
-            if ours.is_dir() && theirs.as_ref().map_or(was_linked(&ours), Metadata::is_dir) {
+            if ours.is_dir()
+                && (is_listed || theirs.as_ref().map_or(was_linked(&ours), Metadata::is_dir))
+            {
                 self.retire_folder(old, target, &relative)?;
             } else if !ours.is_dir() && (is_listed || is_same || was_linked(&ours)) {
                 fs::remove_file(from)?;

@@ -90,8 +90,11 @@ impl Target {
             .canonicalize()
             .ok()
         }) {
-            let name = input.file_name().unwrap_or_default().to_string_lossy();
-            if input.parent() == Some(&target.resolved) && target.replaced.contains(&*name) {
+            let name = input
+                .strip_prefix(&target.resolved)
+                .unwrap_or(&input)
+                .to_string_lossy();
+            if target.replaced.contains(&*name) {
                 return Err(refusal(
                     path,
                     format!(
@@ -127,9 +130,12 @@ fn earlier_output(folder: &Path) -> Result<HashSet<String>> {
         ));
     }
     let list = |key: &str| manifest[key].as_array().into_iter().flatten();
-    let tables = list("components")
-        .chain([&manifest["missing"], &manifest["extra"]])
-        .map(|entry| &entry["file"]);
+    let entries = || list("components").chain([&manifest["missing"], &manifest["extra"]]);
+    let mut parts = Vec::new();
+    for entry in entries() {
+        parts.extend(folder_of_parts(folder, entry)?);
+    }
+    let tables = entries().map(|entry| &entry["file"]);
     let listed = tables.chain(list("files")).filter_map(|name| name.as_str());
     let implied = [MANIFEST_FILE]
         .into_iter()
@@ -138,5 +144,32 @@ fn earlier_output(folder: &Path) -> Result<HashSet<String>> {
         .chain(implied)
         .filter(|name| is_plain_name(name) && !folder.join(name).is_dir())
         .map(String::from)
+        .chain(parts)
         .collect())
+}
+
+/// The folder of an entry that has parts, and its files. It is replaced whole, so it must hold nothing else.
+fn folder_of_parts(output: &Path, entry: &serde_json::Value) -> Result<Vec<String>> {
+    let (Some(name), Some(parts)) = (entry["file"].as_str(), entry["parts"].as_array()) else {
+        return Ok(Vec::new());
+    };
+    let folder = output.join(name);
+    if !is_plain_name(name) || folder.is_symlink() || !folder.is_dir() {
+        return Ok(Vec::new());
+    }
+    let failure = |error| Error::io("read it", error).in_file(&folder);
+    let mut owned = vec![name.to_owned()];
+    for found in folder.read_dir().map_err(failure)? {
+        let found = found.map_err(failure)?;
+        let file = found.file_name().to_string_lossy().into_owned();
+        if !parts.iter().any(|part| *part == file) || found.path().is_dir() {
+            return Err(refusal(
+                &found.path(),
+                "this lies among the parts of a table, and no earlier manifest lists it",
+                "move it, or name another folder",
+            ));
+        }
+        owned.push(Path::new(name).join(file).to_string_lossy().into_owned());
+    }
+    Ok(owned)
 }

@@ -20,6 +20,14 @@ pub(super) fn literal(text: &str) -> String {
     format!("'{}'", text.replace('\'', "''"))
 }
 
+/// The argument of `read_parquet`: a file, or a list of parts.
+fn parquet_files(entry: &Entry) -> String {
+    match &Vec::from_iter(entry.files().iter().map(|file| literal(file)))[..] {
+        [only] => only.clone(),
+        parts => format!("[{}]", parts.join(", ")),
+    }
+}
+
 /// A name cannot be empty or hold a NUL in DuckDB.
 fn identifier(name: &str) -> String {
     format!(
@@ -128,7 +136,7 @@ pub(super) fn source(
     let Some(csv) = &manifest.csv else {
         return format!(
             "read_parquet({}, hive_partitioning = false)",
-            literal(&entry.file)
+            parquet_files(entry)
         );
     };
     let columns: Vec<String> = inner_names

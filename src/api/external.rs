@@ -1,0 +1,165 @@
+//! For tables that stay in another program, such as a database, which certifies and writes their split.
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use super::table::Table;
+use crate::factor::{Part, Shape, join_tree};
+use crate::read::Origin;
+use crate::search::{self, Split};
+use crate::write::{Plan, write_external};
+use crate::{Conflict, Error, ErrorKind, Format, Manifest, Options, Result, WriteOptions};
+
+/// What another program has counted on all rows of a table.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[non_exhaustive]
+pub struct Findings {
+    /// The rows of the table.
+    pub rows: u64,
+    /// The tables whose join it is, once repaired.
+    pub components: Vec<FoundTable>,
+    /// The rows that a repair changed. Each is both missing and extra.
+    pub repaired_rows: u64,
+    /// The columns that depart from their keys.
+    pub conflicts: Vec<Conflict>,
+    /// What was dropped or not tried.
+    pub notes: Vec<String>,
+}
+
+/// A component in [`Findings`]. Its fields are those of an [`Entry`](crate::Entry).
+#[derive(Clone, Debug, Default, Deserialize)]
+#[non_exhaustive]
+pub struct FoundTable {
+    /// Its name, in a schema.
+    pub name: Option<String>,
+    /// Its columns. In a schema the key comes first.
+    pub columns: Vec<String>,
+    /// Its rows.
+    pub rows: u64,
+    /// Columns that identify its rows.
+    pub key: Vec<String>,
+    /// A key that is blank in some rows, and identifies the others.
+    pub optional_key: Vec<String>,
+}
+
+/// A split whose rows are in another program. This crate takes its findings on trust, and describes them.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ExternalSplit {
+    /// Without rows.
+    split: Split,
+    origin: Origin,
+    rows: u64,
+    entry_rows: Vec<u64>,
+}
+
+impl ExternalSplit {
+    /// `header` has the input's columns, and needs no rows. `options` are those that the program followed.
+    ///
+    /// # Errors
+    /// If the options are wrong, or the components do not hold the table's columns as a tree.
+    pub fn new(header: &Table, options: &Options, findings: Findings) -> Result<Self> {
+        let mut split = search::decompose(&header.relation.take(&[])?, options)?;
+        let shape = |found: &FoundTable| Shape {
+            columns: found.columns.clone(),
+            rows: found.rows,
+            key: found.key.clone(),
+        };
+        let shapes = Vec::from_iter(findings.components.iter().map(shape));
+        let is_held = |name: &String| shapes.iter().any(|shape| shape.columns.contains(name));
+        let is_sound = |found: &FoundTable| {
+            let mut keys = found.key.iter().chain(&found.optional_key);
+            !found.columns.is_empty() && keys.all(|name| found.columns.contains(name))
+        };
+        if !(findings.components.iter().all(is_sound)
+            && split.table.names().iter().all(is_held)
+            && split.generated.is_empty()
+            && join_tree(&shapes).is_some())
+        {
+            let cause = "the components must hold the table's columns and their own keys, and join as a tree";
+            return Err(Error::new(ErrorKind::Usage, cause));
+        }
+        let mut entry_rows = Vec::from_iter(shapes.iter().map(|shape| shape.rows));
+        entry_rows.extend([findings.repaired_rows; 2]);
+        let table = &split.table;
+        let part = |found: FoundTable| {
+            Ok(Part {
+                table: table.project(&table.find_columns(&found.columns, "a component")?),
+                key: found.key,
+                optional_key: found.optional_key,
+                name: found.name,
+            })
+        };
+        split.parts = (findings.components.into_iter().map(part)).collect::<Result<_>>()?;
+        split.missing = (findings.repaired_rows > 0).then(|| split.table.clone());
+        split.extra.clone_from(&split.missing);
+        (split.conflicts, split.notes) = (findings.conflicts, findings.notes);
+        Ok(Self {
+            split,
+            origin: Origin::default(),
+            rows: findings.rows,
+            entry_rows,
+        })
+    }
+
+    /// The manifest that [`write`](Self::write) would give the folder, but for its checksums and parts.
+    pub fn manifest(&self) -> Manifest {
+        self.plan().manifest
+    }
+
+    /// Writes the usual folder as Parquet, whole or not at all, and never over one of `inputs`.
+    ///
+    /// `fill` is called for each of the manifest's [`entries`](Manifest::entries), with its position and
+    /// a path. It must make a folder there, with the table's rows in one or more `*.parquet` files.
+    ///
+    /// # Errors
+    /// If the folder is not empty, a write or `fill` fails, or a table has other rows than were counted.
+    pub fn write<E: From<Error>>(
+        &self,
+        folder: impl AsRef<Path>,
+        inputs: &[PathBuf],
+        options: &WriteOptions,
+        fill: impl FnMut(usize, &Path) -> Result<(), E>,
+    ) -> Result<Manifest, E> {
+        if options.format == Some(Format::Csv) || options.dialect.is_some() {
+            let cause = "--format csv and --dialect need the table in memory";
+            return Err(Error::new(ErrorKind::Usage, cause)
+                .remedy("leave them out, or use no engine")
+                .into());
+        }
+        write_external(&self.plan(), folder.as_ref(), inputs, options, fill)
+    }
+
+    fn plan(&self) -> Plan<'_> {
+        Plan::new(&self.split, &self.origin, None).with_rows(self.rows, &self.entry_rows)
+    }
+}
+
+/// The files of a table, for another program to read.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TableFiles {
+    /// In reading order.
+    pub paths: Vec<PathBuf>,
+    /// The columns that folders named `key=value` give.
+    pub partition_columns: Vec<String>,
+    /// What was passed over.
+    pub notes: Vec<String>,
+}
+
+impl TableFiles {
+    /// The files that [`Table::read_with`] would read.
+    ///
+    /// # Errors
+    /// If a folder has no table, is an output folder, or is in a format whose log must be read.
+    pub fn list(inputs: &[PathBuf]) -> Result<Self> {
+        let (files, notes) = crate::read::list_files(inputs)?;
+        let first = files.first().map(|file| file.partitions.keys().cloned());
+        Ok(Self {
+            partition_columns: first.into_iter().flatten().collect(),
+            paths: files.into_iter().map(|file| file.path).collect(),
+            notes,
+        })
+    }
+}

@@ -1,0 +1,106 @@
+//! An output folder whose tables another program writes.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+use parquet::file::metadata::ParquetMetaDataReader;
+
+use super::atomic::Staging;
+use super::manifest::{Entry, Manifest, NEWEST_VERSION};
+use super::plan::{Plan, join_entries, repeats};
+use super::{WriteOptions, write_descriptions};
+use crate::factor::join_tree;
+use crate::output_files::LOAD_FILE;
+use crate::text::{counted, natural_order};
+use crate::{Error, ErrorKind, Result};
+
+impl Plan<'_> {
+    /// For a split without its rows: those of the table, and of each of the manifest's entries.
+    pub(crate) fn with_rows(mut self, whole: u64, each: &[u64]) -> Self {
+        let manifest = &mut self.manifest;
+        manifest.rows = whole;
+        for (entry, &rows) in manifest.entries_mut().zip(each) {
+            entry.rows = rows;
+            entry.repeats = entry.repeats.map(|_| repeats(whole, rows));
+        }
+        let shapes = Vec::from_iter(manifest.components.iter().map(Entry::shape));
+        self.links = join_tree(&shapes).expect("the parts were planned as a tree");
+        manifest.joins = join_entries(&manifest.components, &self.links);
+        // Its types and constraints are read off the values.
+        manifest.files.retain(|file| file != LOAD_FILE);
+        self
+    }
+}
+
+/// Writes the folder, whole or not at all. `fill` makes a folder of Parquet files for the entry at a position.
+pub(crate) fn write_external<E: From<Error>>(
+    plan: &Plan,
+    path: &Path,
+    inputs: &[PathBuf],
+    options: &WriteOptions,
+    mut fill: impl FnMut(usize, &Path) -> Result<(), E>,
+) -> Result<Manifest, E> {
+    let mut manifest = plan.manifest.clone();
+    let staging = Staging::begin(path, options.force, inputs, &options.progress)?;
+    manifest.notes.extend(staging.note.clone());
+    let mut checksums = Vec::new();
+    for (position, entry) in manifest.entries_mut().enumerate() {
+        options.progress.check()?;
+        // No table's file has this name.
+        let incoming = staging.path().join("incoming");
+        fill(position, &incoming)?;
+        take_parts(&incoming, &staging.path(), entry)
+            .map_err(|error| error.in_file(path.join(&entry.file)))?;
+        for file in entry.files() {
+            checksums.push((file.clone(), staging.adopt(&file)?));
+        }
+    }
+    manifest.checksums = checksums.into_iter().collect();
+    if manifest.entries().any(|entry| !entry.parts.is_empty()) {
+        manifest.format_version = NEWEST_VERSION;
+    }
+    let tables = Vec::from_iter(plan.tables().cloned());
+    write_descriptions(&staging, plan, &mut manifest, &tables, options)?;
+    staging.commit()?;
+    Ok(manifest)
+}
+
+/// Moves the Parquet files of `incoming` to the entry's place, as a file if there is only one.
+fn take_parts(incoming: &Path, folder: &Path, entry: &mut Entry) -> Result<()> {
+    let failure = |error| Error::io("write it", error);
+    let mut names = Vec::new();
+    for found in incoming.read_dir().map_err(failure)? {
+        names.extend(found.map_err(failure)?.file_name().into_string());
+    }
+    names.retain(|name| name.ends_with(".parquet") && !name.starts_with(['.', '_']));
+    names.sort_by(|a, b| natural_order(a, b));
+    let rows = names.iter().map(|name| rows_in(&incoming.join(name)));
+    let rows = rows.sum::<Result<u64>>()?;
+    if names.is_empty() || rows != entry.rows {
+        let cause = format!(
+            "the engine wrote {} here, but had counted {}",
+            counted(rows, "row"),
+            counted(entry.rows, "row")
+        );
+        return Err(Error::new(ErrorKind::Output, cause).remedy(
+            "the table must not change while it is split, and every worker must see this folder",
+        ));
+    }
+    if names.len() > 1 {
+        entry.parts = Vec::from_iter((0..names.len()).map(|at| format!("part-{at}.parquet")));
+        fs::create_dir(folder.join(&entry.file)).map_err(failure)?;
+    }
+    for (name, file) in names.iter().zip(entry.files()) {
+        fs::rename(incoming.join(name), folder.join(file)).map_err(failure)?;
+    }
+    fs::remove_dir_all(incoming).map_err(failure)
+}
+
+fn rows_in(path: &Path) -> Result<u64> {
+    let file = File::open(path).map_err(|error| Error::io("read it", error))?;
+    let footer = (ParquetMetaDataReader::new().parse_and_finish(&file)).map_err(|error| {
+        let cause = format!("the engine wrote a file that is not Parquet: {error}");
+        Error::new(ErrorKind::Output, cause)
+    })?;
+    Ok(footer.file_metadata().num_rows().try_into().unwrap_or(0))
+}
