@@ -1,0 +1,41 @@
+"""Undo joins: split a table into the smaller tables whose Cartesian product or join it is."""
+
+from ._api import cover, decompose, grid, join, verify
+from ._errors import (
+    EngineError,
+    Error,
+    FileError,
+    FolderError,
+    InputError,
+    LimitError,
+    MisfitError,
+    OutputError,
+    UsageError,
+)
+from ._native import VERSION as __version__
+from ._native import Dnf, Polynomial
+from ._results import Cover, Decomposition, Grid, Verdict
+
+__all__ = [
+    "Cover",
+    "Decomposition",
+    "Dnf",
+    "EngineError",
+    "Error",
+    "FileError",
+    "FolderError",
+    "Grid",
+    "InputError",
+    "LimitError",
+    "MisfitError",
+    "OutputError",
+    "Polynomial",
+    "UsageError",
+    "Verdict",
+    "__version__",
+    "cover",
+    "decompose",
+    "grid",
+    "join",
+    "verify",
+]

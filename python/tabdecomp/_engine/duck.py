@@ -1,0 +1,150 @@
+"""DuckDB."""
+
+import glob
+import re
+import shutil
+import tempfile
+import weakref
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from .base import Engine, Field, Files, Source, positions
+from .sql import Columns, Table, listed
+
+PART_BYTES = "256MB"
+
+# Not here: HUGEINT, which is written as a double; INTERVAL and TIMETZ, which have unequal values that compare equal.
+_EXACT = {
+    *("boolean", "tinyint", "smallint", "integer", "bigint", "utinyint", "usmallint", "uinteger", "ubigint"),
+    *("decimal", "varchar", "blob", "uuid", "enum", "null", "date", "time", "time_ns"),
+    *("timestamp", "timestamp_s", "timestamp_ms", "timestamp_ns", "timestamp with time zone"),
+}
+
+
+def _literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+def _identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def _is_exact(kind: Any) -> bool:
+    if kind.id in ("list", "array"):
+        return _is_exact(kind.children[0][1])
+    if kind.id in ("struct", "map"):
+        return all(_is_exact(child) for _, child in kind.children)
+    return kind.id in _EXACT
+
+
+class DuckDb(Engine):
+    name = "DuckDB"
+    is_distributed = False
+    failures = (duckdb.Error,)
+
+    def __init__(self, relation: Any) -> None:
+        """Works on the connection of `relation`, which a relation gives access to only through queries."""
+        super().__init__()
+        self._relation, self._view = relation, self.new_name()
+        self._types: dict[str, Any] = {}
+
+    @classmethod
+    def start(cls, memory_limit: str | None, threads: int | None) -> "DuckDb":
+        spill = tempfile.mkdtemp(prefix="tabdecomp-")
+        config: dict[str, Any] = {"temp_directory": spill, "preserve_insertion_order": False}
+        config |= {name: value for name, value in [("memory_limit", memory_limit), ("threads", threads)] if value}
+        try:
+            connection = duckdb.connect(config=config)
+        except duckdb.Error:
+            shutil.rmtree(spill)
+            raise
+        connection.execute("SET enable_progress_bar = false")
+        engine = cls(connection.sql("SELECT 1"))
+        # Relations may outlive the engine, and each holds the connection.
+        weakref.finalize(connection, shutil.rmtree, spill, ignore_errors=True)
+        return engine
+
+    def _query(self, query: str) -> Any:
+        return self._relation.query(self._view, query)
+
+    def adopt(self, frame: Any) -> Source:
+        assert frame is self._relation
+        return self._source(self._view, frame)
+
+    def read(self, files: Files) -> Source:
+        paths = listed(_literal(path if "://" in path else glob.escape(path)) for path in files.paths)
+        common = f"[{paths}], union_by_name = true, hive_partitioning = {files.partitioned_under is not None}"
+        if files.delimiter is None:
+            table = f"read_parquet({common})"
+        else:
+            dialect = "header = true, skip = 0, comment = '', quote = '\"', escape = '\"', all_varchar = true"
+            table = f"read_csv({common}, delim = {_literal(files.delimiter)}, {dialect})"
+        name = self.new_name()
+        self._query(f"CREATE TEMP VIEW {name} AS SELECT * FROM {table}")
+        return self._source(name, self._query(f"SELECT * FROM {name}"))
+
+    def _source(self, table: Table, relation: Any) -> Source:
+        fields = []
+        for name, kind in zip(relation.columns, relation.types, strict=True):
+            self._types[str(kind)] = kind
+            is_float = kind.id in ("float", "double")
+            fields.append(
+                Field(name, str(kind), "float" if is_float else "text" if str(kind) == "VARCHAR" else "other")
+            )
+        columns = positions(len(fields))
+        # A column's type does not show its collation.
+        items = [
+            f'{c} COLLATE "binary" AS {c}' if f.kind == "text" else c for c, f in zip(columns, fields, strict=True)
+        ]
+        return Source(f"(SELECT {listed(items)} FROM {table} t({listed(columns)}))", fields)
+
+    def is_exact(self, field: Field) -> bool:
+        return field.kind == "float" or _is_exact(self._types[field.type])
+
+    def is_written_as(self, field: Field, read_back: Field) -> bool:
+        def stored(kind: str) -> str:
+            return re.sub(
+                r"TIMESTAMP_M?S\b", "TIMESTAMP", re.sub(r"ENUM\((?:'(?:[^']|'')*'(?:, )?)*\)", "VARCHAR", kind)
+            )
+
+        return re.sub(r"\[\d+\]", "[]", stored(field.type)).replace('"NULL"', read_back.type) == read_back.type
+
+    def hash(self, columns: Columns) -> str:
+        return f"CAST(hash({listed(columns)}) >> 2 AS BIGINT)"
+
+    def exactly(self, column: str, field: Field) -> str:
+        return f"CAST({column} AS BIT)"
+
+    def repeat(self, columns: Columns, table: Table) -> Table:
+        return f"(SELECT {listed(columns)} FROM (SELECT *, unnest(range(n)) FROM {table} t) t)"
+
+    def _renamed(self, table: Table, names: Sequence[str]) -> str:
+        return f"SELECT * FROM {table} t({listed(map(_identifier, names))})"
+
+    def frame(self, table: Table, names: Sequence[str]) -> Any:
+        return self._query(self._renamed(table, names))
+
+    def arrow(self, table: Table, names: Sequence[str]) -> Any:
+        return self.frame(table, names)
+
+    def write(self, table: Table, names: Sequence[str], folder: Path, is_large: bool) -> None:
+        folder.mkdir()
+        target = _literal(str(folder if is_large else folder / "all.parquet"))
+        parts = f", FILE_SIZE_BYTES '{PART_BYTES}'" if is_large else ""
+        self._query(f"COPY ({self._renamed(table, names)}) TO {target} (FORMAT parquet, COMPRESSION zstd{parts})")
+
+    def _rows(self, query: str) -> Iterable[Sequence[Any]]:
+        return list(self._query(query).fetchall())
+
+    def _keep(self, name: str, query: str) -> None:
+        self._query(f"CREATE TEMP TABLE {name} AS {query}")
+
+    def _drop(self, name: str) -> None:
+        self._query(f"DROP TABLE IF EXISTS temp.{name}")
+
+    def _explain(self, error: Exception, lines: list[str]) -> str:
+        is_full = isinstance(error, duckdb.OutOfMemoryException)
+        return lines[0] + "; allow it more memory, or fewer threads" * is_full

@@ -1,0 +1,229 @@
+"""What the functions return."""
+
+import html
+import json
+import tempfile
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+from . import _native
+from ._frames import Restore
+from ._options import Format, StrPath, as_json
+
+Json = dict[str, Any]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def table_name(entry: Json) -> str:
+    name: str = entry.get("name") or entry["file"].rsplit(".", 1)[0]
+    return name
+
+
+def _writing(format: Format | None, force: bool) -> str:
+    return as_json({"format": format, "force": force})
+
+
+def _framed(export: Callable[..., object]) -> str:
+    """The report in a frame, which keeps its style and the notebook's apart."""
+    with tempfile.TemporaryDirectory() as folder:
+        export(report=Path(folder, "report.html"))
+        page = html.escape(Path(folder, "report.html").read_text(encoding="utf-8"))
+    return f'<iframe title="tabdecomp report" sandbox style="width:100%;height:40em;border:0" srcdoc="{page}"></iframe>'
+
+
+class Decomposition(ABC):
+    """Tables whose natural join, less `missing`, plus `extra`, is the input."""
+
+    manifest: Json
+    """The result as `--json` prints it."""
+
+    @cached_property
+    def tables(self) -> dict[str, Any]:
+        """The components by name, each of the kind that was passed in."""
+        return dict(zip(map(table_name, self.manifest["components"]), self._components(), strict=True))
+
+    @property
+    @abstractmethod
+    def missing(self) -> Any:
+        """The rows of the join that the input lacks, or None."""
+
+    @property
+    @abstractmethod
+    def extra(self) -> Any:
+        """The rows of the input that the join lacks, or None."""
+
+    @property
+    @abstractmethod
+    def conflicts(self) -> list[Json]:
+        """The columns that depart from their keys. After a repair, `examples` lists the changes."""
+
+    @property
+    def notes(self) -> list[str]:
+        """What was skipped, renamed, guessed or not tried."""
+        return list(self.manifest["notes"])
+
+    def write(
+        self,
+        folder: StrPath,
+        *,
+        format: Format | None = None,
+        dialect: Literal["duckdb", "postgres"] | None = None,
+        force: bool = False,
+    ) -> Json:
+        """Writes the command's folder, whole or not at all, and returns its manifest."""
+        return self._write(folder, {"format": format, "dialect": dialect, "force": force})
+
+    def export(
+        self,
+        *,
+        sqlite: StrPath | None = None,
+        xlsx: StrPath | None = None,
+        report: StrPath | None = None,
+        force: bool = False,
+    ) -> Json:
+        """Writes any of a database, a workbook and an HTML page, and returns the manifest with the notes on them."""
+        return self._export(sqlite, xlsx, report, force)
+
+    @abstractmethod
+    def _export(self, sqlite: StrPath | None, xlsx: StrPath | None, report: StrPath | None, force: bool) -> Json: ...
+
+    def close(self) -> None:  # noqa: B027
+        """Frees what an engine holds for `tables`, which cannot be used afterwards."""
+
+    @abstractmethod
+    def _components(self) -> list[Any]: ...
+
+    @abstractmethod
+    def _write(self, folder: StrPath, options: Json) -> Json: ...
+
+    def __repr__(self) -> str:
+        manifest = self.manifest
+        lines = [f"{counted(manifest['rows'], 'row')} in {counted(len(manifest['components']), 'table')}"]
+        for entry in manifest["components"]:
+            key = entry.get("optional_key") or entry.get("key") or []
+            lines.append(
+                f"{table_name(entry)}  {counted(entry['rows'], 'row')}" + f"  key {', '.join(key)}" * bool(key)
+            )
+            if others := [column for column in entry["columns"] if column not in key]:
+                lines.append(f"  {', '.join(others)}")
+        lines += [
+            f"{side}  {counted(manifest[side]['rows'], 'row')}" for side in ("missing", "extra") if manifest[side]
+        ]
+        for conflict in manifest["conflicts"]:
+            lines.append(
+                f"{', '.join(conflict['key'])} determines {conflict['column']} except in "
+                f"{counted(conflict['rows'], 'row')}{', repaired' if conflict['repaired'] else ''}"
+            )
+        return "\n".join(map(_native.printable, lines))
+
+
+class InMemory(Decomposition):
+    def __init__(self, split: _native.Split, restore: Restore) -> None:
+        self._split, self._restore = split, restore
+        self.manifest = json.loads(split.manifest())
+
+    def _components(self) -> list[Any]:
+        return [self._restore(table) for table in self._split.components()]
+
+    @cached_property
+    def missing(self) -> Any:
+        table = self._split.missing()
+        return None if table is None else self._restore(table)
+
+    @cached_property
+    def extra(self) -> Any:
+        table = self._split.extra()
+        return None if table is None else self._restore(table)
+
+    @cached_property
+    def conflicts(self) -> list[Json]:
+        return list(json.loads(self._split.conflicts()))
+
+    def _write(self, folder: StrPath, options: Json) -> Json:
+        return dict(json.loads(self._split.write(folder, as_json(options))))
+
+    def _export(self, sqlite: StrPath | None, xlsx: StrPath | None, report: StrPath | None, force: bool) -> Json:
+        return dict(json.loads(self._split.export(sqlite, xlsx, report, force)))
+
+    def _repr_html_(self) -> str:
+        return _framed(self.export)
+
+
+class Grid:
+    """The axes of a panel or sweep, and its missing and repeated combinations."""
+
+    def __init__(self, grid: _native.Grid, restore: Restore) -> None:
+        self._grid, self._restore = grid, restore
+        self.manifest: Json = json.loads(grid.report())
+        """The result as `grid --json` prints it."""
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every combination of the axes has exactly one row."""
+        return self._grid.is_complete()
+
+    def missing(self, limit: int = 1_000_000) -> Any:
+        """The first `limit` combinations without a row. `manifest["missing"]` counts them all."""
+        return self._restore(self._grid.missing(limit))
+
+    def repeated(self, limit: int = 1_000_000) -> Any:
+        """The first `limit` combinations with several rows."""
+        return self._restore(self._grid.repeated(limit))
+
+    def write(self, folder: StrPath, *, format: Format | None = None, force: bool = False) -> Json:
+        """Writes the folder of `grid --out`, and returns its manifest."""
+        return dict(json.loads(self._grid.write(folder, _writing(format, force))))
+
+    def export(self, *, report: StrPath, force: bool = False) -> Json:
+        """Writes an HTML page, and returns the manifest."""
+        return dict(json.loads(self._grid.export(report, force)))
+
+    def _repr_html_(self) -> str:
+        return _framed(self.export)
+
+    def __repr__(self) -> str:
+        axes = " \N{MULTIPLICATION SIGN} ".join("+".join(axis["columns"]) for axis in self.manifest["axes"])
+        gaps = f"{self.manifest['missing']:,} missing, {self.manifest['repeated']:,} repeated"
+        return _native.printable(f"a grid of {axes}: {gaps}" if axes else "no grid")
+
+
+class Cover:
+    """A table as a union of Cartesian products."""
+
+    def __init__(self, cover: _native.Cover, restore: Restore) -> None:
+        self._cover, self._restore = cover, restore
+        self.manifest: Json = json.loads(cover.report())
+        """The result as `cover --json` prints it."""
+
+    @cached_property
+    def blocks(self) -> list[list[Any]]:
+        """For each block, the tables whose product it is."""
+        return [[self._restore(factor) for factor in block] for block in self._cover.blocks()]
+
+    def write(self, folder: StrPath, *, format: Format | None = None, force: bool = False) -> Json:
+        """Writes the folder of `cover --out`, and returns its manifest."""
+        return dict(json.loads(self._cover.write(folder, _writing(format, force))))
+
+    def __repr__(self) -> str:
+        rows, blocks = counted(self.manifest["rows"], "row"), counted(len(self.manifest["blocks"]), "block")
+        return f"{rows} as a union of {blocks}" if self.manifest["found"] else f"{rows}: no union was found"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """How a folder compares with a table, as `verify --json` prints it. It is true if they match."""
+
+    matches: bool
+    faults: list[str]
+    only_in_input: Json
+    only_in_folder: Json
+
+    def __bool__(self) -> bool:
+        return self.matches
