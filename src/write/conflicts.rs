@@ -16,13 +16,21 @@ const FIELDS: [(&str, Field); 9] = [
         Vec::from_iter(found.key.iter().map(|value| value.as_deref().unwrap_or(""))).join(", ")
     }),
     ("column", |conflict, _| conflict.column.clone()),
-    ("usual", |_, found| found.usual.clone().unwrap_or_default()),
-    ("found", |_, found| found.found.clone().unwrap_or_default()),
+    ("usual", |_, found| shown(&found.usual, &found.found)),
+    ("found", |_, found| shown(&found.found, &found.usual)),
     ("rows", |_, found| found.rows.to_string()),
     ("first_row", |_, found| found.first_row.to_string()),
     ("tie", |_, found| found.tie.to_string()),
     ("repaired", |conflict, _| conflict.repaired.to_string()),
 ];
+
+/// A null is an empty field, unless the value that it departs from is empty text.
+fn shown(value: &Option<String>, other: &Option<String>) -> String {
+    match (value, other.as_deref()) {
+        (None, Some("")) => "(null)".into(),
+        _ => value.clone().unwrap_or_default(),
+    }
+}
 
 /// All its values are text.
 pub(crate) fn conflict_table(conflicts: &[Conflict]) -> Result<Relation> {
