@@ -119,6 +119,9 @@ pub(crate) fn write_folder(plan: &Plan, path: &Path, options: &WriteOptions) -> 
             .notes
             .extend(csv::note_on_formulas(&plan.split.table));
     }
+    manifest
+        .notes
+        .extend(schema_file::keep_earlier(&staging, plan.split)?);
     write_descriptions(&staging, plan, &mut manifest, &tables, options)?;
     staging.commit()?;
     Ok(manifest)
@@ -140,7 +143,7 @@ fn write_descriptions(
         )?;
     }
     if manifest.files.iter().any(|file| file == SCHEMA_FILE) {
-        staging.write_text(SCHEMA_FILE, &schema_file::schema_text(plan.split))?;
+        schema_file::write(staging, plan.split, manifest)?;
     }
     if manifest.files.iter().any(|file| file == CONFLICTS_FILE) {
         let table = conflicts::conflict_table(&plan.split.conflicts)?;

@@ -1,6 +1,10 @@
 //! `schema.toml`: a schema as a short file that a person edits, and `--schema` reads.
 
+use super::atomic::Staging;
+use super::{Manifest, checksum_of, write_error};
+use crate::output_files::{MANIFEST_FILE, SCHEMA_FILE};
 use crate::search::Split;
+use crate::{Error, Result};
 
 const HEAD: &str = "\
 # Rename a table, move a column or set a key, then split by this file with --schema.
@@ -10,7 +14,49 @@ const HEAD: &str = "\
 /// A longer list gets a line for each name.
 const WIDEST_LINE: usize = 100;
 
-pub(super) fn schema_text(split: &Split) -> String {
+/// The checksum lets the next run tell whether the file was edited.
+pub(super) fn write(staging: &Staging, split: &Split, manifest: &mut Manifest) -> Result<()> {
+    let text = schema_text(split);
+    let checksum = staging.write(SCHEMA_FILE, |out| {
+        out.write_all(text.as_bytes()).map_err(write_error)
+    })?;
+    manifest.checksums.insert(SCHEMA_FILE.into(), checksum);
+    Ok(())
+}
+
+/// Copies a person's schema out of the folder that is being replaced, and returns a note on it.
+pub(super) fn keep_earlier(staging: &Staging, split: &Split) -> Result<Option<String>> {
+    let earlier = staging
+        .earlier(MANIFEST_FILE)
+        .and_then(|path| serde_json::from_slice::<Manifest>(&std::fs::read(path).ok()?).ok())
+        .filter(|earlier| earlier.files.iter().any(|file| file == SCHEMA_FILE));
+    let path = staging.earlier(SCHEMA_FILE).filter(|path| path.is_file());
+    let (Some(earlier), Some(path)) = (earlier, path) else {
+        return Ok(None);
+    };
+    let failure = |error| Error::io("read it", error).in_file(&path);
+    let bytes = std::fs::read(&path).map_err(failure)?;
+    let is_edited =
+        earlier.checksums.get(SCHEMA_FILE) != Some(&checksum_of(&path).map_err(failure)?);
+    let is_kept = match &split.options.schema {
+        Some(design) => is_edited && design.text.as_bytes() != bytes,
+        // The folder may hold the only copy of the schema that it followed.
+        None => is_edited || earlier.options.schema,
+    };
+    if !is_kept {
+        return Ok(None);
+    }
+    let mut names = (1..).map(|number| format!("schema.earlier-{number}.toml"));
+    let name = names
+        .find(|name| staging.earlier(name).is_none())
+        .unwrap_or_default();
+    staging.write(&name, |out| out.write_all(&bytes).map_err(write_error))?;
+    Ok(Some(format!(
+        "the earlier {SCHEMA_FILE} was written or edited by hand, and is kept as {name}"
+    )))
+}
+
+fn schema_text(split: &Split) -> String {
     if let Some(design) = &split.options.schema {
         return design.text.clone();
     }

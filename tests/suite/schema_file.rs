@@ -210,3 +210,34 @@ fn generated_ids_nest_and_are_numbered_after_the_repair() {
         "person,customer_name,place\n1,Ann Lee,1\n2,Bo Park,2\n3,Cy Diaz,3\n"
     );
 }
+
+#[test]
+fn force_keeps_a_schema_that_a_person_wrote() {
+    let scratch = Scratch::new();
+    scratch.write("in.csv", scratch.read("data/orders.csv"));
+    let mine = CUSTOMERS.replace("customer_name", "city");
+    let earlier = || {
+        let mut names = scratch.list("out");
+        names.retain(|name| name.contains("earlier"));
+        names
+    };
+    scratch.run("in.csv --auto --out out").ok();
+    scratch.run("in.csv --auto --out out --force").ok();
+    scratch.write("out/schema.toml", &mine);
+    let replay = "in.csv --schema out/schema.toml --out out --force";
+    scratch.run(replay).ok();
+    assert!(earlier().is_empty());
+
+    let again = scratch.run("in.csv --auto --out out --force");
+    again.notes("kept as schema.earlier-1.toml");
+    scratch.write("out/schema.toml", "# mine");
+    scratch.run("in.csv --out out --force").ok();
+    assert_eq!(scratch.read("out/schema.earlier-1.toml"), mine);
+    assert_eq!(scratch.read("out/schema.earlier-2.toml"), "# mine");
+
+    // No manifest lists this one, and it is not in the way of its own copy.
+    scratch.write("out/schema.toml", &mine);
+    scratch.run(replay).ok();
+    assert_eq!(scratch.read("out/schema.toml"), mine);
+    assert_eq!(earlier().len(), 2);
+}

@@ -17,6 +17,7 @@ use super::refusal;
 use super::swap::{exchange, sync_file, sync_folder};
 use super::target::Target;
 use super::workspace::Workspace;
+use crate::output_files::SCHEMA_FILE;
 use crate::write::checksum::{Summing, checksum_of};
 use crate::write::{Cancellable, write_error};
 use crate::{Error, Progress, Result};
@@ -100,6 +101,12 @@ impl Staging {
         .map(drop)
     }
 
+    /// Where the folder that is being replaced has this name, if it does.
+    pub fn earlier(&self, name: &str) -> Option<PathBuf> {
+        let path = self.target.resolved.join(name);
+        path.symlink_metadata().is_ok().then_some(path)
+    }
+
     pub fn commit(self) -> Result<()> {
         self.prepare()?;
         self.progress.check()?;
@@ -125,11 +132,16 @@ impl Staging {
                 }
                 let given = target.given.join(&name);
                 if new.join(&name).symlink_metadata().is_ok() {
-                    return Err(refusal(
-                        &given,
-                        "this file is in the way, and no earlier manifest lists it",
-                        "move it, or name another folder",
-                    ));
+                    if name == SCHEMA_FILE && hold_the_same(&new.join(&name), &given) {
+                        // The schema that the split follows: the user's own file takes its place.
+                        fs::remove_file(new.join(&name)).map_err(failure)?;
+                    } else {
+                        return Err(refusal(
+                            &given,
+                            "this file is in the way, and no earlier manifest lists it",
+                            "move it, or name another folder",
+                        ));
+                    }
                 }
                 journal
                     .link(&target.resolved, &new, Path::new(&name))
@@ -168,6 +180,10 @@ impl Staging {
             error
         }
     }
+}
+
+fn hold_the_same(one: &Path, other: &Path) -> bool {
+    matches!((fs::read(one), fs::read(other)), (Ok(one), Ok(other)) if one == other)
 }
 
 #[cfg(all(test, unix))]
