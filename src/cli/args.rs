@@ -17,6 +17,8 @@ Examples:
   tabdecomp shirts.csv --out parts/         Write the components
   tabdecomp orders.csv --shared customer    Undo a join on a known column
   tabdecomp export.parquet --auto           Find the tables behind a flat export
+  tabdecomp export.csv --auto --repair --sqlite shop.db
+                                            Mend its typos, and make a database
   tabdecomp sweep.csv --max-defect 2%       Allow some missing and extra rows
   tabdecomp grid panel.csv                  List the combinations that a panel lacks
   tabdecomp cover rules.csv                 Write the table as a union of products

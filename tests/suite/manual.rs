@@ -5,7 +5,8 @@ use crate::harness::{Scratch, project_path};
 fn pages() -> Vec<String> {
     let docs = std::fs::read_dir(project_path("docs"))
         .unwrap()
-        .map(|entry| entry.unwrap().path());
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.extension().is_some_and(|ending| ending == "md"));
     docs.chain([project_path("README.md")])
         .map(|path| std::fs::read_to_string(path).unwrap())
         .collect()
