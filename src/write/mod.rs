@@ -119,9 +119,6 @@ pub(crate) fn write_folder(plan: &Plan, path: &Path, options: &WriteOptions) -> 
             .notes
             .extend(csv::note_on_formulas(&plan.split.table));
     }
-    manifest
-        .notes
-        .extend(schema_file::keep_earlier(&staging, plan.split)?);
     write_descriptions(&staging, plan, &mut manifest, &tables, options)?;
     staging.commit()?;
     Ok(manifest)
@@ -142,6 +139,8 @@ fn write_descriptions(
             &diagram::er_diagram(manifest, &plan.links, tables),
         )?;
     }
+    let kept = schema_file::keep_earlier(staging, plan.split)?;
+    manifest.notes.extend(kept);
     if manifest.files.iter().any(|file| file == SCHEMA_FILE) {
         schema_file::write(staging, plan.split, manifest)?;
     }
