@@ -40,11 +40,14 @@ def sqlite_utils(table: Path, database: Path) -> tuple[float, float]:
     program = Path(sys.executable).with_name("sqlite-utils")
     columns = dict(zip(TABLES, json.loads(table.with_suffix(".json").read_text()), strict=True))
     insert = run([program, "insert", database, "lineitem", table, "--csv", "--silent"])
-    extracts = [
-        run([program, "extract", database, parent, *columns_below(name, columns), "--table", name])
-        for name, parent in LOOKUPS.items()
-    ]
-    return insert.seconds, sum(extract.seconds for extract in extracts)
+    extract = 0.0
+    for name, parent in LOOKUPS.items():
+        extract += run([program, "extract", database, parent, *columns_below(name, columns), "--table", name]).seconds
+        # It cannot extract from a lookup while that has its index on all columns. Dropping it is not timed.
+        with closing(sqlite3.connect(database)) as connection:
+            for (index,) in connection.execute("select name from pragma_index_list(?)", [name]).fetchall():
+                connection.execute(f'drop index "{index}"')
+    return insert.seconds, extract
 
 
 def table_sizes(database: Path) -> list[int]:
