@@ -4,6 +4,7 @@
 //! each list is cut, and tables of rows are left out once the page is large.
 
 mod diagram;
+mod findings;
 mod grid;
 mod heat_map;
 mod page;
