@@ -8,9 +8,6 @@ use super::Plan;
 use crate::table::types::{is_uuid, stored_type};
 use crate::table::{Column, Relation};
 
-/// A double tells apart all decimals of this many digits.
-const DOUBLE_DIGITS: usize = 15;
-
 pub(super) struct Field {
     /// With every value that it has in any table.
     pub whole: Column,
@@ -120,7 +117,9 @@ impl Field {
     }
 
     /// Whether every whole number or decimal can be told from the nearest double.
+    #[cfg(any(feature = "sqlite", feature = "workbooks"))]
     pub fn fits_doubles(&self) -> bool {
+        const DOUBLE_DIGITS: usize = 15;
         self.all_values(|value| {
             let digits = value.trim_start_matches(['-', '0', '.']).bytes();
             digits.filter(u8::is_ascii_digit).count() <= DOUBLE_DIGITS
