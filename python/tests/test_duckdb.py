@@ -1,9 +1,12 @@
 """The method's corners, on the engine that is quick to ask; and the command with --engine."""
 
 import json
+import os
 import random
+import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import duckdb
@@ -160,6 +163,13 @@ def test_a_large_component_is_a_folder_of_parts(tmp_path, monkeypatch):
     assert tabdecomp.verify(pa.table(source), folder) and tabdecomp.verify(source, folder)
     monkeypatch.chdir(folder)
     assert duckdb.sql((folder / "rebuild.sql").read_text()).count("*").fetchall() == [(400000,)]
+
+
+def test_ctrl_c_stops_a_query():
+    endless = duckdb.connect().sql("SELECT range AS a FROM range(1000000000000000)")
+    threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        tabdecomp.decompose(endless)
 
 
 def test_a_table_that_changes_is_not_written(tmp_path):

@@ -5,7 +5,8 @@ import re
 import shutil
 import tempfile
 import weakref
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -66,6 +67,16 @@ class DuckDb(Engine):
         # Relations may outlive the engine, and each holds the connection.
         weakref.finalize(connection, shutil.rmtree, spill, ignore_errors=True)
         return engine
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        try:
+            with super().reporting():
+                yield
+        except RuntimeError as error:
+            if str(error) == "Query interrupted":  # What DuckDB makes of Ctrl-C.
+                raise KeyboardInterrupt from None
+            raise
 
     def _query(self, query: str) -> Any:
         return self._relation.query(self._view, query)
