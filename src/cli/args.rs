@@ -1,5 +1,6 @@
 //! The commands, and their help.
 
+use clap::error::{ContextKind, ContextValue};
 use clap::parser::ValueSource;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
@@ -25,6 +26,7 @@ Examples:
   tabdecomp join parts/ > shirts2.csv       Rebuild the table
 
 The table is held in memory: one to four bytes a cell, plus its distinct values.
+For a larger one, the Python package's command has --engine duckdb.
 For a larger table, the Python package's command can work in DuckDB or Spark.
 Exit status: 0 done, also if nothing splits; 1 --check, --schema or verify says no; 2 error.";
 
@@ -97,13 +99,27 @@ pub(super) enum Command {
     },
 }
 
+/// The Python package's command takes these options before they come here.
+fn with_tip_on_engines(mut error: clap::Error) -> clap::Error {
+    let unknown = error.get(ContextKind::InvalidArg).map(ToString::to_string);
+    if matches!(unknown.as_deref(), Some("--engine" | "--memory-limit")) {
+        let tip = "engines come with the Python package's command: in a checkout, pip install '.[duckdb]'";
+        error.remove(ContextKind::SuggestedArg);
+        error.insert(
+            ContextKind::Suggested,
+            ContextValue::StyledStrs(vec![tip.into()]),
+        );
+    }
+    error
+}
+
 impl Cli {
     /// Parses the arguments, or exits with help or a usage error.
     pub fn from_arguments(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> Self {
         let mut command = Self::command();
         let matches = command
             .try_get_matches_from_mut(arguments)
-            .unwrap_or_else(|error| error.exit());
+            .unwrap_or_else(|error| with_tip_on_engines(error).exit());
         // An option of the split before a command would otherwise be ignored in silence.
         let is_given =
             |id: &clap::Id| matches.value_source(id.as_str()) == Some(ValueSource::CommandLine);

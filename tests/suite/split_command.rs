@@ -191,3 +191,11 @@ fn quiet_json_and_completions() {
         .run("--json grid in.csv")
         .fails_with(&["before the command"]);
 }
+
+#[test]
+fn an_engine_is_said_to_need_the_python_package() {
+    let scratch = Scratch::with("a,b\n1,2\n");
+    for arguments in ["in.csv --engine duckdb", "join out --memory-limit=1GB"] {
+        scratch.run(arguments).fails_with(&["pip install"]);
+    }
+}
