@@ -60,4 +60,4 @@ pub use search::{
     Amount, Cell, Conflict, Departure, Design, Hint, InflatedSum, Options, Reason, SchemaTable,
     Union,
 };
-pub use write::{Axis, Entry, GridReport, JoinEntry, Manifest, WriteOptions};
+pub use write::{Axis, Entry, Exports, GridReport, JoinEntry, Manifest, SqlDialect, WriteOptions};

@@ -2,7 +2,6 @@
 
 mod cover;
 mod decomposition;
-mod export;
 mod external;
 mod folder;
 mod grid;
@@ -10,8 +9,6 @@ mod table;
 
 pub use cover::{Block, Cover, CoverOptions, cover};
 pub use decomposition::{Decomposition, decompose};
-#[allow(unused_imports, reason = "the exports are still to come")]
-pub use export::*;
 pub use external::{ExternalSplit, Findings, FoundTable, TableFiles};
 pub use folder::{Folder, VerifyOptions, join, verify};
 pub use grid::*;

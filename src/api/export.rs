@@ -1,3 +1,0 @@
-//! Writing a result as a database, a workbook or a page.
-
-pub use crate::write::{Exports, SqlDialect};
