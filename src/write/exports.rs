@@ -2,10 +2,10 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use super::atomic::{StagedFile, check_file};
+use super::atomic::{StagedFile, check_file, input_file, refusal};
 use super::{Manifest, Plan, WriteOptions, report, write_error, write_folder};
+use crate::Result;
 use crate::text::quoted;
-use crate::{Error, ErrorKind, Result};
 
 /// Where to write a result: any of a folder, a database, a workbook and a page. The files may lie in the folder.
 #[derive(Clone, Debug, Default)]
@@ -16,12 +16,6 @@ pub struct Exports {
     pub(crate) sqlite: Option<PathBuf>,
     pub(crate) xlsx: Option<PathBuf>,
     pub(crate) report: Option<PathBuf>,
-}
-
-fn refusal(path: &Path, cause: &str, remedy: &str) -> Error {
-    Error::new(ErrorKind::Output, cause)
-        .in_file(path)
-        .remedy(remedy)
 }
 
 impl Exports {
@@ -74,13 +68,6 @@ impl Exports {
     }
 
     fn check_files(&self, inputs: &[PathBuf], options: &WriteOptions) -> Result<()> {
-        let input = |path: &PathBuf| {
-            resolved(if path == "-" {
-                Path::new("/dev/stdin")
-            } else {
-                path
-            })
-        };
         let mut outputs = Vec::from_iter(self.folder.as_deref().map(resolved));
         let folders = outputs.len();
         for path in self.files() {
@@ -95,7 +82,10 @@ impl Exports {
                     "name a file",
                 ));
             }
-            if inputs.iter().any(|path| input(path) == place) {
+            if inputs
+                .iter()
+                .any(|path| resolved(input_file(path)) == place)
+            {
                 return Err(refusal(
                     path,
                     "this is an input, which is never replaced",
@@ -190,7 +180,7 @@ fn check_unused(database: &Path) -> Result<()> {
                 format!("{name} shows that a program has this database open, or did not close it");
             return Err(refusal(
                 database,
-                &cause,
+                cause,
                 "close that program, or name another file",
             ));
         }

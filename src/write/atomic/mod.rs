@@ -16,8 +16,17 @@ use std::path::Path;
 
 use crate::{Error, ErrorKind};
 
-fn refusal(path: &Path, cause: impl Into<String>, remedy: &str) -> Error {
+pub(super) fn refusal(path: &Path, cause: impl Into<String>, remedy: &str) -> Error {
     Error::new(ErrorKind::Output, cause)
         .in_file(path)
         .remedy(remedy)
+}
+
+/// The file behind an input's path. Standard input may be redirected from one that an output would replace.
+pub(super) fn input_file(path: &Path) -> &Path {
+    if path == "-" {
+        Path::new("/dev/stdin")
+    } else {
+        path
+    }
 }

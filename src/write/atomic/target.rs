@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use foldhash::HashSet;
 
-use super::refusal;
+use super::{input_file, refusal};
 use crate::output_files::{MANIFEST_FILE, SQL_FILE};
 use crate::text::quoted;
 use crate::write::manifest::{NEWEST_VERSION, is_plain_name};
@@ -81,15 +81,10 @@ impl Target {
             ));
         }
         target.replaced = earlier_output(path)?;
-        for input in inputs.iter().filter_map(|input| {
-            if input == "-" {
-                Path::new("/dev/stdin")
-            } else {
-                input
-            }
-            .canonicalize()
-            .ok()
-        }) {
+        for input in inputs
+            .iter()
+            .filter_map(|input| input_file(input).canonicalize().ok())
+        {
             let name = input
                 .strip_prefix(&target.resolved)
                 .unwrap_or(&input)
