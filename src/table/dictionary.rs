@@ -44,6 +44,13 @@ impl Dictionary {
         plain_type(self.field.data_type())
     }
 
+    /// The code of null, if it is among the values.
+    pub fn null_code(&self) -> Option<u32> {
+        let nulls = self.values.logical_nulls()?;
+        let position = nulls.iter().position(|is_valid| !is_valid)?;
+        Some(position as u32)
+    }
+
     /// Whether the two hold the same kind of value, whatever their layout in memory.
     pub fn has_type_of(&self, other: &Self) -> bool {
         use DataType::{FixedSizeBinary, Interval};

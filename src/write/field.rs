@@ -54,7 +54,8 @@ impl Field {
     }
 
     fn new(whole: &Column, data_type: Option<DataType>, is_from_text: bool) -> Self {
-        let blank_is_empty = empty_code(whole).is_some() && null_code(whole).is_none();
+        let blank_is_empty =
+            empty_code(whole).is_some() && whole.dictionary().null_code().is_none();
         Self {
             whole: whole.clone(),
             data_type: data_type.unwrap_or_else(|| whole.dictionary().plain_type().clone()),
@@ -84,7 +85,7 @@ impl Field {
     pub fn blank_code(&self, column: &Column) -> Option<u32> {
         match self.blank_is_empty {
             true => empty_code(column),
-            false => null_code(column),
+            false => column.dictionary().null_code(),
         }
     }
 
@@ -104,7 +105,7 @@ impl Field {
             });
         let null = match self.empty_is_null {
             true => empty_code(column),
-            false => null_code(column),
+            false => column.dictionary().null_code(),
         };
         let nulls = null.map(|null| (0..text.len() as u32).map(|code| code != null).collect());
         let (offsets, bytes, _) = text.into_parts();
@@ -152,12 +153,6 @@ impl Field {
             false => self.whole.dictionary().has_floats_alike(true),
         }
     }
-}
-
-fn null_code(column: &Column) -> Option<u32> {
-    let nulls = column.dictionary().values().logical_nulls()?;
-    let position = nulls.iter().position(|is_valid| !is_valid)?;
-    Some(position as u32)
 }
 
 pub(super) fn empty_code(column: &Column) -> Option<u32> {

@@ -210,9 +210,7 @@ fn sample(column: &Column, blanks: &[u32]) -> Vec<String> {
 
 pub(super) fn blank_codes(column: &Column) -> Vec<u32> {
     let values = column.dictionary().values();
-    let nulls = values.logical_nulls();
-    let null = nulls.and_then(|nulls| nulls.iter().position(|is_valid| !is_valid));
-    let mut blanks = Vec::from_iter(null.map(|code| code as u32));
+    let mut blanks = Vec::from_iter(column.dictionary().null_code());
     if let Some(text) = values.as_string_opt::<i64>() {
         let short = (0..)
             .zip(text.offsets().lengths())
