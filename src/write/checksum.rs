@@ -39,6 +39,12 @@ impl<W: Write> Write for Summing<W> {
     }
 }
 
+pub(super) fn checksum_of_bytes(bytes: &[u8]) -> String {
+    let mut summing = Summing::new(io::sink());
+    summing.write_all(bytes).expect("a sink takes every byte");
+    summing.checksum()
+}
+
 pub(crate) fn checksum_of(path: &Path) -> io::Result<String> {
     let mut summing = Summing::new(io::sink());
     io::copy(

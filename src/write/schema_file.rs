@@ -1,7 +1,8 @@
 //! `schema.toml`: a schema as a short file that a person edits, and `--schema` reads.
 
 use super::atomic::Staging;
-use super::{Manifest, checksum_of, write_error};
+use super::checksum::checksum_of_bytes;
+use super::{Manifest, write_error};
 use crate::output_files::{MANIFEST_FILE, SCHEMA_FILE};
 use crate::search::Split;
 use crate::{Error, Result};
@@ -34,10 +35,8 @@ pub(super) fn keep_earlier(staging: &Staging, split: &Split) -> Result<Option<St
     let (Some(earlier), Some(path)) = (earlier, path) else {
         return Ok(None);
     };
-    let failure = |error| Error::io("read it", error).in_file(&path);
-    let bytes = std::fs::read(&path).map_err(failure)?;
-    let is_edited =
-        earlier.checksums.get(SCHEMA_FILE) != Some(&checksum_of(&path).map_err(failure)?);
+    let bytes = std::fs::read(&path).map_err(|error| Error::io("read it", error).in_file(&path))?;
+    let is_edited = earlier.checksums.get(SCHEMA_FILE) != Some(&checksum_of_bytes(&bytes));
     let is_kept = match &split.options.schema {
         Some(design) => is_edited && design.text.as_bytes() != bytes,
         // The folder may hold the only copy of the schema that it followed.
