@@ -165,11 +165,13 @@ def test_a_large_component_is_a_folder_of_parts(tmp_path, monkeypatch):
     assert duckdb.sql((folder / "rebuild.sql").read_text()).count("*").fetchall() == [(400000,)]
 
 
-def test_ctrl_c_stops_a_query():
+@pytest.mark.parametrize("seconds", [0.1, 0.2, 0.3, 0.4, 0.5])
+def test_ctrl_c_stops_a_query_on_whichever_thread_it_runs(seconds):
     endless = duckdb.connect().sql("SELECT range AS a FROM range(1000000000000000)")
-    threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
+    threading.Timer(seconds, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         tabdecomp.decompose(endless)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 def test_a_table_that_changes_is_not_written(tmp_path):

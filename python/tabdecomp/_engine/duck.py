@@ -3,11 +3,14 @@
 import glob
 import re
 import shutil
+import signal
 import tempfile
+import threading
 import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from types import FrameType
 from typing import Any
 
 import duckdb
@@ -41,6 +44,29 @@ def _is_exact(kind: Any) -> bool:
     return kind.id in _EXACT
 
 
+@contextmanager
+def _interrupting(relation: Any) -> Iterator[None]:
+    """Passes Ctrl-C on to DuckDB's workers. Left alone, it waits for each to finish its task, however long."""
+    # A relation has no public way to its connection.
+    connection, handler = getattr(relation, "_con", None), signal.getsignal(signal.SIGINT)
+    if connection is None or not callable(handler) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        try:
+            handler(number, frame)
+        except BaseException:
+            connection.interrupt()
+            raise
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
 class DuckDb(Engine):
     name = "DuckDB"
     is_distributed = False
@@ -71,7 +97,7 @@ class DuckDb(Engine):
     @contextmanager
     def reporting(self) -> Iterator[None]:
         try:
-            with super().reporting():
+            with super().reporting(), _interrupting(self._relation):
                 yield
         except RuntimeError as error:
             if str(error) == "Query interrupted":  # What DuckDB makes of Ctrl-C.
