@@ -8,35 +8,18 @@ use super::console::GeneralArgs;
 use super::cover::CoverArgs;
 use super::formula::{DnfArgs, PolyArgs};
 use super::grid::GridArgs;
+use super::help::{EXAMPLES, LIMITS, asks_for_summary, summary};
 use super::join::JoinArgs;
 use super::split_args::SplitArgs;
 use super::verify::VerifyArgs;
 
-const AFTER_HELP: &str = "\
-Examples:
-  tabdecomp shirts.csv                      Show whether the table is a product
-  tabdecomp shirts.csv --out parts/         Write the components
-  tabdecomp orders.csv --shared customer    Undo a join on a known column
-  tabdecomp export.parquet --auto           Find the tables behind a flat export
-  tabdecomp export.csv --auto --repair --sqlite shop.db
-                                            Mend its typos, and make a database
-  tabdecomp sweep.csv --max-defect 2%       Allow some missing and extra rows
-  tabdecomp grid panel.csv                  List the combinations that a panel lacks
-  tabdecomp cover rules.csv                 Write the table as a union of products
-  tabdecomp join parts/ > shirts2.csv       Rebuild the table
-
-The table is held in memory: one to four bytes a cell, plus its distinct values.
-For a larger one, the Python package's command has --engine duckdb.
-For a larger table, the Python package's command can work in DuckDB or Spark.
-Exit status: 0 done, also if nothing splits; 1 --check, --schema or verify says no; 2 error.";
-
-/// Undo joins: split a CSV or Parquet table into the smaller tables whose Cartesian product, or
+/// Undo joins: split a CSV, Parquet or Excel table into the smaller tables whose Cartesian product, or
 /// join on shared columns, is exactly that table.
 #[derive(Debug, Parser)]
 #[command(
     name = "tabdecomp",
     version,
-    after_help = AFTER_HELP,
+    after_help = format!("{EXAMPLES}\n\n{LIMITS}"),
     override_usage = "tabdecomp <INPUT>... [OPTIONS]\n       tabdecomp <COMMAND> ...",
     subcommand_negates_reqs = true,
     arg_required_else_help = true,
@@ -116,7 +99,11 @@ fn with_tip_on_engines(mut error: clap::Error) -> clap::Error {
 impl Cli {
     /// Parses the arguments, or exits with help or a usage error.
     pub fn from_arguments(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> Self {
-        let mut command = Self::command();
+        let arguments = Vec::from_iter(arguments);
+        let mut command = match asks_for_summary(&arguments) {
+            true => summary(Self::command()),
+            false => Self::command(),
+        };
         let matches = command
             .try_get_matches_from_mut(arguments)
             .unwrap_or_else(|error| with_tip_on_engines(error).exit());

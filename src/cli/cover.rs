@@ -17,7 +17,7 @@ use crate::{CoverOptions, ReadOptions, Table, cover};
     "Values to show of each factor, in every block [default: 12, in the first 30 blocks]"
 ).hide_default_value(true)))]
 pub(super) struct CoverArgs {
-    /// CSV or Parquet files with the same columns, or a folder of parts; - is standard input
+    /// CSV, Parquet or Excel files with the same columns, or a folder of parts; - is standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
 

@@ -15,7 +15,7 @@ use crate::{Amount, GridOptions, ReadOptions, Table, grid};
 
 #[derive(Args, Debug)]
 pub(super) struct GridArgs {
-    /// CSV or Parquet files with the same columns, or a folder of parts; - is standard input
+    /// CSV, Parquet or Excel files with the same columns, or a folder of parts; - is standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
 

@@ -11,6 +11,7 @@ mod failure;
 mod formula;
 mod grid;
 mod grid_view;
+mod help;
 mod hint;
 mod input;
 mod interrupt;

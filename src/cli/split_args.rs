@@ -13,17 +13,21 @@ use crate::{Amount, Options, Table};
 
 #[derive(Args, Debug)]
 pub(super) struct SplitArgs {
-    /// CSV or Parquet files with the same columns, or a folder of parts; - is standard input
+    /// CSV, Parquet or Excel files with the same columns, or a folder of parts; - is standard input
     #[arg(required = true, value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
-
-    /// Columns that every component keeps, so that the table is their join on these
-    #[arg(long, value_name = "A,B")]
-    shared: Vec<String>,
 
     /// Find the schema behind a flat export: its tables and their keys
     #[arg(long, group = "design")]
     pub auto: bool,
+
+    /// With --auto or --schema: give each key the usual value of its columns, and list each change
+    #[arg(long, requires = "design")]
+    repair: bool,
+
+    /// Columns that every component keeps, so that the table is their join on these
+    #[arg(long, value_name = "A,B")]
+    shared: Vec<String>,
 
     /// Split into the tables of this schema.toml, with no search; exit with 1 if the data does not fit
     #[arg(long, value_name = "FILE", group = "design", conflicts_with_all = ["shared", "extract"])]
@@ -32,10 +36,6 @@ pub(super) struct SplitArgs {
     /// Move these columns to a lookup with a generated id; repeat it for more lookups
     #[arg(long, value_name = "A,B")]
     extract: Vec<String>,
-
-    /// With --auto or --schema: give each key the usual value of its columns, and list each change
-    #[arg(long, requires = "design")]
-    repair: bool,
 
     /// Allow this many missing plus extra rows: a count, or a share of the input such as 2%
     #[arg(long, value_name = "ROWS", value_parser = parse_amount)]

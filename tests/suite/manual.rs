@@ -71,3 +71,20 @@ fn every_command_and_option_is_in_the_reference() {
         }
     }
 }
+
+#[test]
+fn the_short_help_has_the_common_options_and_points_to_the_rest() {
+    let scratch = Scratch::new();
+    for command in ["", "grid", "cover", "verify"] {
+        let short = scratch
+            .run(&format!("{command} -h"))
+            .ok()
+            .says("--help lists every option");
+        assert!(short.out.contains("--delimiter") && !short.out.contains("--ragged"));
+        scratch
+            .run(&format!("{command} --help"))
+            .ok()
+            .says("--ragged");
+    }
+    scratch.run("--ragged pad -h").ok().says("--auto");
+}
