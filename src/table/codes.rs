@@ -1,8 +1,8 @@
 //! A vector of small numbers, stored in the narrowest width that fits.
 
-use std::ops::Range;
+use std::ops::{BitAnd, Range};
 
-pub(crate) trait Code: Copy + Eq + Send + Sync + 'static {
+pub(crate) trait Code: Copy + Eq + BitAnd<Output = Self> + Send + Sync + 'static {
     fn index(self) -> usize;
     fn narrow(code: u32) -> Self;
 
@@ -66,11 +66,16 @@ impl Codes {
 
     /// Appends `codes`, widening first if there are now `distinct` of them.
     pub fn extend(&mut self, codes: &[u32], distinct: usize) {
+        self.extend_with(codes.iter().copied(), distinct);
+    }
+
+    /// As [`extend`](Self::extend), for codes that are computed on the way.
+    pub fn extend_with(&mut self, codes: impl Iterator<Item = u32>, distinct: usize) {
         fn widened<A: Code, B: Code>(codes: &[A]) -> Vec<B> {
             codes.iter().map(|code| B::narrow(code.wide())).collect()
         }
-        fn append<C: Code>(target: &mut Vec<C>, codes: &[u32]) {
-            target.extend(codes.iter().map(|&code| C::narrow(code)));
+        fn append<C: Code>(target: &mut Vec<C>, codes: impl Iterator<Item = u32>) {
+            target.extend(codes.map(C::narrow));
         }
         match &*self {
             Self::U8(narrow) if distinct > 1 << 16 => *self = Self::U32(widened(narrow)),

@@ -1,6 +1,7 @@
 //! A counting sort of items into groups.
 
 /// Items listed by group, in one allocation.
+#[derive(Clone, Debug)]
 pub(crate) struct Members {
     starts: Vec<u32>,
     items: Vec<u32>,

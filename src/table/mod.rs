@@ -24,6 +24,7 @@ pub(crate) mod nested;
 mod order;
 mod print;
 mod relation;
+mod select;
 pub(crate) mod types;
 mod values;
 
@@ -37,3 +38,4 @@ pub(crate) use index::{ABSENT, RowIndex};
 pub(crate) use members::Members;
 pub(crate) use order::Order;
 pub(crate) use relation::{MOST_COLUMNS, Relation, check_size};
+pub(crate) use select::positions_of;

@@ -8,6 +8,7 @@ use indexmap::IndexSet;
 use rayon::prelude::*;
 
 use super::builder::ColumnBuilder;
+use super::codes::Codes;
 use super::column::Column;
 use super::dictionary::Dictionary;
 use super::grouping::Grouping;
@@ -238,9 +239,17 @@ impl Relation {
 
     /// `columns`, less each one that groups the rows as an earlier one does.
     pub fn without_equivalents(&self, mut columns: Vec<usize>) -> Vec<usize> {
-        // Equal groupings have equal codes.
-        let mut seen = foldhash::HashSet::default();
-        columns.retain(|&column| seen.insert(self.columns[column].codes()));
+        // Equal groupings have equal codes. Few others are alike in their last rows.
+        let last_rows = self.rows().saturating_sub(256)..self.rows();
+        let mut seen = foldhash::HashMap::<Vec<u32>, Vec<&Codes>>::default();
+        columns.retain(|&column| {
+            let (codes, mut last) = (self.columns[column].codes(), Vec::new());
+            codes.read(last_rows.clone(), &mut last);
+            let alike = seen.entry(last).or_default();
+            let is_new = !alike.contains(&codes);
+            alike.extend(is_new.then_some(codes));
+            is_new
+        });
         columns
     }
 
