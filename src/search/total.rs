@@ -42,7 +42,7 @@ impl TotalSigns {
         for column in table.columns() {
             let code = column.codes().get(last);
             if code as usize + 1 < column.distinct()
-                || column.groups().first_rows()[code as usize] as usize != last
+                || column.groups().first_row(code) as usize != last
             {
                 continue;
             }

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::dependency::{Dependency, Leniency};
 use super::evidence::{Candidate, Evidence};
 use super::fan_out::Base;
-use super::votes::Key;
+use super::key::Key;
 
 /// The most that one dependency counts, in nats. Tables do hold columns that a coarser key
 /// happens to determine, so no number of rows makes it certain.

@@ -7,13 +7,13 @@
 use super::conflict::Conflict;
 use super::draft::Draft;
 use super::generated::numbering;
+use super::key::Key;
 use super::kind::{Profile, profiles};
 use super::mend::Mender;
 use super::misfit;
 use super::outcome::{Schema, allowance};
 use super::parts::keyed;
 use super::settle::{mend_table, mend_where_key_is_blank};
-use super::votes::Key;
 use crate::factor::{Obstacle, Outline, Part, split_into};
 use crate::search::design::{Resolved, ResolvedTable};
 use crate::search::{Amount, Design, Options};
@@ -163,7 +163,7 @@ fn mend(
             // A typo in a key breaks no rule of the schema.
             let key = mender.key(&draft.key);
             for &column in &draft.columns {
-                mender.mend(&key, column)?;
+                mender.mend(&key, &[column])?;
             }
         }
     }

@@ -7,11 +7,10 @@
 //! The rest must be few beside the rows that could depart, and in a measurement far fewer. A number
 //! or a flag that a key holds again and again has changed, and is no dirt at all.
 
-use foldhash::HashSet;
-
+use super::key::Key;
 use super::kind::{Kind, Profile, text_of};
 use super::spelling::{is_misspelling, is_one_edit_from, is_same_but_for_case};
-use super::votes::{Key, Variant, Votes};
+use super::votes::{Variant, Votes};
 use crate::table::Relation;
 
 /// A measurement that departs is more often right than wrong, so it may do so this many times less.
@@ -81,10 +80,13 @@ impl Dependency {
             });
         }
         let most = ((share * table.rows() as f64) as usize).max(1);
-        let votes = Votes::count(key, values.groups(), &profile.blanks, most)?;
-        if votes.departing.len() as f64 > (2.0 * share * key.repeats() as f64).ceil() {
-            return None;
-        }
+        let most_repeats = (2.0 * share * key.repeats() as f64).ceil() as usize;
+        let votes = Votes::count(
+            key,
+            values.groups(),
+            &profile.blanks,
+            most.min(most_repeats),
+        )?;
         // Guests have names too. But only a named key that most rows have is believed against many of them.
         let is_named = key
             .columns
@@ -141,13 +143,20 @@ impl Dependency {
         let [all_rows, all_groups] =
             [&rows, &groups].map(|counts| f64::from(counts.iter().sum::<u32>()));
         self.surprise = ln_factorial(all_rows) - ln_factorial(all_groups);
+        let small: [f64; 32] = std::array::from_fn(|n| ln_factorial(n as f64));
+        let ln_factorial = |n: u32| {
+            small
+                .get(n as usize)
+                .copied()
+                .unwrap_or_else(|| ln_factorial(n.into()))
+        };
         for (rows, groups) in rows
             .into_iter()
             .zip(groups)
             .filter(|&(rows, groups)| rows > groups)
         {
-            let (rows, groups) = (f64::from(rows), f64::from(groups));
             self.surprise -= ln_factorial(rows) - ln_factorial(groups);
+            let (rows, groups) = (f64::from(rows), f64::from(groups));
             self.could_depart += (rows - groups) * (1.0 - rows / all_rows);
         }
     }
@@ -176,13 +185,10 @@ impl Dependency {
                 .sum::<f64>();
         let sizes = key.groups.sizes();
         // A lone row is its own usual value, even if it is dirty.
-        let established: HashSet<u32> = votes
-            .usual
-            .iter()
-            .zip(sizes)
-            .filter(|(_, size)| **size > 2)
-            .map(|(&code, _)| code)
-            .collect();
+        let mut is_established = vec![false; table.column(column).distinct()];
+        for (&code, &size) in votes.usual.iter().zip(sizes) {
+            is_established[code as usize] |= size > 2;
+        }
         for variant in judged {
             let usual = votes.usual[variant.group as usize];
             let [usual_text, found_text] =
@@ -201,7 +207,7 @@ impl Dependency {
                 }
                 _ if is_same_but_for_case(&usual_text, &found_text) => &mut self.misspelt,
                 _ if !is_isolated => &mut self.different,
-                _ if !established.contains(&variant.found)
+                _ if !is_established[variant.found as usize]
                     && is_misspelling(&usual_text, &found_text) =>
                 {
                     &mut self.misspelt

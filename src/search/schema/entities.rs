@@ -7,9 +7,9 @@ use super::claims::{Claim, Owner, claims};
 use super::derived::is_copy;
 use super::evidence::{Candidate, Evidence};
 use super::fan_out::Base;
+use super::key::Key;
 use super::kind::Kind;
 use super::merit::Merit;
-use super::votes::Key;
 use crate::search::work::Work;
 
 /// With less evidence than this, an entity may determine a key by chance, and does not hold it.

@@ -7,9 +7,9 @@ use indexmap::IndexMap;
 use rayon::prelude::*;
 
 use super::dependency::{Dependency, Leniency};
+use super::key::Key;
 use super::kind::{Kind, Profile};
 use super::probes::{may_follow, probes};
-use super::votes::Key;
 use crate::search::work::Work;
 use crate::table::Relation;
 

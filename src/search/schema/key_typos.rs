@@ -6,10 +6,12 @@
 
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
+use rayon::prelude::*;
 
+use super::key::Key;
 use super::kind::{Profile, text_of};
 use super::spelling::{is_one_edit_from, is_same_but_for_case, is_spelt_like};
-use super::votes::{Key, Votes};
+use super::votes::Votes;
 use crate::table::Relation;
 
 /// A common key has at least this many rows, and this many times those of its typo.
@@ -55,7 +57,7 @@ pub(super) fn find_typos(
         let varies = common.iter().any(|&group| usual[group] != usual[common[0]]);
         varies.then_some((column, usual))
     };
-    let attributes: Vec<(usize, Vec<u32>)> = attributes.iter().filter_map(usual).collect();
+    let attributes: Vec<(usize, Vec<u32>)> = attributes.par_iter().filter_map(usual).collect();
     let labels: Vec<(usize, &[u32], HashMap<u32, usize>)> = attributes
         .iter()
         .filter(|(column, _)| profiles[*column].is_text)

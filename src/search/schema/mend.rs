@@ -4,11 +4,13 @@
 //! is never changed on the word of a blank key.
 
 use foldhash::HashSet;
+use rayon::prelude::*;
 
 use super::conflict::{Conflict, Departure};
+use super::key::Key;
 use super::key_typos::find_typos;
 use super::kind::Profile;
-use super::votes::{Key, Variant, Votes};
+use super::votes::{Variant, Votes};
 use crate::Result;
 use crate::table::Relation;
 
@@ -56,19 +58,23 @@ impl Mender {
         rows
     }
 
-    /// Records where `column` departs from `key`, and repairs that if it may. Returns whether it
-    /// now follows the key, where that is not blank.
-    pub fn mend(&mut self, key: &Key, column: usize) -> Result<bool> {
-        let values = self.table.column(column);
-        let Some(votes) = Votes::count(
-            key,
-            values.groups(),
-            &self.profiles[column].blanks,
-            usize::MAX,
-        ) else {
-            return Ok(false);
+    /// Records where `columns` depart from `key`, and repairs that if it may. Returns those that
+    /// still depart from the key, where that is not blank.
+    pub fn mend(&mut self, key: &Key, columns: &[usize]) -> Result<Vec<usize>> {
+        let count = |&column: &usize| {
+            let (values, blanks) = (
+                self.table.column(column).groups(),
+                &self.profiles[column].blanks,
+            );
+            Votes::count(key, values, blanks, usize::MAX)
+                .filter(|votes| !votes.departing.is_empty())
         };
-        if !votes.departing.is_empty() {
+        let (all_votes, mut departing) = (
+            Vec::from_par_iter(columns.par_iter().map(count)),
+            Vec::new(),
+        );
+        for (&column, votes) in columns.iter().zip(all_votes) {
+            let Some(votes) = votes else { continue };
             let changes: Vec<(u32, u32)> = votes
                 .departing
                 .iter()
@@ -79,10 +85,10 @@ impl Mender {
                 .iter()
                 .map(|variant| (*variant, votes.usual[variant.group as usize]));
             if !self.apply(&key.columns, column, departures.collect(), &changes)? {
-                return Ok(false);
+                departing.push(column);
             }
         }
-        Ok(true)
+        Ok(departing)
     }
 
     /// Records the rare values of `key` that are typos of common ones, and repairs them if it may.

@@ -9,9 +9,9 @@ use super::claims::{CHANCE, Owner};
 use super::dependency::Dependency;
 use super::derived::{is_computed, is_copy};
 use super::evidence::{Candidate, Evidence};
+use super::key::Key;
 use super::kind::Kind;
 use super::probes::{may_follow, probes};
-use super::votes::Key;
 
 pub(super) struct Merit<'a> {
     pub evidence: &'a Evidence<'a>,

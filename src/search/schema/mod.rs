@@ -22,6 +22,7 @@ mod evidence;
 mod fan_out;
 mod first_rows;
 mod generated;
+mod key;
 mod key_typos;
 mod keys;
 mod kind;

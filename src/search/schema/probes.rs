@@ -2,19 +2,19 @@
 
 use foldhash::HashMap;
 
-use super::votes::Key;
+use super::key::Key;
 use crate::table::Relation;
 
 const PAIRS: usize = 192;
 
 /// Pairs of rows that share a key which is not blank.
 pub(super) fn probes(key: &Key) -> Vec<(u32, u32)> {
-    let (rows, first_rows) = (key.groups.rows(), key.groups.first_rows());
+    let rows = key.groups.rows();
     // Not always the group's first row: if that one is dirty, every pair would differ.
     let mut last_seen = HashMap::default();
     let pair = |row: u32| {
         let group = key.group_of(row);
-        let first = first_rows[group as usize];
+        let first = key.groups.first_row(group);
         (row != first && !key.is_blank(group))
             .then(|| (last_seen.insert(group, row).unwrap_or(first), row))
     };

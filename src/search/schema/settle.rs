@@ -2,9 +2,9 @@
 //! and otherwise goes to the nearest table above that holds it without loss.
 
 use super::draft::{Draft, holders};
+use super::key::Key;
 use super::kind::Kind;
 use super::mend::Mender;
-use super::votes::Key;
 use crate::Result;
 use crate::text::listed;
 
@@ -81,13 +81,7 @@ pub(super) fn mend_table(
     if let [only] = key {
         mender.mend_key(*only, columns)?;
     }
-    let (key, mut departing) = (mender.key(key), Vec::new());
-    for &column in columns {
-        if !mender.mend(&key, column)? {
-            departing.push(column);
-        }
-    }
-    Ok(departing)
+    mender.mend(&mender.key(key), columns)
 }
 
 /// A product without a category is still a product, and its other rows show what this one should
@@ -110,7 +104,7 @@ pub(super) fn mend_where_key_is_blank(
                 varying.push(column);
                 break;
             };
-            mender.mend(&mender.key(&drafts[parent].key), column)?;
+            mender.mend(&mender.key(&drafts[parent].key), &[column])?;
             above = parent;
         }
     }

@@ -62,13 +62,9 @@ impl<'a> Sampler<'a> {
             .iter()
             .map(|&column| self.table.column(column))
             .max_by_key(|column| column.distinct());
-        let sample = lead.map(|lead| lead.groups().sample(self.table.rows() / 16 + 1));
-        sample
-            .iter()
-            .flat_map(Members::iter)
-            .flatten()
-            .copied()
-            .collect()
+        lead.map_or_else(Vec::new, |lead| {
+            lead.groups().sampled_rows(self.table.rows() / 16 + 1)
+        })
     }
 
     /// Rows from some groups of `key`, by group.

@@ -1,75 +1,13 @@
 //! Each key's usual value in a column, and the rows that depart from it.
 
 use std::cmp::Reverse;
-use std::sync::Arc;
+use std::hint::select_unpredictable;
 
-use super::kind::Profile;
-use crate::table::{Code, Grouping, Relation, with_codes};
+use super::key::Key;
+use crate::table::{Code, Grouping, positions_of, with_codes};
 
-/// The rows, grouped by some columns.
-#[derive(Clone, Debug)]
-pub(super) struct Key {
-    pub columns: Vec<usize>,
-    pub groups: Arc<Grouping>,
-    /// For each group, whether a column of the key is blank in it. Such a group is no entity.
-    is_blank: Vec<bool>,
-    /// The groups that are not blank, and their rows.
-    pub count: usize,
-    pub rows: usize,
-}
-
-impl Key {
-    pub fn new(table: &Relation, profiles: &[Profile], columns: &[usize]) -> Self {
-        let groups = table.group_by(columns);
-        let mut is_blank = vec![false; groups.count()];
-        for &column in columns
-            .iter()
-            .filter(|&&column| !profiles[column].blanks.is_empty())
-        {
-            let codes = table.column(column).codes();
-            for (is_blank, &row) in is_blank.iter_mut().zip(groups.first_rows()) {
-                *is_blank |= profiles[column].is_blank(codes.get(row as usize));
-            }
-        }
-        let (mut count, mut rows) = (groups.count(), groups.rows());
-        for group in (0..groups.count()).filter(|&group| is_blank[group]) {
-            count -= 1;
-            rows -= groups.sizes()[group] as usize;
-        }
-        Self {
-            columns: columns.to_vec(),
-            groups,
-            is_blank,
-            count,
-            rows,
-        }
-    }
-
-    pub fn is_blank(&self, group: u32) -> bool {
-        self.is_blank[group as usize]
-    }
-
-    pub fn group_of(&self, row: u32) -> u32 {
-        self.groups.codes().get(row as usize)
-    }
-
-    /// Whether `values` differ among rows that have the same blank key.
-    pub fn lets_vary_where_blank(&self, values: &Grouping) -> bool {
-        let first_rows = self.groups.first_rows();
-        let differs = |row: u32| {
-            let group = self.group_of(row);
-            self.is_blank(group)
-                && values.codes().get(row as usize)
-                    != values.codes().get(first_rows[group as usize] as usize)
-        };
-        self.rows < self.groups.rows() && (0..self.groups.rows() as u32).any(differs)
-    }
-
-    /// The rows beyond the first of each group: only these can depart.
-    pub fn repeats(&self) -> usize {
-        self.rows - self.count
-    }
-}
+/// Rows between two looks at the count.
+const RUN: usize = 2048;
 
 /// A value that some rows of a group hold in place of the usual one.
 #[derive(Clone, Copy, Debug)]
@@ -105,22 +43,34 @@ impl Votes {
                 departing_without_key: 0,
             });
         }
-        let mut usual = majorities(groups, values);
-        // Where a group has no majority, the candidate may be its rarest value.
-        let mut departing = departures(
-            groups,
-            values,
-            &usual,
-            most.saturating_mul(4)
-                .saturating_add(groups.rows() - key.rows),
-        )?;
-        if settle_pluralities(groups, values, blanks, &departing, &mut usual) {
-            departing = departures(groups, values, &usual, usize::MAX)?;
-        }
-        let all = departing.len();
-        departing.retain(|&row| !key.is_blank(key.group_of(row)));
+        let (mut usual, mut departing) = match values.rows_apart_from_commonest() {
+            Some((commonest, rows)) => {
+                let with_key = rows
+                    .iter()
+                    .copied()
+                    .filter(|&row| !key.is_blank(key.group_of(row)));
+                (vec![commonest; groups.count()], with_key.collect())
+            }
+            None => {
+                let usual = majorities(
+                    groups,
+                    values,
+                    most.saturating_add(groups.rows() - key.rows),
+                )?;
+                let departing = departures(key, values, &usual);
+                (usual, departing)
+            }
+        };
+        let mut tally = Tally::new(values, blanks);
+        settle_pluralities(groups, &mut tally, &mut departing, &mut usual);
         if departing.len() > most {
             return None;
+        }
+        let mut departing_without_key = 0;
+        for rows in key.blank_groups().iter() {
+            let (code, agreeing) = tally.commonest(rows);
+            usual[key.group_of(rows[0]) as usize] = code;
+            departing_without_key += rows.len() - agreeing;
         }
         let cell = |row: &u32| (key.group_of(*row), values.codes().get(*row as usize));
         departing.sort_by_cached_key(cell);
@@ -138,79 +88,115 @@ impl Votes {
         }
         Some(Self {
             usual,
-            departing_without_key: all - departing.len(),
+            departing_without_key,
             departing,
             variants,
         })
     }
 }
 
-/// Each group's majority if it has one, by Boyer and Moore's vote.
-fn majorities(groups: &Grouping, values: &Grouping) -> Vec<u32> {
-    let mut leaders = vec![(0_u32, 0_u32); groups.count()];
+/// Each group's majority if it has one, by Boyer and Moore's vote. `None` if over `most` rows must depart.
+fn majorities(groups: &Grouping, values: &Grouping, most: usize) -> Option<Vec<u32>> {
+    let (mut leaders, mut cancelled) = (vec![(0_u32, 0_u32); groups.count()], 0);
     with_codes!(groups.codes(), groups => with_codes!(values.codes(), values => {
-        for (group, value) in groups.iter().zip(values) {
-            let (leader, lead) = &mut leaders[group.index()];
-            if *lead == 0 {
-                *leader = value.wide();
+        for (groups, values) in groups.chunks(RUN).zip(values.chunks(RUN)) {
+            for (group, value) in groups.iter().zip(values) {
+                let (leader, lead) = leaders[group.index()];
+                let leader = select_unpredictable(lead == 0, value.wide(), leader);
+                let is_against = leader != value.wide();
+                leaders[group.index()] = (leader, lead + 1 - 2 * u32::from(is_against));
+                cancelled += usize::from(is_against);
             }
-            *lead = if *leader == value.wide() { *lead + 1 } else { *lead - 1 };
-        }
-    }));
-    leaders.into_iter().map(|(leader, _)| leader).collect()
-}
-
-fn departures(
-    groups: &Grouping,
-    values: &Grouping,
-    usual: &[u32],
-    most: usize,
-) -> Option<Vec<u32>> {
-    let mut rows = Vec::new();
-    with_codes!(groups.codes(), groups => with_codes!(values.codes(), values => {
-        for (row, (group, value)) in (0..).zip(groups.iter().zip(values)) {
-            if usual[group.index()] != value.wide() {
-                if rows.len() == most {
-                    return None;
-                }
-                rows.push(row);
+            // Each cancelled vote pairs two rows that differ, and no row is in two pairs.
+            if cancelled > most {
+                return None;
             }
         }
     }));
-    Some(rows)
+    Some(leaders.into_iter().map(|(leader, _)| leader).collect())
 }
 
-/// Counts the groups without a majority in full. Returns whether there are any.
+/// The rows with a key that do not hold their group's `usual` value.
+fn departures(key: &Key, values: &Grouping, usual: &[u32]) -> Vec<u32> {
+    const ANY: u32 = u32::MAX;
+    let expected = (0..)
+        .zip(usual)
+        .map(|(group, &code)| if key.is_blank(group) { ANY } else { code });
+    let expected = Vec::from_iter(expected);
+    with_codes!(key.groups.codes(), groups => with_codes!(values.codes(), values => {
+        positions_of(groups.iter().zip(values).map(|(group, value)| {
+            let expected = expected[group.index()];
+            (expected != value.wide()) & (expected != ANY)
+        }))
+    }))
+}
+
+/// Counts the groups without a majority in full, since `usual` may have their rarest value.
 fn settle_pluralities(
     groups: &Grouping,
-    values: &Grouping,
-    blanks: &[u32],
-    departing: &[u32],
+    tally: &mut Tally,
+    departing: &mut Vec<u32>,
     usual: &mut [u32],
-) -> bool {
+) {
+    let group_of = |row: u32| groups.codes().get(row as usize) as usize;
     let mut against = vec![0; groups.count()];
     departing
         .iter()
-        .for_each(|&row| against[groups.codes().get(row as usize) as usize] += 2);
-    let is_open: Vec<bool> = against
-        .iter()
-        .zip(groups.sizes())
-        .map(|(against, size)| against >= size)
-        .collect();
+        .for_each(|&row| against[group_of(row)] += 2);
+    let is_open = Vec::from_iter(
+        against
+            .iter()
+            .zip(groups.sizes())
+            .map(|(against, size)| against >= size),
+    );
     if !is_open.contains(&true) {
-        return false;
+        return;
     }
-    let cells = (0..groups.rows()).map(|row| (groups.codes().get(row), row));
-    let mut cells: Vec<(u32, u32, usize)> = cells
-        .filter(|&(group, _)| is_open[group as usize])
-        .map(|(group, row)| (group, values.codes().get(row), row))
-        .collect();
-    cells.sort_unstable();
-    for group in cells.chunk_by(|a, b| a.0 == b.0) {
-        let runs = group.chunk_by(|a, b| a.1 == b.1);
+    departing.retain(|&row| !is_open[group_of(row)]);
+    for rows in groups.members_where(&is_open).iter() {
+        let (code, _) = tally.commonest(rows);
+        usual[group_of(rows[0])] = code;
+        departing.extend(
+            rows.iter()
+                .filter(|&&row| tally.values.codes().get(row as usize) != code),
+        );
+    }
+}
+
+/// Counts a column's values in one group after another.
+struct Tally<'a> {
+    values: &'a Grouping,
+    blanks: &'a [u32],
+    counts: Vec<u32>,
+    seen: Vec<u32>,
+}
+
+impl<'a> Tally<'a> {
+    fn new(values: &'a Grouping, blanks: &'a [u32]) -> Self {
+        Self {
+            values,
+            blanks,
+            counts: vec![0; values.count()],
+            seen: Vec::new(),
+        }
+    }
+
+    /// The usual code among `rows`, and how many of them hold it.
+    fn commonest(&mut self, rows: &[u32]) -> (u32, usize) {
+        with_codes!(self.values.codes(), codes => for code in rows.iter().map(|&row| codes[row as usize]) {
+            if self.counts[code.index()] == 0 {
+                self.seen.push(code.wide());
+            }
+            self.counts[code.index()] += 1;
+        });
+        let counted = (self.seen.drain(..)).map(|code| {
+            (
+                code,
+                std::mem::take(&mut self.counts[code as usize]) as usize,
+            )
+        });
         let best =
-            runs.min_by_key(|run| (Reverse(run.len()), blanks.contains(&run[0].1), run[0].2));
-        usual[group[0].0 as usize] = best.map_or(0, |run| run[0].1);
+            counted.min_by_key(|(code, count)| (Reverse(*count), self.blanks.contains(code)));
+        best.unwrap_or_default()
     }
-    true
 }

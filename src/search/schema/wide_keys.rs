@@ -5,13 +5,15 @@
 
 use std::cmp::Reverse;
 
+use rayon::prelude::*;
+
 use super::dependency::{Dependency, Leniency};
 use super::draft::{Draft, parents_first};
 use super::evidence::Evidence;
+use super::key::Key;
 use super::kind::{Kind, Profile};
 use super::probes::{may_follow, probes};
 use super::subsets::{Sampler, combinations, count_combinations};
-use super::votes::Key;
 use crate::Result;
 use crate::search::work::Work;
 use crate::table::{Column, Relation};
@@ -157,7 +159,7 @@ impl WideKeys<'_> {
         };
         let parts = table
             .without_equivalents(parts)
-            .into_iter()
+            .into_par_iter()
             .map(followers)
             .collect();
         let is_identifier = positions.iter().map(identifies).collect();
@@ -263,7 +265,7 @@ impl WideKeys<'_> {
                 &[&columns[..left_out], &columns[left_out + 1..]].concat(),
             )
         };
-        let smaller: Vec<Key> = (0..columns.len()).map(without).collect();
+        let smaller: Vec<Key> = (0..columns.len()).into_par_iter().map(without).collect();
         let dependency = |key: &Key, column: usize| {
             Dependency::count(table, profiles, key, column, leniency.share)
                 .filter(|found| found.is_only_dirty(leniency))
@@ -281,7 +283,7 @@ impl WideKeys<'_> {
         // The more keys and columns there are to try, the more of them fit by chance.
         let chance = (columns.len() + 1) as f64 * (table.width() as f64).ln() + 2.0;
         let dependents = open
-            .into_iter()
+            .into_par_iter()
             .filter_map(weigh)
             .filter(|&(_, evidence)| evidence >= chance);
         let dependents: Vec<usize> = dependents.map(|(column, _)| column).collect();
@@ -333,6 +335,7 @@ fn holding_in(
             .is_some_and(|found| found.is_only_dirty(lenient))
     };
     (key.len()..columns.len())
+        .into_par_iter()
         .filter(holds)
         .map(|index| columns[index])
         .collect()
