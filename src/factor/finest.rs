@@ -1,7 +1,7 @@
 //! The finest lossless split on given shared columns. With none, that is a Cartesian product.
 //!
 //! 1. Group the rows by the shared columns, and set aside the columns that these determine.
-//! 2. Partition the others, from a sample of whole groups.
+//! 2. Partition the others, from a sample of whole groups, or a slice of the only one.
 //! 3. Certify the partition on all rows. If that fails, learn from all groups, and then at other
 //!    points, until it holds.
 
@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use super::certify::certify;
 use super::partition::Merger;
+use super::slice::slice;
 use super::weigh::Rows;
 use crate::disjoint::DisjointSets;
 use crate::poly::field::Point;
@@ -116,13 +117,21 @@ fn factor_at(
         .partition(|&column| groups.determines(table.column(column).groups()));
 
     let mut members = (groups.count() > 1 && free.len() > 1).then(|| groups.sample(SAMPLE_ROWS));
+    // The other algorithms are there to be compared, so they see the whole table.
+    let is_worth_slicing = groups.count() == 1 && free.len() > 1 && algorithm == Algorithm::ModFd;
+    let mut sliced = is_worth_slicing.then(|| slice(table, &free)).flatten();
     let blocks = loop {
         let point = points.next().expect("the points do not end");
         let partition = match &members {
             Some(members) => partition_groups(table, &free, members, algorithm, point)?,
             None => {
                 let mut merger = Merger::new(table, &free, point);
-                merger.absorb_by(algorithm, Rows::Run(0..table.rows()))?;
+                let rows = sliced
+                    .take()
+                    .inspect(|rows| merger.absorb(Rows::Listed(rows)));
+                if rows.is_none() || !merger.saw_all_vary() {
+                    merger.absorb_by(algorithm, Rows::Run(0..table.rows()))?;
+                }
                 merger.blocks()
             }
         };

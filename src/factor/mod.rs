@@ -1,6 +1,7 @@
 //! Exact splitting and joining. Nothing here guesses, and nothing knows about files or wording.
 //!
-//! 1. `partition` learns which columns must stay together, from the identities that `weigh` tests.
+//! 1. `partition` learns which columns must stay together, from the identities that `weigh` tests,
+//!    on a `slice` of the rows where that is enough.
 //! 2. `certify` proves a partition lossless by counting its rows on a `lattice`.
 //! 3. `finest` repeats the two until the proof holds.
 //! 4. `given` does the same for a tree of tables that a search or a user proposes.
@@ -17,6 +18,7 @@ mod lattice;
 mod odometer;
 mod overlap;
 mod partition;
+mod slice;
 mod tree;
 mod union;
 mod weigh;

@@ -61,7 +61,12 @@ impl<'a> Merger<'a> {
 
     /// Whether nothing is left to merge.
     pub fn is_settled(&self) -> bool {
-        self.set_count <= 1 && self.steady.is_empty()
+        self.set_count <= 1 && self.saw_all_vary()
+    }
+
+    /// Whether every column has varied in some group.
+    pub fn saw_all_vary(&self) -> bool {
+        self.steady.is_empty()
     }
 
     /// Whether columns that have varied are still apart.

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use tabdecomp::{Algorithm, ErrorKind, Options, decompose};
 
-use crate::model::{Model, column_sets, for_seeds};
+use crate::model::{Model, column_sets, for_seeds, planted_sets};
 
 pub const ALGORITHMS: [Algorithm; 4] = [
     Algorithm::ModFd,
@@ -143,4 +143,30 @@ fn the_explicit_product_refuses_what_would_exhaust_memory() {
     let error = decompose(&model.table(), &Options::new().algorithm(Algorithm::Fd)).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Limit);
     assert!(error.to_string().contains("--algorithm modfd"));
+}
+
+/// Large enough to be learnt from a slice, which may hide a gap, or a column's other values.
+#[test]
+fn a_large_product_is_judged_on_all_its_rows() {
+    for_seeds(2, |random| {
+        let factor = |name: &str, rows: u32| {
+            let rows = (0..rows).map(|row| vec![row, u32::from(row == 7)]);
+            Model::new(&[name, &format!("{name}_flag")], rows.collect())
+        };
+        let parts = [factor("a", 50), factor("b", 45), factor("c", 40)];
+        let mut model = Model::join_all(parts.to_vec()).shuffled(random);
+        let split =
+            |model: &Model| column_sets(&decompose(&model.table(), &Options::new()).unwrap());
+        assert_eq!(split(&model), planted_sets(&parts));
+
+        let gap = model.rows.pop().unwrap();
+        assert_eq!(split(&model).len(), 1);
+
+        let [a, b] =
+            ["a", "b"].map(|name| model.names.iter().position(|other| other == name).unwrap());
+        model
+            .rows
+            .retain(|row| (row[a], row[b]) != (gap[a], gap[b]));
+        assert_eq!(split(&model).len(), 2);
+    });
 }
