@@ -7,10 +7,8 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
 
-use super::{Interner, LOOKUP_BATCH};
-
-/// Where a value starts and ends in a buffer.
-type Span = (usize, usize);
+use super::keys::prefetch;
+use super::{Interner, LOOKUP_BATCH, Span};
 
 const INLINE_BYTES: usize = 15;
 
@@ -30,6 +28,7 @@ pub(crate) struct BytesInterner {
     bytes: Vec<u8>,
     offsets: Vec<i64>,
     hasher: RandomState,
+    has_long: bool,
 }
 
 impl Default for BytesInterner {
@@ -39,6 +38,7 @@ impl Default for BytesInterner {
             bytes: Vec::new(),
             offsets: vec![0],
             hasher: RandomState::default(),
+            has_long: false,
         }
     }
 }
@@ -73,45 +73,109 @@ impl BytesInterner {
     pub fn intern_all(
         &mut self,
         buffer: &[u8],
+        spans: impl ExactSizeIterator<Item = Span>,
+        numbers: &mut Vec<u32>,
+    ) {
+        if self.has_long || !self.interner.is_small() {
+            return self.intern_in_batches(buffer, spans, numbers);
+        }
+        let start = numbers.len();
+        numbers.resize(start + spans.len(), 0);
+        let mut waiting = numbers[start..].iter_mut().zip(spans);
+        while let Some((number, span)) = self.find_until_new(buffer, &mut waiting) {
+            *number = self.intern(buffer, span);
+        }
+    }
+
+    /// Stops at a new or long value. It changes nothing, so that the loop keeps the table's fields in registers.
+    #[inline(never)]
+    fn find_until_new<'a>(
+        &self,
+        buffer: &[u8],
+        waiting: &mut impl Iterator<Item = (&'a mut u32, Span)>,
+    ) -> Option<(&'a mut u32, Span)> {
+        for (number, span) in waiting {
+            let key = short_key(buffer, span);
+            match key.and_then(|key| self.interner.find_if(key, |_| true)) {
+                Some(found) => *number = found,
+                None => return Some((number, span)),
+            }
+        }
+        None
+    }
+
+    fn intern_in_batches(
+        &mut self,
+        buffer: &[u8],
         mut spans: impl Iterator<Item = Span>,
         numbers: &mut Vec<u32>,
     ) {
-        if self.interner.is_small() {
-            numbers.extend(spans.map(|span| self.intern(buffer, span)));
-            return;
-        }
-        let mut batch = Vec::with_capacity(LOOKUP_BATCH);
-        let mut keys = Vec::with_capacity(LOOKUP_BATCH);
+        let (mut batch, mut keys, mut guesses) =
+            ([(0, 0); LOOKUP_BATCH], [0; LOOKUP_BATCH], [0; LOOKUP_BATCH]);
         loop {
-            batch.clear();
-            batch.extend(spans.by_ref().take(LOOKUP_BATCH));
-            if batch.is_empty() {
+            let (mut count, mut has_long) = (0, false);
+            for ((place, key), span) in batch.iter_mut().zip(&mut keys).zip(&mut spans) {
+                (*place, *key) = (span, self.key(buffer, span));
+                has_long |= span.1 - span.0 > INLINE_BYTES;
+                count += 1;
+            }
+            if count == 0 {
                 return;
             }
-            keys.clear();
-            keys.extend(batch.iter().map(|&span| self.key(buffer, span)));
+            let keys = &keys[..count];
+            if has_long {
+                self.interner
+                    .guess(keys, &mut guesses, |number| prefetch(&self.offsets[number]));
+                guesses[..count]
+                    .iter()
+                    .for_each(|&guess| self.prefetch_value(guess));
+            } else {
+                self.interner.guess(keys, &mut guesses, |number| {
+                    self.interner.prefetch_key(number)
+                });
+            }
             numbers.extend(
                 keys.iter()
                     .zip(&batch)
-                    .enumerate()
-                    .map(|(index, (&key, &span))| {
-                        self.interner.look_ahead(&keys, index);
-                        self.intern_keyed(key, buffer, span)
+                    .zip(&guesses)
+                    .map(|((&key, &span), &guess)| {
+                        let is_right = match has_long {
+                            true => self.has_value(guess, &buffer[span.0..span.1]),
+                            false => self.interner.has(guess, key),
+                        };
+                        if is_right {
+                            guess
+                        } else {
+                            self.intern_keyed(key, buffer, span)
+                        }
                     }),
             );
         }
     }
 
     #[inline(always)]
+    fn has_value(&self, number: u32, value: &[u8]) -> bool {
+        (number as usize) < self.len() && self.get(number) == value
+    }
+
+    #[inline(always)]
+    fn prefetch_value(&self, number: u32) {
+        if (number as usize) < self.len() {
+            let value = self.get(number);
+            value
+                .first()
+                .into_iter()
+                .chain(value.last())
+                .for_each(prefetch);
+        }
+    }
+
+    #[inline(always)]
     fn key(&self, buffer: &[u8], (start, end): Span) -> u128 {
-        let Some(&(value_bits, length_bits)) = LAYOUTS.get(end - start) else {
-            return u128::from(self.hasher.hash_one(&buffer[start..end])) | 0xff << 120;
-        };
-        let window = match buffer[start..].first_chunk() {
-            Some(window) => *window,
-            None => padded(&buffer[start..]),
-        };
-        u128::from_le_bytes(window) & value_bits | length_bits
+        match short_key(buffer, (start, end)) {
+            Some(key) => key,
+            None => u128::from(self.hasher.hash_one(&buffer[start..end])) | 0xff << 120,
+        }
     }
 
     #[inline(always)]
@@ -128,13 +192,24 @@ impl BytesInterner {
 
     #[inline(never)]
     fn store(&mut self, value: &[u8]) {
+        self.has_long |= value.len() > INLINE_BYTES;
         self.bytes.extend_from_slice(value);
         self.offsets.push(self.bytes.len() as i64);
     }
 }
 
+#[inline(always)]
+fn short_key(buffer: &[u8], (start, end): Span) -> Option<u128> {
+    let &(value_bits, length_bits) = LAYOUTS.get(end - start)?;
+    let window = match buffer[start..].first_chunk() {
+        Some(window) => *window,
+        None => padded(&buffer[start..]),
+    };
+    Some(u128::from_le_bytes(window) & value_bits | length_bits)
+}
+
 #[inline]
-fn stored<'a>(bytes: &'a [u8], offsets: &[i64], number: u32) -> &'a [u8] {
+pub(super) fn stored<'a>(bytes: &'a [u8], offsets: &[i64], number: u32) -> &'a [u8] {
     &bytes[offsets[number as usize] as usize..offsets[number as usize + 1] as usize]
 }
 

@@ -1,15 +1,18 @@
 //! An open-addressing table from fixed-width keys to dense numbers.
 //!
 //! It differs from a general hash map in two ways. A small table is kept nearly empty, so that
-//! the first probe hits and the branch predicts. A large one can [look ahead](Interner::look_ahead)
-//! in a batch of keys, so that their cache misses overlap with each other and with the work.
+//! the first probe hits and the branch predicts. A large one takes a batch of keys a step at a
+//! time, so that their cache misses overlap.
 
 use std::hash::{BuildHasher, RandomState};
 
 use super::LOOKUP_BATCH;
 
-/// Below this many slots the table fits the fastest caches.
-const SMALL: usize = 1 << 15;
+/// Up to this many slots, the tables of many columns fit the fastest cache together.
+const SMALL: usize = 1 << 10;
+
+/// Up to this many, room is cheaper than collisions.
+const MEDIUM: usize = 1 << 15;
 
 /// How many lookups before its use a line of memory is asked for.
 const LEAD: usize = 12;
@@ -99,18 +102,57 @@ impl<K: Key> Interner<K> {
             numbers.extend(keys.map(|key| self.intern(key)));
             return;
         }
-        let mut batch = Vec::with_capacity(LOOKUP_BATCH);
+        let (mut batch, mut guesses) = (Vec::with_capacity(LOOKUP_BATCH), [0; LOOKUP_BATCH]);
         loop {
             batch.clear();
             batch.extend(keys.by_ref().take(LOOKUP_BATCH));
             if batch.is_empty() {
                 return;
             }
-            numbers.extend(batch.iter().enumerate().map(|(index, &key)| {
-                self.look_ahead(&batch, index);
-                self.intern(key)
-            }));
+            self.guess(&batch, &mut guesses, |number| self.prefetch_key(number));
+            let number = |(&key, &guess)| {
+                if self.has(guess, key) {
+                    guess
+                } else {
+                    self.intern(key)
+                }
+            };
+            numbers.extend(batch.iter().zip(&guesses).map(number));
         }
+    }
+
+    /// A likely number for each of a batch of keys, for the caller to confirm. `ask_for` hears each
+    /// at once, and can start loading what that needs. Short loops let many loads overlap.
+    #[inline(always)]
+    pub(super) fn guess(
+        &self,
+        keys: &[K],
+        guesses: &mut [u32; LOOKUP_BATCH],
+        ask_for: impl Fn(usize),
+    ) {
+        let mut positions = [0; LOOKUP_BATCH];
+        for ((&key, position), tag) in keys.iter().zip(&mut positions).zip(&mut *guesses) {
+            (*position, *tag) = self.home(key);
+            prefetch(&self.slots[*position]);
+        }
+        for (&position, guess) in positions[..keys.len()].iter().zip(guesses) {
+            // A free slot, or another tag, gives a number past the last.
+            let near = self.slots[position..].first_chunk::<4>().unwrap_or(&[0; 4]);
+            *guess = near.iter().fold(u32::MAX, |least, slot| {
+                least.min((slot ^ *guess).wrapping_sub(1))
+            });
+            ask_for((*guess as usize).min(self.keys.len().saturating_sub(1)));
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch_key(&self, number: usize) {
+        self.keys.get(number).inspect(|key| prefetch(*key));
+    }
+
+    #[inline(always)]
+    pub(super) fn has(&self, number: u32, key: K) -> bool {
+        self.keys.get(number as usize) == Some(&key)
     }
 
     #[inline(always)]
@@ -165,7 +207,11 @@ impl<K: Key> Interner<K> {
     fn insert(&mut self, key: K) -> u32 {
         let number = self.keys.len() as u32;
         self.keys.push(key);
-        let slots_per_key = if self.slots.len() < SMALL { 16 } else { 2 };
+        let slots_per_key = match self.slots.len() {
+            ..SMALL => 16,
+            SMALL..MEDIUM => 4,
+            _ => 2,
+        };
         if self.keys.len() * slots_per_key <= self.slots.len() {
             self.place(number);
         } else {
@@ -204,7 +250,7 @@ impl<K: Key> Interner<K> {
 /// this takes about 15% off the whole `fanout` benchmark.
 #[inline(always)]
 #[allow(unsafe_code)]
-fn prefetch<T: Copy>(item: &T) {
+pub(crate) fn prefetch<T: Copy>(item: &T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: the instruction needs only SSE, which every x86-64 processor has, and reads nothing
     // into the program.

@@ -1,10 +1,15 @@
 //! Numbering distinct values in order of first appearance: the hot loop of every reader.
 
+mod backlog;
 mod bytes;
 mod keys;
 
+pub(crate) use backlog::{Backlog, Repeat};
 pub(crate) use bytes::BytesInterner;
-pub(crate) use keys::{Interner, Key};
+pub(crate) use keys::{Interner, Key, prefetch};
 
-/// How many keys are gathered, so that lookups can see what comes next.
-const LOOKUP_BATCH: usize = 2048;
+/// How many keys are gathered, so that their lookups overlap.
+const LOOKUP_BATCH: usize = 128;
+
+/// Where a value starts and ends in a buffer.
+pub(crate) type Span = (usize, usize);

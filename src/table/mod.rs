@@ -25,6 +25,7 @@ mod order;
 mod print;
 mod relation;
 mod select;
+mod text_builder;
 pub(crate) mod types;
 mod values;
 
@@ -39,3 +40,4 @@ pub(crate) use members::Members;
 pub(crate) use order::Order;
 pub(crate) use relation::{MOST_COLUMNS, Relation, check_size};
 pub(crate) use select::positions_of;
+pub(crate) use text_builder::TextBuilder;

@@ -22,8 +22,7 @@ use super::scan::Fields;
 use super::tally::Tally;
 use super::turns::{AbandonOnPanic, Turns};
 use super::{masks, parse, records};
-use crate::intern::BytesInterner;
-use crate::table::{Codes, Column, MOST_COLUMNS, check_size, text_column};
+use crate::table::{Column, MOST_COLUMNS, TextBuilder, check_size};
 use crate::text::line_breaks;
 use crate::{Error, Result};
 
@@ -57,7 +56,7 @@ struct Loader<'a, 'b> {
     /// With the number of the next block, or `None` after a fault.
     blocks: Mutex<(&'a mut Blocks<'b>, Option<usize>)>,
     ledger: Turns<Ledger>,
-    lanes: Vec<Turns<Vec<(BytesInterner, Codes)>>>,
+    lanes: Vec<Turns<Vec<TextBuilder>>>,
     lane_width: usize,
     abandoned: AtomicBool,
 }
@@ -106,25 +105,16 @@ pub(super) fn load(
     if let Some(stop) = ledger.stop {
         return Err(stop);
     }
-    let interned: Vec<_> = loader
-        .lanes
-        .into_iter()
-        .flat_map(Turns::into_inner)
-        .collect();
-    let columns = interned
-        .into_par_iter()
-        .map(|(values, codes)| text_column("", values, codes));
-    Ok((
-        columns.collect::<Result<_>>().map_err(Stop::Failed)?,
-        ledger.tally,
-    ))
+    let builders = loader.lanes.into_iter().flat_map(Turns::into_inner);
+    let columns = TextBuilder::finish_all(builders.collect()).map_err(Stop::Failed)?;
+    Ok((columns, ledger.tally))
 }
 
 impl Loader<'_, '_> {
     /// Handles blocks until there are no more, or one has a fault.
     fn work(&self) -> Option<()> {
         let _guard = AbandonOnPanic(&self.abandoned);
-        let (mut fields, mut spare, mut codes) = (Fields::default(), Fields::default(), Vec::new());
+        let (mut fields, mut spare) = (Fields::default(), Fields::default());
         loop {
             let (number, read, is_last) = {
                 let (blocks, next) = &mut *self.blocks.lock().ok()?;
@@ -153,10 +143,8 @@ impl Loader<'_, '_> {
             })??;
             for (index, lane) in self.lanes.iter().enumerate() {
                 lane.take(number, &self.abandoned, |columns| {
-                    for (column, (values, all_codes)) in (index * self.lane_width..).zip(columns) {
-                        codes.clear();
-                        fields.intern_column(column, self.rules.width, values, &mut codes);
-                        all_codes.extend(&codes, values.len());
+                    for (column, builder) in (index * self.lane_width..).zip(columns) {
+                        fields.intern_column(column, self.rules.width, builder);
                     }
                 })?;
             }

@@ -2,7 +2,8 @@
 
 use super::buffer::Buffer;
 use super::masks::{Quotes, for_each_word};
-use crate::intern::BytesInterner;
+use crate::intern::Span;
+use crate::table::TextBuilder;
 
 /// A block's text, and the offset of the separator after each field.
 #[derive(Default)]
@@ -98,54 +99,54 @@ impl Fields {
         self.count += 1;
     }
 
-    /// Pushes onto `codes` the code of each value in one column.
-    pub fn intern_column(
-        &mut self,
-        column: usize,
-        width: usize,
-        values: &mut BytesInterner,
-        codes: &mut Vec<u32>,
-    ) {
+    /// Gives `builder` each value in one column.
+    pub fn intern_column(&self, column: usize, width: usize, builder: &mut TextBuilder) {
         let records = self.ends[..self.count].chunks_exact(width);
         let text = self.text.text();
         if column > 0 && !self.quotes.are_used {
             let spans = records.map(|ends| (ends[column - 1] as usize + 1, ends[column] as usize));
-            return values.intern_all(text, spans, codes);
+            return builder.push_all(text, spans);
         }
         let (mut record_start, may_have_crlf, has_quotes) =
             (0, self.may_have_crlf, self.quotes.are_used);
-        let spans = records.map(|ends| {
-            let (end, last) = (ends[column] as usize, ends[width - 1] as usize);
-            let start = match column {
-                0 => std::mem::replace(
-                    &mut record_start,
-                    if may_have_crlf {
-                        after_line_break(text, last)
-                    } else {
-                        last + 1
-                    },
-                ),
-                _ => ends[column - 1] as usize + 1,
-            };
-            let quote = usize::from(has_quotes && text[start] == b'"');
-            (start + quote, end - quote)
-        });
+        let spans = records.map(
+            #[inline(always)]
+            |ends| {
+                let (end, last) = (ends[column] as usize, ends[width - 1] as usize);
+                let start = match column {
+                    0 => std::mem::replace(
+                        &mut record_start,
+                        if may_have_crlf {
+                            after_line_break(text, last)
+                        } else {
+                            last + 1
+                        },
+                    ),
+                    _ => ends[column - 1] as usize + 1,
+                };
+                let quote = usize::from(has_quotes && text[start] == b'"');
+                (start + quote, end - quote)
+            },
+        );
         if !self.quotes.are_doubled {
-            return values.intern_all(text, spans, codes);
+            return builder.push_all(text, spans);
         }
         let mut unescaped = Vec::new();
-        codes.extend(spans.map(|(start, end)| {
-            if start == 0 || text[start - 1] != b'"' || !text[start..end].contains(&b'"') {
-                return values.intern(text, (start, end));
+        let unescape = |(start, end): Span| {
+            let (value, first) = (&text[start..end], unescaped.len());
+            if start == 0 || text[start - 1] != b'"' || !value.contains(&b'"') {
+                unescaped.extend_from_slice(value);
+            } else {
+                let mut keep_quote = true;
+                unescaped.extend(value.iter().filter(|&&byte| {
+                    keep_quote ^= byte == b'"';
+                    byte != b'"' || keep_quote
+                }));
             }
-            let mut keep_quote = true;
-            unescaped.clear();
-            unescaped.extend(text[start..end].iter().filter(|&&byte| {
-                keep_quote ^= byte == b'"';
-                byte != b'"' || keep_quote
-            }));
-            values.intern(&unescaped, (0, unescaped.len()))
-        }));
+            (first, unescaped.len())
+        };
+        let spans = Vec::from_iter(spans.map(unescape));
+        builder.push_all(&unescaped, spans.into_iter());
     }
 }
 

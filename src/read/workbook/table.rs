@@ -7,11 +7,10 @@ use calamine::Dimensions;
 use super::notes::{merged_cells, odd_cells};
 use super::sheet::{Cell, Line, Sheet};
 use super::value::Kind;
-use crate::intern::BytesInterner;
 use crate::read::layout::{self, Row, SAMPLE_ROWS, SecondTable};
 use crate::read::options::ReadOptions;
 use crate::read::origin::{CsvForm, Loaded, Origin};
-use crate::table::{Codes, Column, text_column};
+use crate::table::{Column, TextBuilder};
 use crate::text::{counted, quoted};
 use crate::{Error, ErrorKind, Result};
 
@@ -218,19 +217,17 @@ fn columns(sheet: &Sheet, body: &[Line], span: &RangeInclusive<u32>) -> Result<V
             .iter()
             .flatten()
             .any(|cell| cell.kind == Kind::DateTime);
-        let mut values = BytesInterner::default();
-        let mut intern = |text: &str| values.intern(text.as_bytes(), (0, text.len()));
-        let code = |cell: Option<&Cell>| match cell {
-            Some(cell) if has_times && cell.kind == Kind::Date => {
-                intern(&format!("{} 00:00:00", sheet.text(cell)))
+        let mut builder = TextBuilder::default();
+        for cell in cells {
+            match cell {
+                Some(cell) if has_times && cell.kind == Kind::Date => {
+                    builder.push(&format!("{} 00:00:00", sheet.text(cell)))
+                }
+                Some(cell) => builder.push(sheet.text(cell)),
+                None => builder.push(""),
             }
-            Some(cell) => intern(sheet.text(cell)),
-            None => intern(""),
-        };
-        let wide: Vec<u32> = cells.into_iter().map(code).collect();
-        let mut codes = Codes::default();
-        codes.extend(&wide, values.len());
-        text_column("", values, codes)
+        }
+        builder
     };
-    span.clone().map(column).collect()
+    TextBuilder::finish_all(span.clone().map(column).collect())
 }
