@@ -37,6 +37,7 @@ pub mod poly;
 mod progress;
 mod read;
 mod rebuild;
+mod schedule;
 mod search;
 mod table;
 pub mod text;

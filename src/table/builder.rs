@@ -2,11 +2,9 @@
 
 use std::sync::Arc;
 
-use arrow::array::{
-    Array, ArrayData, ArrayRef, AsArray, DictionaryArray, UInt32Array, new_empty_array,
-};
+use arrow::array::{Array, ArrayRef, AsArray, DictionaryArray, UInt32Array, new_empty_array};
 use arrow::compute::take;
-use arrow::datatypes::{DataType, Field, FieldRef, Int32Type};
+use arrow::datatypes::{Field, FieldRef, Int32Type};
 
 use super::codes::Codes;
 use super::column::Column;
@@ -17,17 +15,56 @@ use super::order::with_keys_for;
 use super::types::{column_error, exact_cast, plain_type, stored_type};
 use super::values::Values;
 use crate::Result;
-use crate::intern::BytesInterner;
 
 const UNSEEN: u32 = u32::MAX;
+
+/// A dictionary of another's making, and the code of each entry that has been used.
+pub(crate) struct Translation {
+    entries: ArrayRef,
+    /// Null acts as one more entry.
+    codes: Vec<u32>,
+    unseen: usize,
+}
+
+impl Translation {
+    pub fn new(entries: ArrayRef) -> Self {
+        Self {
+            codes: vec![UNSEEN; entries.len() + 1],
+            unseen: entries.len() + 1,
+            entries,
+        }
+    }
+
+    /// The index that stands for null.
+    pub fn null(&self) -> u32 {
+        self.entries.len() as u32
+    }
+
+    /// Those of `indices` that are new, in order of first appearance.
+    fn discover(&mut self, indices: &[u32]) -> Vec<u32> {
+        let (null, mut found) = (self.null(), Vec::new());
+        let lacks_only_null = self.unseen == 1 && self.codes[null as usize] == UNSEEN;
+        if self.unseen == 0 || (lacks_only_null && !indices.contains(&null)) {
+            return found;
+        }
+        for &index in indices {
+            if self.codes[index as usize] == UNSEEN {
+                self.codes[index as usize] = 0;
+                found.push(index);
+            }
+        }
+        self.unseen -= found.len();
+        found
+    }
+}
 
 pub(crate) struct ColumnBuilder {
     field: FieldRef,
     /// Chosen by the first array, which may be of a narrower type than the field.
     values: Option<Values>,
     codes: Codes,
-    /// The last Arrow dictionary seen, and the code of each of its entries.
-    translation: Option<(ArrayData, Vec<u32>)>,
+    /// Of the last Arrow dictionary seen.
+    translation: Option<Translation>,
 }
 
 impl ColumnBuilder {
@@ -40,13 +77,38 @@ impl ColumnBuilder {
         }
     }
 
+    /// Says how many rows there will be. It is best said once the first have shown the codes' width.
+    pub fn expect(&mut self, rows: usize) {
+        self.codes.reserve(rows);
+    }
+
     /// Adds rows.
     pub fn push(&mut self, array: &ArrayRef) -> Result<()> {
-        let codes = match array.as_dictionary_opt::<Int32Type>() {
-            Some(array) if array.null_count() < array.len() => self.translate(array)?,
-            _ => self.intern(array)?,
-        };
-        self.push_codes(&codes);
+        match array.as_dictionary_opt::<Int32Type>() {
+            Some(array) if array.null_count() < array.len() => self.push_dictionary(array),
+            _ => self.intern(array).map(|codes| self.push_codes(&codes)),
+        }
+    }
+
+    /// Adds rows, as positions among the entries of `translation`, which serves this builder alone.
+    pub fn push_indices(&mut self, translation: &mut Translation, indices: &[u32]) -> Result<()> {
+        let (found, null) = (translation.discover(indices), translation.null());
+        if !found.is_empty() {
+            let positions = found.iter().map(|&index| (index != null).then_some(index));
+            let values = take(
+                &translation.entries,
+                &UInt32Array::from_iter(positions),
+                None,
+            );
+            let values = values.map_err(|error| column_error(self.field.name(), error))?;
+            for (index, code) in found.into_iter().zip(self.intern(&values)?) {
+                translation.codes[index as usize] = code;
+            }
+        }
+        let known = &translation.codes[..];
+        let codes = indices.iter().map(|&index| known[index as usize]);
+        self.codes
+            .extend_with(codes, self.values.as_ref().map_or(0, Values::len));
         Ok(())
     }
 
@@ -79,50 +141,20 @@ impl ColumnBuilder {
         intern().map_err(|error| column_error(self.field.name(), error))
     }
 
-    fn translate(&mut self, array: &DictionaryArray<Int32Type>) -> Result<Vec<u32>> {
-        let entries = array.values().to_data();
-        let mut known = match self.translation.take() {
-            Some((last, known)) if last.ptr_eq(&entries) => known,
-            _ => vec![UNSEEN; entries.len() + 1],
-        };
-        // Null acts as one more entry.
-        let null = entries.len() as u32;
-        let mut codes: Vec<u32> = array
-            .keys()
-            .values()
-            .iter()
-            .map(|&key| key as u32)
-            .collect();
+    fn push_dictionary(&mut self, array: &DictionaryArray<Int32Type>) -> Result<()> {
+        let is_same = |last: &Translation| last.entries.to_data().ptr_eq(&array.values().to_data());
+        let mut translation = (self.translation.take().filter(is_same))
+            .unwrap_or_else(|| Translation::new(Arc::clone(array.values())));
+        let mut indices = Vec::from_iter(array.keys().values().iter().map(|&key| key as u32));
         if let Some(nulls) = array.nulls() {
+            let null = translation.null();
             (!nulls.inner())
                 .set_indices()
-                .for_each(|row| codes[row] = null);
+                .for_each(|row| indices[row] = null);
         }
-        let mut unseen = Vec::new();
-        if known[..entries.len() + usize::from(array.null_count() > 0)].contains(&UNSEEN) {
-            for &entry in &codes {
-                if known[entry as usize] == UNSEEN {
-                    known[entry as usize] = 0;
-                    unseen.push(entry);
-                }
-            }
-        }
-        if !unseen.is_empty() {
-            let positions: UInt32Array = unseen
-                .iter()
-                .map(|&entry| (entry != null).then_some(entry))
-                .collect();
-            let values = take(array.values(), &positions, None);
-            let values = values.map_err(|error| column_error(self.field.name(), error))?;
-            for (entry, code) in unseen.into_iter().zip(self.intern(&values)?) {
-                known[entry as usize] = code;
-            }
-        }
-        codes
-            .iter_mut()
-            .for_each(|code| *code = known[*code as usize]);
-        self.translation = Some((entries, known));
-        Ok(codes)
+        self.push_indices(&mut translation, &indices)?;
+        self.translation = Some(translation);
+        Ok(())
     }
 
     pub fn finish(self) -> Result<Column> {
@@ -146,14 +178,6 @@ impl ColumnBuilder {
 fn truthful(field: &Field, distinct: usize) -> FieldRef {
     let unordered = map_leaves(field, |_, leaf| leaf.with_dict_is_ordered(false));
     Arc::new(with_keys_for(distinct, unordered))
-}
-
-/// A column of UTF-8 text that a reader has interned itself.
-pub(crate) fn text_column(name: &str, values: BytesInterner, codes: Codes) -> Result<Column> {
-    let mut builder = ColumnBuilder::new(Arc::new(Field::new(name, DataType::Utf8, true)));
-    builder.values = Some(Values::Bytes(values));
-    builder.codes = codes;
-    builder.finish()
 }
 
 impl Dictionary {

@@ -30,7 +30,7 @@ pub(crate) mod types;
 mod values;
 
 pub(crate) use batch::{Batch, Stream, batch_rows};
-pub(crate) use builder::{ColumnBuilder, text_column};
+pub(crate) use builder::{ColumnBuilder, Translation};
 pub(crate) use codes::{Code, Codes, with_codes};
 pub(crate) use column::Column;
 pub(crate) use dictionary::Dictionary;

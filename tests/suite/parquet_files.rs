@@ -1,6 +1,7 @@
 //! Parquet keeps its types, and conversions lose nothing.
 
 mod library;
+mod pages;
 mod parts;
 mod table_formats;
 mod types;

@@ -3,6 +3,8 @@
 mod columns;
 mod errors;
 mod footer;
+mod hybrid;
+mod indices;
 pub(crate) mod int96;
 pub(crate) mod interval;
 pub(crate) mod metadata;
@@ -16,7 +18,6 @@ use std::sync::Arc;
 use arrow::datatypes::{Field, FieldRef, Schema};
 use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ArrowReaderOptions};
 use parquet::file::metadata::ParquetMetaData;
-use rayon::prelude::*;
 
 use self::columns::{quickest_form, read_columns};
 use self::errors::{damaged, encrypted};
@@ -26,6 +27,7 @@ use super::origin::{Loaded, Origin};
 use super::seekable::Seekable;
 use crate::Result;
 use crate::progress::Progress;
+use crate::schedule::largest_first;
 use crate::table::nested::{leaves, map_leaves};
 use crate::table::{Column, Relation};
 
@@ -64,14 +66,15 @@ fn read_table(input: &Seekable, progress: &Progress) -> Result<Loaded> {
         Arc::clone(&description.decodable),
     ));
 
-    let (mut fields, mut first_leaves, mut leaf) = (Vec::new(), Vec::new(), 0);
+    let (mut fields, mut spans, mut leaf) = (Vec::new(), Vec::new(), 0);
     for field in description.decoded.fields() {
         fields.push(with_exact_units(field, input, &metadata, leaf, &mut notes)?);
-        first_leaves.push(leaf);
-        leaf += leaves(field).len();
+        let count = leaves(field).len();
+        spans.push(leaf..leaf + count);
+        leaf += count;
     }
-    let forms = (fields.iter().zip(&first_leaves))
-        .map(|(field, &leaf)| quickest_form(field, &metadata, leaf));
+    let forms = (fields.iter().zip(&spans))
+        .map(|(field, span)| quickest_form(field, &metadata, span.start));
     let options =
         ArrowReaderOptions::new().with_schema(Arc::new(Schema::new(forms.collect::<Vec<_>>())));
     let reader = ArrowReaderMetadata::try_new(Arc::clone(&metadata), options).map_err(damaged)?;
@@ -88,18 +91,26 @@ fn read_table(input: &Seekable, progress: &Progress) -> Result<Loaded> {
             return Err(damaged("its columns differ in length"));
         }
         let lists = match fields[position].dict_is_ordered() {
-            Some(true) => pages::category_lists(input, &metadata, first_leaves[position])?,
+            Some(true) => pages::category_lists(input, &metadata, spans[position].start)?,
             _ => Vec::new(),
         };
         description.refine(position, column)?.ordered_by(&lists)
     };
     let share = fields.len().div_ceil(MOST_READERS).max(1);
     let read_share = |(index, fields): (usize, &[FieldRef])| {
-        let columns = read_columns(input, &reader, index * share, fields, progress)?;
+        let columns = read_columns(input, &reader, index * share, fields, &spans, progress)?;
         (index * share..).zip(columns).map(finish).collect()
     };
-    let shares = fields.par_chunks(share).with_max_len(1).enumerate();
-    let shares: Vec<Result<Vec<Column>>> = shares.map(read_share).collect();
+    let bytes = |&(index, fields): &(usize, &[FieldRef])| {
+        let leaves = spans[index * share].start..spans[index * share + fields.len() - 1].end;
+        let chunks =
+            (metadata.row_groups().iter()).flat_map(|group| &group.columns()[leaves.clone()]);
+        chunks
+            .map(|chunk| chunk.uncompressed_size() as u64)
+            .fold(0, u64::saturating_add)
+    };
+    let shares: Vec<Result<Vec<Column>>> =
+        largest_first(fields.chunks(share).enumerate(), bytes, read_share);
     let table = Relation::new(shares.into_iter().collect::<Result<Vec<_>>>()?.concat())?;
     notes.extend(table.note_on_order(&fields));
 

@@ -87,7 +87,7 @@ pub(super) fn category_lists(
 }
 
 /// Each value is its length in four bytes, then its bytes.
-fn plain_values(mut page: &[u8], count: u32) -> Option<LargeBinaryArray> {
+pub(super) fn plain_values(mut page: &[u8], count: u32) -> Option<LargeBinaryArray> {
     let mut values = Vec::new();
     for _ in 0..count {
         let (length, rest) = page.split_first_chunk()?;
