@@ -29,6 +29,7 @@ use super::parquet_style::ParquetStyle;
 use crate::Result;
 use crate::progress::Progress;
 use crate::read::parquet::{metadata, schema};
+use crate::schedule::largest_first;
 use crate::table::{Codes, Dictionary, Stream};
 
 /// A row group ends after this many rows, or this many cells.
@@ -68,12 +69,13 @@ pub(super) fn write(
                 leaves,
             )
         };
-        let chunks = leaves
-            .into_par_iter()
-            .with_max_len(1)
-            .enumerate()
-            .map(encode);
-        let chunks: Vec<_> = chunks.collect::<Result<_>>()?;
+        let size = |(column, _): &(usize, _)| {
+            stream.dictionaries[*column]
+                .values()
+                .get_buffer_memory_size() as u64
+        };
+        let chunks = largest_first(leaves.into_iter().enumerate(), size, encode);
+        let chunks: Vec<_> = chunks.into_iter().collect::<Result<_>>()?;
         let mut group = file.next_row_group().map_err(failure)?;
         for chunk in chunks.into_iter().flatten() {
             chunk.append_to(&mut group)?;
