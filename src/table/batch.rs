@@ -20,7 +20,7 @@ pub(crate) struct Stream {
     pub batches: Box<dyn Iterator<Item = Batch> + Send>,
 }
 
-/// How many rows make a batch of a few megabytes.
+/// How many rows make a batch of about two megabytes.
 pub(crate) fn batch_rows(dictionaries: &[Dictionary]) -> usize {
     let value_bytes = |values: &Dictionary| {
         let bytes = values
@@ -32,7 +32,7 @@ pub(crate) fn batch_rows(dictionaries: &[Dictionary]) -> usize {
         let longest = longest_value(values.values());
         4 + (bytes / values.len().max(1)).max(longest / 4)
     };
-    ((4 << 20) / dictionaries.iter().map(value_bytes).sum::<usize>()).clamp(16, 1 << 16)
+    ((2 << 20) / dictionaries.iter().map(value_bytes).sum::<usize>()).clamp(16, 1 << 16)
 }
 
 /// The bytes of the longest value, where values differ in length.

@@ -1,17 +1,23 @@
-//! Writing CSV. Each distinct value is quoted once; a row is then a series of short copies.
+//! Writing CSV. Each distinct value is examined once; a row is then a series of short copies.
 
 use std::io::Write;
 
+use arrow::array::{AsArray, LargeStringArray};
+use arrow::buffer::{Buffer, OffsetBuffer};
 use rayon::prelude::*;
 
 use super::write_error;
 use crate::Result;
+use crate::intern::{Span, prefetch};
 use crate::progress::Progress;
 use crate::table::{Batch, Column, Dictionary, Relation, Stream};
 use crate::text::listed;
 
 /// Values up to this long are copied as one block of this size, which is quicker than an exact copy.
 const BLOCK: usize = 32;
+
+/// Rows whose values are fetched together.
+const RUN: usize = 64;
 
 pub(crate) struct Dialect {
     delimiter: u8,
@@ -29,47 +35,47 @@ impl Dialect {
     }
 }
 
-/// A column's values as they are written, each followed by its separator.
+/// A column's values, as CSV holds them.
 struct Cells {
-    bytes: Vec<u8>,
-    offsets: Vec<usize>,
+    bytes: Buffer,
+    offsets: OffsetBuffer<i64>,
+    /// Which values still need quotes. `None` if none does.
+    needs_quotes: Option<Vec<bool>>,
+    separator: u8,
 }
 
 impl Cells {
-    fn new<'a>(
-        values: impl Iterator<Item = &'a str>,
-        delimiter: u8,
-        position: usize,
-        width: usize,
-    ) -> Self {
-        let (mut bytes, mut offsets) = (Vec::new(), vec![0]);
-        offsets.reserve(values.size_hint().0);
-        for value in values {
-            let has_mark = value.bytes().fold(false, |found, byte| {
+    fn new(values: LargeStringArray, delimiter: u8, position: usize, width: usize) -> Self {
+        let has_mark = |bytes: &[u8]| {
+            (bytes.iter()).fold(false, |found, &byte| {
                 found | (byte == delimiter) | matches!(byte, b'"' | b'\n' | b'\r')
-            });
+            })
+        };
+        let may_have_marks = values.value_data().chunks(1 << 12).any(has_mark);
+        let needs_quotes = |value: Option<&str>| {
+            let value = value.unwrap_or_default();
             // Readers skip a line of only white space, and take these two openings for instructions.
-            let is_misleading = (width == 1 && value.trim().is_empty())
-                || (position == 0 && (value.starts_with('\u{feff}') || value.starts_with("sep=")));
-            if has_mark || is_misleading {
-                bytes.push(b'"');
-                for piece in value.split_inclusive('"') {
-                    bytes.extend_from_slice(piece.as_bytes());
-                    bytes.extend(piece.ends_with('"').then_some(b'"'));
-                }
-                bytes.push(b'"');
-            } else {
-                bytes.extend_from_slice(value.as_bytes());
-            }
-            bytes.push(if position + 1 == width {
+            (may_have_marks && has_mark(value.as_bytes()))
+                || (width == 1 && value.trim().is_empty())
+                || (position == 0 && (value.starts_with('\u{feff}') || value.starts_with("sep=")))
+        };
+        let needs_any = (may_have_marks || position == 0) && values.iter().any(needs_quotes);
+        let needs_quotes = needs_any.then(|| Vec::from_iter(values.iter().map(needs_quotes)));
+        let (offsets, mut bytes, _) = values.into_parts();
+        // A few short values would all lie within a block of the end, and be copied the slow way.
+        if bytes.len() < 1 << 16 {
+            bytes = [&bytes[..], &[0; BLOCK]].concat().into();
+        }
+        Self {
+            bytes,
+            offsets,
+            needs_quotes,
+            separator: if position + 1 == width {
                 b'\n'
             } else {
                 delimiter
-            });
-            offsets.push(bytes.len());
+            },
         }
-        bytes.extend([0; BLOCK]);
-        Self { bytes, offsets }
     }
 }
 
@@ -82,10 +88,7 @@ pub(super) fn write(
     let width = stream.dictionaries.len();
     let cells = |(position, values): (usize, &Dictionary)| {
         let text = values.to_text()?;
-        let values = text
-            .as_text()
-            .into_iter()
-            .flat_map(|text| text.iter().flatten());
+        let values = text.values().as_string().clone();
         Ok(Cells::new(values, dialect.delimiter, position, width))
     };
     let columns: Vec<_> = stream
@@ -103,7 +106,7 @@ pub(super) fn write(
     if dialect.has_header {
         let name = |(position, values): (usize, &Dictionary)| {
             Cells::new(
-                [values.name()].into_iter(),
+                vec![values.name()].into(),
                 dialect.delimiter,
                 position,
                 width,
@@ -186,6 +189,8 @@ fn needs_its_quote(name: &str, delimiter: u8) -> bool {
 struct Text {
     bytes: Vec<u8>,
     len: usize,
+    /// Where each value of a run of rows lies in its column.
+    spans: Vec<Span>,
 }
 
 impl Text {
@@ -194,34 +199,89 @@ impl Text {
     }
 
     fn render(&mut self, columns: &[Cells], batch: &Batch) {
+        // Looked up column by column, where the cache misses overlap.
+        let rows = batch[0].len();
         let mut len = 0;
-        for row in 0..batch[0].len() {
-            let row_start = len;
-            for (column, codes) in columns.iter().zip(batch) {
-                let code = codes[row] as usize;
-                let (start, length) = (
-                    column.offsets[code],
-                    column.offsets[code + 1] - column.offsets[code],
-                );
-                if self.bytes.len() < len + length + BLOCK {
-                    self.bytes.resize(2 * (len + length + BLOCK), 0);
+        for first in (0..rows).step_by(RUN) {
+            let run = first..rows.min(first + RUN);
+            let mut most = 2 * run.len() + BLOCK;
+            self.spans.resize(run.len() * columns.len(), (0, 0));
+            for (position, (column, codes)) in columns.iter().zip(batch).enumerate() {
+                let (offsets, bytes) = (&column.offsets[..], &column.bytes[..]);
+                for (spans, &code) in self
+                    .spans
+                    .chunks_exact_mut(columns.len())
+                    .zip(&codes[run.clone()])
+                {
+                    let (start, end) = (
+                        offsets[code as usize] as usize,
+                        offsets[code as usize + 1] as usize,
+                    );
+                    spans[position] = (start, end);
+                    bytes.get(start).inspect(|byte| prefetch(*byte));
+                    most += 2 * (end - start) + 3;
                 }
-                if length <= BLOCK {
-                    self.bytes[len..len + BLOCK]
-                        .copy_from_slice(&column.bytes[start..start + BLOCK]);
-                } else {
-                    self.bytes[len..len + length]
-                        .copy_from_slice(&column.bytes[start..start + length]);
-                }
-                len += length;
             }
-            // Readers may skip a row of only delimiters, so its first value is quoted.
-            if len - row_start == columns.len() {
-                self.bytes.copy_within(row_start..len, row_start + 2);
-                self.bytes[row_start..row_start + 2].fill(b'"');
-                len += 2;
+            if self.bytes.len() < len + most {
+                self.bytes.resize(len + most, 0);
+            }
+            for (row, spans) in run.zip(self.spans.chunks_exact(columns.len())) {
+                len += render_row(&mut self.bytes[len..], columns, spans, |position| {
+                    batch[position][row]
+                });
             }
         }
         self.len = len;
     }
+}
+
+/// Returns the length of the row. `code` gives the code in the column at a position.
+#[inline(always)]
+fn render_row(
+    out: &mut [u8],
+    columns: &[Cells],
+    spans: &[Span],
+    code: impl Fn(usize) -> u32,
+) -> usize {
+    let mut len = 0;
+    for (position, (column, &(start, end))) in columns.iter().zip(spans).enumerate() {
+        let bytes = &column.bytes[..];
+        if (column.needs_quotes.as_ref()).is_some_and(|flags| flags[code(position) as usize]) {
+            len += render_quoted(&mut out[len..], &bytes[start..end]);
+        } else {
+            match bytes
+                .get(start..start + BLOCK)
+                .filter(|_| end - start <= BLOCK)
+            {
+                Some(block) => out[len..len + BLOCK].copy_from_slice(block),
+                None => out[len..len + end - start].copy_from_slice(&bytes[start..end]),
+            }
+            len += end - start;
+        }
+        out[len] = column.separator;
+        len += 1;
+    }
+    // Readers may skip a row of only delimiters, so its first value is quoted.
+    if len == columns.len() {
+        out.copy_within(..len, 2);
+        out[..2].fill(b'"');
+        len += 2;
+    }
+    len
+}
+
+fn render_quoted(out: &mut [u8], value: &[u8]) -> usize {
+    out[0] = b'"';
+    let (mut len, mut start) = (1, 0);
+    // Each piece ends in a quote: the second of a pair, or the closing one.
+    for end in memchr::memchr_iter(b'"', value)
+        .map(|quote| quote + 1)
+        .chain([value.len()])
+    {
+        out[len..len + end - start].copy_from_slice(&value[start..end]);
+        len += end - start + 1;
+        out[len - 1] = b'"';
+        start = end;
+    }
+    len
 }
