@@ -5,6 +5,7 @@ use std::sync::Arc;
 use arrow::array::{Array, ArrayRef, AsArray, LargeStringArray};
 use arrow::datatypes::{DataType, Field};
 use arrow::error::ArrowError;
+use rayon::prelude::*;
 
 use super::builder::ColumnBuilder;
 use super::column::Column;
@@ -14,6 +15,8 @@ use super::relation::Relation;
 use super::types::exact_cast;
 use crate::text::quoted;
 use crate::{Error, ErrorKind, Result};
+
+const PIECE: usize = 1 << 12;
 
 impl Dictionary {
     /// The values, if they are text without nulls, as from a CSV file.
@@ -132,10 +135,13 @@ impl Dictionary {
                 .and_then(|typed| print(&typed, self.field()))
                 .is_ok_and(|printed| printed == *text)
         };
-        let head = text.slice(0, text.len().min(16));
-        candidates
-            .into_iter()
-            .find(|candidate| prints_back(&head, candidate) && prints_back(text, candidate))
+        // In pieces, so that no copy of the whole is made. A short one refutes most types.
+        let piece = |start: usize, most: usize| text.slice(start, most.min(text.len() - start));
+        candidates.into_iter().find(|candidate| {
+            let starts = (0..text.len()).into_par_iter().step_by(PIECE);
+            prints_back(&piece(0, 16), candidate)
+                && starts.all(|start| prints_back(&piece(start, PIECE), candidate))
+        })
     }
 
     /// Each text value changed for display. The results need not be distinct.
