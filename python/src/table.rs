@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use arrow::array::{RecordBatchIterator, RecordBatchReader};
 use arrow::datatypes::{DataType, Field, Schema};
+use arrow::error::ArrowError;
 use pyo3::prelude::*;
 use tabdecomp::ReadOptions;
 
@@ -35,13 +36,23 @@ impl Table {
         })
     }
 
+    /// A source that `is_whole` is in memory, and gives all its batches first, so that the columns make room once.
     #[staticmethod]
-    fn from_arrow(source: &Bound<'_, PyAny>, threads: Option<usize>) -> PyResult<Self> {
+    fn from_arrow(
+        source: &Bound<'_, PyAny>,
+        is_whole: bool,
+        threads: Option<usize>,
+    ) -> PyResult<Self> {
         let py = source.py();
         let reader = stream::take(source)?;
         job::run(py, threads, |job| {
             let schema = reader.schema();
-            let batches = reader.take_while(|_| !job.is_stopped());
+            let batches: Box<dyn Iterator<Item = _>> = match is_whole {
+                true => Box::new(Vec::from_iter(reader).into_iter()),
+                false => Box::new(reader),
+            };
+            let stop = || Err(ArrowError::ComputeError("interrupted".into()));
+            let batches = batches.map(|batch| if job.is_stopped() { stop() } else { batch });
             let reader = RecordBatchIterator::new(batches, schema);
             Ok(Self(tabdecomp::Table::from_reader(reader)?))
         })

@@ -45,7 +45,9 @@ def load(
     if is_instance(source, "polars", "DataFrame"):
         return _from_polars(source, threads)
     if hasattr(source, "__arrow_c_stream__"):
-        return Loaded(_native.Table.from_arrow(source, threads), _restore_arrow)
+        return Loaded(
+            _native.Table.from_arrow(source, is_instance(source, "pyarrow", "Table"), threads), _restore_arrow
+        )
     if hasattr(source, "__arrow_c_array__") and importlib.util.find_spec("pyarrow"):
         import pyarrow
 
@@ -88,11 +90,11 @@ def _from_polars(frame: Any, threads: int | None) -> Loaded:
     # Polars exports its Null type with a buffer too many, which only PyArrow forgives.
     is_relayed = "Null" in str(dtypes.dtypes()) and importlib.util.find_spec("pyarrow")
     try:
-        table = _native.Table.from_arrow(frame.to_arrow() if is_relayed else frame, threads)
+        table = _native.Table.from_arrow(frame.to_arrow() if is_relayed else frame, True, threads)
     except InputError:
         for name, dtype in dtypes.items():
             try:
-                _native.Table.from_arrow(frame.get_column(name).head(1).to_frame(), threads)
+                _native.Table.from_arrow(frame.get_column(name).head(1).to_frame(), True, threads)
             except InputError as error:
                 raise _untakeable(name, f"its type is {dtype}") from error
         raise
@@ -153,4 +155,4 @@ def _from_pandas(frame: Any, threads: int | None) -> Loaded:
         pairs = zip(originals, table.columns, strict=True)
         return pandas.DataFrame({label: series(values, dtype) for (label, dtype), values in pairs})
 
-    return Loaded(_native.Table.from_arrow(arrow, threads), restore)
+    return Loaded(_native.Table.from_arrow(arrow, True, threads), restore)

@@ -82,26 +82,10 @@ impl BytesInterner {
         let start = numbers.len();
         numbers.resize(start + spans.len(), 0);
         let mut waiting = numbers[start..].iter_mut().zip(spans);
-        while let Some((number, span)) = self.find_until_new(buffer, &mut waiting) {
+        let key = |span| short_key(buffer, span);
+        while let Some((number, span)) = self.interner.find_until_new(&mut waiting, key) {
             *number = self.intern(buffer, span);
         }
-    }
-
-    /// Stops at a new or long value. It changes nothing, so that the loop keeps the table's fields in registers.
-    #[inline(never)]
-    fn find_until_new<'a>(
-        &self,
-        buffer: &[u8],
-        waiting: &mut impl Iterator<Item = (&'a mut u32, Span)>,
-    ) -> Option<(&'a mut u32, Span)> {
-        for (number, span) in waiting {
-            let key = short_key(buffer, span);
-            match key.and_then(|key| self.interner.find_if(key, |_| true)) {
-                Some(found) => *number = found,
-                None => return Some((number, span)),
-            }
-        }
-        None
     }
 
     fn intern_in_batches(

@@ -97,9 +97,18 @@ impl<K: Key> Interner<K> {
     }
 
     /// Pushes the number of each key onto `numbers`.
-    pub fn intern_all(&mut self, mut keys: impl Iterator<Item = K>, numbers: &mut Vec<u32>) {
-        if self.is_small() {
-            numbers.extend(keys.map(|key| self.intern(key)));
+    pub fn intern_all(
+        &mut self,
+        mut keys: impl ExactSizeIterator<Item = K>,
+        numbers: &mut Vec<u32>,
+    ) {
+        if self.slots.len() < MEDIUM {
+            let start = numbers.len();
+            numbers.resize(start + keys.len(), 0);
+            let mut waiting = numbers[start..].iter_mut().zip(keys);
+            while let Some((number, key)) = self.find_until_new(&mut waiting, Some) {
+                *number = self.intern(key);
+            }
             return;
         }
         let (mut batch, mut guesses) = (Vec::with_capacity(LOOKUP_BATCH), [0; LOOKUP_BATCH]);
@@ -119,6 +128,23 @@ impl<K: Key> Interner<K> {
             };
             numbers.extend(batch.iter().zip(&guesses).map(number));
         }
+    }
+
+    /// Numbers items until one has a new key, or none, and returns that one. It changes nothing
+    /// here, so the loop keeps the table's fields in registers.
+    #[inline(never)]
+    pub(super) fn find_until_new<'a, T: Copy>(
+        &self,
+        waiting: &mut impl Iterator<Item = (&'a mut u32, T)>,
+        key: impl Fn(T) -> Option<K>,
+    ) -> Option<(&'a mut u32, T)> {
+        for (number, item) in waiting {
+            match key(item).and_then(|key| self.find_if(key, |_| true)) {
+                Some(found) => *number = found,
+                None => return Some((number, item)),
+            }
+        }
+        None
     }
 
     /// A likely number for each of a batch of keys, for the caller to confirm. `ask_for` hears each

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use arrow::array::{Array, ArrayRef, AsArray, DictionaryArray, UInt32Array, new_empty_array};
-use arrow::compute::take;
+use arrow::array::{Array, ArrayRef, AsArray, DictionaryArray, new_empty_array};
 use arrow::datatypes::{Field, FieldRef, Int32Type};
+use arrow::error::ArrowError;
 
 use super::codes::Codes;
 use super::column::Column;
@@ -12,57 +12,24 @@ use super::dictionary::Dictionary;
 use super::grouping::Grouping;
 use super::nested::map_leaves;
 use super::order::with_keys_for;
+use super::translation::Translation;
 use super::types::{column_error, exact_cast, plain_type, stored_type};
 use super::values::Values;
+use super::views::Views;
 use crate::Result;
 
-const UNSEEN: u32 = u32::MAX;
+/// Rows interned at a time, few enough for their codes to stay in cache.
+const RUN: usize = 1 << 14;
 
-/// A dictionary of another's making, and the code of each entry that has been used.
-pub(crate) struct Translation {
-    entries: ArrayRef,
-    /// Null acts as one more entry.
-    codes: Vec<u32>,
-    unseen: usize,
-}
-
-impl Translation {
-    pub fn new(entries: ArrayRef) -> Self {
-        Self {
-            codes: vec![UNSEEN; entries.len() + 1],
-            unseen: entries.len() + 1,
-            entries,
-        }
-    }
-
-    /// The index that stands for null.
-    pub fn null(&self) -> u32 {
-        self.entries.len() as u32
-    }
-
-    /// Those of `indices` that are new, in order of first appearance.
-    fn discover(&mut self, indices: &[u32]) -> Vec<u32> {
-        let (null, mut found) = (self.null(), Vec::new());
-        let lacks_only_null = self.unseen == 1 && self.codes[null as usize] == UNSEEN;
-        if self.unseen == 0 || (lacks_only_null && !indices.contains(&null)) {
-            return found;
-        }
-        for &index in indices {
-            if self.codes[index as usize] == UNSEEN {
-                self.codes[index as usize] = 0;
-                found.push(index);
-            }
-        }
-        self.unseen -= found.len();
-        found
-    }
-}
+/// A damaged footer may claim any number of rows, so room is made ahead for no more than these.
+const TRUSTED_ROWS: usize = 1 << 26;
 
 pub(crate) struct ColumnBuilder {
     field: FieldRef,
     /// Chosen by the first array, which may be of a narrower type than the field.
     values: Option<Values>,
     codes: Codes,
+    expected_rows: usize,
     /// Of the last Arrow dictionary seen.
     translation: Option<Translation>,
 }
@@ -73,42 +40,51 @@ impl ColumnBuilder {
             field,
             values: None,
             codes: Codes::default(),
+            expected_rows: 0,
             translation: None,
         }
     }
 
-    /// Says how many rows there will be. It is best said once the first have shown the codes' width.
+    /// Says about how many rows there will be.
     pub fn expect(&mut self, rows: usize) {
-        self.codes.reserve(rows);
+        self.expected_rows = rows.min(TRUSTED_ROWS);
     }
 
     /// Adds rows.
     pub fn push(&mut self, array: &ArrayRef) -> Result<()> {
         match array.as_dictionary_opt::<Int32Type>() {
-            Some(array) if array.null_count() < array.len() => self.push_dictionary(array),
-            _ => self.intern(array).map(|codes| self.push_codes(&codes)),
+            Some(array) if array.null_count() < array.len() => return self.push_dictionary(array),
+            // A part of a nested array would be cast with all its children.
+            _ if array.data_type().is_nested()
+                || array.data_type() != plain_type(array.data_type()) =>
+            {
+                return self
+                    .intern(array)
+                    .map(|codes| self.push_codes(codes.into_iter()));
+            }
+            _ => {}
         }
+        let mut views = Views::of(array);
+        for start in (0..array.len()).step_by(RUN) {
+            let rows = start..array.len().min(start + RUN);
+            let known = match &mut views {
+                Some(views) => views.codes(rows.clone(), |values| self.try_intern(values)),
+                None => Ok(None),
+            };
+            let codes = match known.map_err(|error| column_error(self.field.name(), error))? {
+                Some(codes) => codes,
+                None => self.intern(&array.slice(start, rows.len()))?,
+            };
+            self.push_codes(codes.into_iter());
+        }
+        Ok(())
     }
 
     /// Adds rows, as positions among the entries of `translation`, which serves this builder alone.
     pub fn push_indices(&mut self, translation: &mut Translation, indices: &[u32]) -> Result<()> {
-        let (found, null) = (translation.discover(indices), translation.null());
-        if !found.is_empty() {
-            let positions = found.iter().map(|&index| (index != null).then_some(index));
-            let values = take(
-                &translation.entries,
-                &UInt32Array::from_iter(positions),
-                None,
-            );
-            let values = values.map_err(|error| column_error(self.field.name(), error))?;
-            for (index, code) in found.into_iter().zip(self.intern(&values)?) {
-                translation.codes[index as usize] = code;
-            }
-        }
-        let known = &translation.codes[..];
-        let codes = indices.iter().map(|&index| known[index as usize]);
-        self.codes
-            .extend_with(codes, self.values.as_ref().map_or(0, Values::len));
+        let known = translation.covering(indices, |values| self.try_intern(values));
+        let known = known.map_err(|error| column_error(self.field.name(), error))?;
+        self.push_codes(indices.iter().map(|&index| known[index as usize]));
         Ok(())
     }
 
@@ -117,34 +93,37 @@ impl ColumnBuilder {
         let translation = self.intern(column.dictionary.values())?;
         let mut codes = Vec::new();
         column.codes().read(0..column.groups.rows(), &mut codes);
-        codes
-            .iter_mut()
-            .for_each(|code| *code = translation[*code as usize]);
-        self.push_codes(&codes);
+        self.push_codes(codes.into_iter().map(|code| translation[code as usize]));
         Ok(())
     }
 
-    fn push_codes(&mut self, codes: &[u32]) {
+    fn push_codes(&mut self, codes: impl Iterator<Item = u32>) {
         self.codes
-            .extend(codes, self.values.as_ref().map_or(0, Values::len));
+            .extend_with(codes, self.values.as_ref().map_or(0, Values::len));
+        // Afterwards, when the first rows have shown how wide the codes are.
+        self.codes.reserve(self.expected_rows);
     }
 
     /// The code of each value, without adding rows.
     fn intern(&mut self, array: &ArrayRef) -> Result<Vec<u32>> {
-        let mut intern = || {
-            let values = match &mut self.values {
-                Some(values) => values,
-                empty => empty.insert(Values::for_type(plain_type(array.data_type()))?),
-            };
-            values.intern(&exact_cast(array, plain_type(array.data_type()))?)
+        self.try_intern(array)
+            .map_err(|error| column_error(self.field.name(), error))
+    }
+
+    fn try_intern(&mut self, array: &ArrayRef) -> Result<Vec<u32>, ArrowError> {
+        let values = match &mut self.values {
+            Some(values) => values,
+            empty => empty.insert(Values::for_type(plain_type(array.data_type()))?),
         };
-        intern().map_err(|error| column_error(self.field.name(), error))
+        values.intern(&exact_cast(array, plain_type(array.data_type()))?)
     }
 
     fn push_dictionary(&mut self, array: &DictionaryArray<Int32Type>) -> Result<()> {
-        let is_same = |last: &Translation| last.entries.to_data().ptr_eq(&array.values().to_data());
-        let mut translation = (self.translation.take().filter(is_same))
-            .unwrap_or_else(|| Translation::new(Arc::clone(array.values())));
+        let mut translation = (self
+            .translation
+            .take()
+            .filter(|last| last.is_of(array.values())))
+        .unwrap_or_else(|| Translation::new(Arc::clone(array.values())));
         let mut indices = Vec::from_iter(array.keys().values().iter().map(|&key| key as u32));
         if let Some(nulls) = array.nulls() {
             let null = translation.null();

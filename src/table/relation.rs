@@ -67,7 +67,7 @@ impl Relation {
 
     pub fn from_batches(
         schema: &Schema,
-        batches: impl Iterator<Item = Result<RecordBatch>>,
+        mut batches: impl Iterator<Item = Result<RecordBatch>>,
     ) -> Result<Self> {
         let mut builders: Vec<_> = schema
             .fields()
@@ -77,8 +77,16 @@ impl Relation {
             .collect();
         let mut category_lists: Vec<Vec<ArrayRef>> = vec![Vec::new(); builders.len()];
         let mut rows = 0;
-        for batch in batches {
+        while let Some(batch) = batches.next() {
             let batch = batch?;
+            if rows == 0 {
+                let expected = batch
+                    .num_rows()
+                    .saturating_mul(batches.size_hint().0.saturating_add(1));
+                builders
+                    .iter_mut()
+                    .for_each(|builder| builder.expect(expected));
+            }
             let shape = |schema: &Schema| -> Vec<_> {
                 (schema
                     .fields()

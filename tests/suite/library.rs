@@ -247,3 +247,35 @@ fn errors_name_methods_and_not_flags() {
         assert!(text.contains(method) && !text.contains(" --"), "{text}");
     }
 }
+
+#[test]
+fn text_in_views_reads_as_it_does_in_offsets() {
+    use tabdecomp::arrow::array::{StringViewArray, UInt32Array};
+    use tabdecomp::arrow::compute::{concat_batches, take};
+
+    // Taking keeps a few views for each value. Building anew gives each long value a view of its own.
+    let mut random = fastrand::Rng::with_seed(1);
+    let words = (0..600).map(|number| (number % 300).to_string().repeat(number % 300 % 9));
+    let picks = UInt32Array::from_iter_values((0..50_000).map(|row| random.u32(..=row / 100)));
+    let shared = take(&StringViewArray::from_iter_values(words), &picks, None).unwrap();
+    let text = || {
+        shared
+            .as_any()
+            .downcast_ref::<StringViewArray>()
+            .unwrap()
+            .iter()
+    };
+    let apart: ArrayRef = Arc::new(StringViewArray::from_iter(text()));
+    let holed = text().map(|value| value.filter(|value| value.len() != 6));
+    let holed: ArrayRef = Arc::new(StringViewArray::from_iter(holed));
+    let batch =
+        RecordBatch::try_from_iter([("a", shared.clone()), ("b", apart), ("c", holed)]).unwrap();
+
+    let table =
+        Table::from_batches(batch.schema(), [batch.slice(0, 7), batch.slice(7, 49_993)]).unwrap();
+    let again = concat_batches(&table.schema(), &table.to_batches().unwrap()).unwrap();
+    assert!(again.columns() == batch.columns());
+    let distinct = decompose(&table, &Options::new().select(["a", "b"]).distinct(true)).unwrap();
+    let values = std::collections::HashSet::<_>::from_iter(text());
+    assert_eq!(distinct.components()[0].num_rows(), values.len());
+}

@@ -23,9 +23,6 @@ use crate::table::{Column, ColumnBuilder};
 const BATCH_ROWS: u64 = 1 << 14;
 const BATCH_BYTES: u64 = 64 << 20;
 
-/// A damaged footer may claim any number of rows, so room is made ahead for no more than these.
-const TRUSTED_ROWS: usize = 1 << 26;
-
 /// The form in which a column decodes with the least work. Only its distinct values are converted back.
 pub(super) fn quickest_form(field: &Field, metadata: &ParquetMetaData, leaf: usize) -> Field {
     let plain = plain_type(field.data_type());
@@ -72,7 +69,8 @@ pub(super) fn read_columns(
     progress: &Progress,
 ) -> Result<Vec<Column>> {
     let mut builders: Vec<_> = fields.iter().cloned().map(ColumnBuilder::new).collect();
-    let expected_rows = (metadata.metadata().file_metadata().num_rows() as usize).min(TRUSTED_ROWS);
+    let rows = metadata.metadata().file_metadata().num_rows() as usize;
+    builders.iter_mut().for_each(|builder| builder.expect(rows));
     let groups = metadata.metadata().row_groups().iter().enumerate();
     for (index, group) in groups.filter(|(_, group)| group.num_rows() > 0) {
         // By the rows that are done, since the columns that go on from one row can share a reader.
@@ -100,9 +98,6 @@ pub(super) fn read_columns(
         for (done, columns) in unfinished {
             read_values(input, metadata, index, done, columns, progress)?;
         }
-        builders
-            .iter_mut()
-            .for_each(|builder| builder.expect(expected_rows));
         progress.advance(bytes);
     }
     builders.into_iter().map(ColumnBuilder::finish).collect()
