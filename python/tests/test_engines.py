@@ -1,7 +1,9 @@
 """Both engines give the result of the split in memory, from samples much smaller than the table."""
 
+import datetime
 import random
 
+import duckdb
 import pyarrow as pa
 import pytest
 from tables import assert_same, bag, cross, fan_out, random_factor, sales, table_of
@@ -71,6 +73,23 @@ def test_one_row_that_the_sample_misses_breaks_a_dependency(in_engine, tmp_path,
     result.write(tmp_path / "parts")
     assert tabdecomp.verify(table, tmp_path / "parts")
     assert tabdecomp.verify(in_engine(table), tmp_path / "parts")
+
+
+def test_load_sql_makes_a_database_whose_view_is_the_table(in_engine, tmp_path, monkeypatch):
+    rows = spoiled(sales(8, orders=200), "product_name", "Thnig")
+    for row in rows:
+        row["order_time"] = datetime.datetime(9000, 1, 1, tzinfo=datetime.UTC) + datetime.timedelta(row["order_day"])
+    table = table_of(rows)
+    tabdecomp.decompose(in_engine(table), auto=True, repair=True).write(tmp_path / "parts")
+
+    monkeypatch.chdir(tmp_path / "parts")
+    database = duckdb.connect()
+    database.execute("SET TimeZone = 'Asia/Tokyo'")
+    database.execute((tmp_path / "parts/load.sql").read_text())
+    instants = "SELECT * REPLACE (epoch_us(order_time) AS order_time) FROM "
+    assert bag(database.sql(instants + "flat")) == bag(database.from_arrow(table).query("t", instants + "t"))
+    kinds = database.sql("SELECT constraint_type FROM duckdb_constraints()").fetchall()
+    assert (kinds.count(("PRIMARY KEY",)), kinds.count(("FOREIGN KEY",))) == (4, 3)
 
 
 def test_a_schema_fits_or_says_where_not(in_engine):

@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
+use arrow::datatypes::{DataType, TimeUnit};
 use parquet::file::metadata::ParquetMetaDataReader;
 
 use super::atomic::Staging;
@@ -10,7 +11,10 @@ use super::manifest::{Entry, Manifest, NEWEST_VERSION};
 use super::plan::{Plan, join_entries, repeats};
 use super::{WriteOptions, write_descriptions};
 use crate::factor::join_tree;
-use crate::output_files::LOAD_FILE;
+use crate::read::parquet::{int96, read_header, tree};
+use crate::search::Split;
+use crate::table::Column;
+use crate::table::nested::map_leaves;
 use crate::text::{counted, natural_order};
 use crate::{Error, ErrorKind, Result};
 
@@ -26,8 +30,7 @@ impl Plan<'_> {
         let shapes = Vec::from_iter(manifest.components.iter().map(Entry::shape));
         self.links = join_tree(&shapes).expect("the parts were planned as a tree");
         manifest.joins = join_entries(&manifest.components, &self.links);
-        // Its types and constraints are read off the values.
-        manifest.files.retain(|file| file != LOAD_FILE);
+        self.has_rows = false;
         self
     }
 }
@@ -59,10 +62,46 @@ pub(crate) fn write_external<E: From<Error>>(
     if manifest.entries().any(|entry| !entry.parts.is_empty()) {
         manifest.format_version = NEWEST_VERSION;
     }
+    let split = as_written(plan.split, &manifest, &staging.path())?;
+    let plan = Plan {
+        split: &split,
+        links: plan.links.clone(),
+        manifest: manifest.clone(),
+        ..*plan
+    };
     let tables = Vec::from_iter(plan.tables().cloned());
-    write_descriptions(&staging, plan, &mut manifest, &tables, options)?;
+    write_descriptions(&staging, &plan, &mut manifest, &tables, options)?;
     staging.commit()?;
     Ok(manifest)
+}
+
+/// `split`, with the types that its columns have in the files. A program may store a type as another.
+fn as_written(split: &Split, manifest: &Manifest, folder: &Path) -> Result<Split> {
+    let mut written = foldhash::HashMap::default();
+    for entry in &manifest.components {
+        let header = read_header(&folder.join(&entry.files()[0]))?;
+        for column in header.table.columns() {
+            // The engines write and read an INT96 in microseconds, and it has no zone.
+            let stored = tree::leaves(&header.origin.parquet_types[column.name()]);
+            let field = map_leaves(column.dictionary().field(), |index, leaf| {
+                match stored.get(index) {
+                    Some(stored) if int96::is_int96(stored) => {
+                        leaf.with_data_type(DataType::Timestamp(TimeUnit::Microsecond, None))
+                    }
+                    _ => leaf,
+                }
+            });
+            let values = column.dictionary().converted(field, |_, leaf| Ok(leaf))?;
+            written.insert(column.name().to_owned(), column.with_dictionary(values));
+        }
+    }
+    let column = |column: &Column| Ok(written.get(column.name()).unwrap_or(column).clone());
+    let mut split = split.clone();
+    let parts = split.parts.iter_mut().map(|part| &mut part.table);
+    for table in parts.chain([&mut split.table]) {
+        *table = table.map_columns(column)?;
+    }
+    Ok(split)
 }
 
 /// Moves the Parquet files of `incoming` to the entry's place, as a file if there is only one.

@@ -27,6 +27,8 @@ pub(crate) struct Plan<'a> {
     pub links: Vec<Link>,
     /// Complete but for the checksums.
     pub manifest: Manifest,
+    /// False if the rows are in another program, so that nothing may be read off the values.
+    pub has_rows: bool,
 }
 
 impl<'a> Plan<'a> {
@@ -126,6 +128,7 @@ impl<'a> Plan<'a> {
             origin,
             links,
             manifest,
+            has_rows: true,
         }
     }
 

@@ -103,12 +103,14 @@ class InEngine(Decomposition):
             for conflict in self._outcome.conflicts
             if conflict["repaired"] and sum(found["rows"] for found in conflict["examples"]) < conflict["rows"]
         ]
-        if self._defect:
-            notes += [
-                f"{_native.quoted(name)} holds -0.0 or NaN, whose bits SQL may ignore: "
-                "rebuild the table with tabdecomp join, not rebuild.sql"
-                for name in self._flat.names(self._flat.in_order(list(self._flat.stand_ins)))
-            ]
+        parts = self._outcome.components
+        for column in self._flat.in_order(list(self._flat.stand_ins)):
+            is_joined = sum(column in part.columns for part in parts) > 1
+            if self._defect or is_joined or any(column in part.key for part in parts):
+                notes.append(
+                    f"{_native.quoted(self._flat.fields[column].name)} holds -0.0 or NaN, whose bits SQL may ignore: "
+                    "rebuild the table with tabdecomp join, not rebuild.sql or load.sql"
+                )
         return notes
 
     def _frame(self, part: Component) -> Any:

@@ -53,6 +53,11 @@ pub(super) fn with_schema(metadata: ParquetMetaData, schema: SchemaDescPtr) -> P
     ParquetMetaData::new(footer, metadata.into_builder().take_row_groups())
 }
 
+pub(super) fn without_rows(metadata: &ParquetMetaData) -> ParquetMetaData {
+    let footer = metadata.file_metadata();
+    ParquetMetaData::new(rewritten(footer, 0, footer.schema_descr_ptr()), Vec::new())
+}
+
 fn rewritten(footer: &FileMetaData, rows: i64, schema: SchemaDescPtr) -> FileMetaData {
     let writer = footer.created_by().map(String::from);
     let pairs = footer.key_value_metadata().cloned();

@@ -12,7 +12,9 @@ mod pages;
 pub(crate) mod schema;
 pub(crate) mod tree;
 
+use std::fs::File;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
 use std::sync::Arc;
 
 use arrow::datatypes::{Field, FieldRef, Schema};
@@ -25,11 +27,11 @@ use self::schema::Description;
 use super::names::distinct_names;
 use super::origin::{Loaded, Origin};
 use super::seekable::Seekable;
-use crate::Result;
 use crate::progress::Progress;
 use crate::schedule::largest_first;
 use crate::table::nested::{leaves, map_leaves};
 use crate::table::{Column, Relation};
+use crate::{Error, Result};
 
 /// Each reader costs a pass over the schema, so the columns of a wide file share readers.
 const MOST_READERS: usize = 128;
@@ -43,7 +45,9 @@ pub(super) fn read(input: &Seekable, progress: &Progress) -> Result<Loaded> {
         progress
     };
     // The decoders trust parts of a file, and may panic on a damaged one.
-    let outcome = catch_unwind(AssertUnwindSafe(|| read_table(input, progress)));
+    let outcome = catch_unwind(AssertUnwindSafe(|| {
+        read_table(input, footer::read_metadata(input)?, progress)
+    }));
     let outcome =
         outcome.unwrap_or_else(|_| Err(damaged("its data does not match its description")));
     outcome.map_err(|error| {
@@ -55,8 +59,19 @@ pub(super) fn read(input: &Seekable, progress: &Progress) -> Result<Loaded> {
     })
 }
 
-fn read_table(input: &Seekable, progress: &Progress) -> Result<Loaded> {
-    let metadata = footer::read_metadata(input)?;
+/// The columns of a file, without its rows.
+pub(crate) fn read_header(path: &Path) -> Result<Loaded> {
+    let input = File::open(path)
+        .and_then(Seekable::of_file)
+        .map_err(|error| Error::io("read it", error))?;
+    read_table(
+        &input,
+        footer::without_rows(&footer::read_metadata(&input)?),
+        &Progress::default(),
+    )
+}
+
+fn read_table(input: &Seekable, metadata: ParquetMetaData, progress: &Progress) -> Result<Loaded> {
     let footer = metadata.file_metadata().clone();
     let root = footer.schema_descr().root_schema_ptr();
     let mut notes = Vec::new();

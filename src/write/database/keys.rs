@@ -130,7 +130,7 @@ fn constraints(plan: &Plan, fields: &[Field], limits_indexes: bool) -> Result<Ve
     let can_index = |columns: &[usize]| can_index(columns, fields, limits_indexes);
     let mut all = Vec::from_iter(parts.iter().map(|part| {
         let optional = Some(numbered(&part.optional_key))
-            .filter(|key| can_index(key) && identifies(&part.table, key, fields));
+            .filter(|key| plan.has_rows && can_index(key) && identifies(&part.table, key, fields));
         let key = optional.or_else(|| Some(numbered(&part.key)).filter(|key| can_index(key)));
         Keys {
             key: key.unwrap_or_default(),
@@ -169,7 +169,14 @@ fn constraints(plan: &Plan, fields: &[Field], limits_indexes: bool) -> Result<Ve
         let is_branch = link
             .parent
             .is_some_and(|parent| keys.references.contains(&parent));
-        all[link.part].blanks = blanks(table, keys, own, is_target, is_branch, fields);
+        let is_never_blank = keys.key.is_empty() || parts[link.part].optional_key.is_empty();
+        all[link.part].blanks = match plan.has_rows {
+            true => blanks(table, keys, own, is_target, is_branch, fields),
+            // These hold whatever the rows with a blank key are like.
+            false if is_never_blank => Blanks::Absent,
+            false if is_target => Blanks::Apart,
+            false => Blanks::Kept,
+        };
     }
     Ok(all)
 }

@@ -137,9 +137,14 @@ impl<'a> Database<'a> {
                 let keyed = &tables[part];
                 let name = format!("{}_without_key", keyed.name);
                 notes.push(format!(
-                    "in {}, the rows of {} that have a blank key and other values are in {}",
+                    "in {}, the rows of {} that have a blank key{} are in {}",
                     engine.name(),
                     quoted(&keyed.name),
+                    if plan.has_rows {
+                        " and other values"
+                    } else {
+                        ""
+                    },
                     quoted(&name)
                 ));
                 tables.push(Table {

@@ -66,8 +66,10 @@ impl Database<'_> {
             let condition = |&field: &usize| {
                 let (ours, theirs) = (ours(field), &values[field]);
                 let column = &self.fields[field];
+                let is_never_blank =
+                    self.plan.has_rows && column.blank_code(&column.whole).is_none();
                 match self.engine {
-                    _ if by_key || column.blank_code(&column.whole).is_none() => {
+                    _ if by_key || is_never_blank => {
                         format!("{ours} = {theirs}")
                     }
                     Engine::Sqlite => format!("{ours} IS {theirs}"),
