@@ -1,5 +1,6 @@
 import os
 import signal
+import socket
 import tempfile
 from pathlib import Path
 
@@ -19,8 +20,14 @@ def data():
 
 
 @pytest.fixture(scope="session")
-def spark():
-    """Two executor processes, on loopback."""
+def connect_port():
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        return free.getsockname()[1]
+
+
+@pytest.fixture(scope="session")
+def spark(connect_port):
+    """Two executor processes and a Spark Connect server, on loopback."""
     os.environ |= {
         "SPARK_HOME": str(Path(pyspark.__file__).parent),
         "SPARK_SCALA_VERSION": "2.13",
@@ -34,6 +41,9 @@ def spark():
             "spark.master": "local-cluster[2,1,1024]",
             "spark.driver.host": "127.0.0.1",
             "spark.driver.bindAddress": "127.0.0.1",
+            "spark.plugins": "org.apache.spark.sql.connect.SparkConnectPlugin",
+            "spark.connect.grpc.binding.address": "127.0.0.1",
+            "spark.connect.grpc.binding.port": connect_port,
             "spark.ui.enabled": False,
             "spark.ui.showConsoleProgress": False,
             "spark.sql.shuffle.partitions": 2,

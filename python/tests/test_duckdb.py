@@ -232,3 +232,17 @@ def test_the_command_refuses_clearly(data, tmp_path):
 def test_an_engine_joins_the_kept_folders(data, name):
     folder = data.parent / "tests/formats/v2" / name
     assert bag(tabdecomp.join(folder, engine="duckdb")) == bag(tabdecomp.join(folder))
+
+
+def test_ten_times_the_rows_take_no_more_queries(caplog):
+    def queries(rows):
+        columns = "range AS line_id, range // 4 AS order_id, md5((range // 4)::TEXT) AS order_note, range % 7 AS amount"
+        caplog.clear()
+        with caplog.at_level("DEBUG", "tabdecomp"):
+            result = tabdecomp.decompose(
+                duckdb.sql(f"SELECT {columns} FROM range({rows})"), auto=True, sample_rows=4000
+            )
+        assert [entry["rows"] for entry in result.manifest["components"]] == [rows, rows // 4]
+        return len(caplog.records)
+
+    assert 0 < queries(400_000) <= queries(40_000)

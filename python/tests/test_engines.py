@@ -9,6 +9,7 @@ import pytest
 from tables import assert_same, bag, cross, fan_out, random_factor, sales, table_of
 
 import tabdecomp
+from tabdecomp._engine.flat import Flat
 
 SCHEMA = """
 [tables.lines]
@@ -90,6 +91,28 @@ def test_load_sql_makes_a_database_whose_view_is_the_table(in_engine, tmp_path, 
     assert bag(database.sql(instants + "flat")) == bag(database.from_arrow(table).query("t", instants + "t"))
     kinds = database.sql("SELECT constraint_type FROM duckdb_constraints()").fetchall()
     assert (kinds.count(("PRIMARY KEY",)), kinds.count(("FOREIGN KEY",))) == (4, 3)
+
+
+@pytest.fixture
+def fetched(monkeypatch):
+    """The number of rows of each table that comes to the driver."""
+    sizes, fetch = [], Flat.fetch
+
+    def counting(*arguments):
+        batches = fetch(*arguments)
+        sizes.append(len(batches))
+        return batches
+
+    monkeypatch.setattr(Flat, "fetch", counting)
+    return sizes
+
+
+def test_a_skewed_group_stays_in_the_engine(in_engine, fetched):
+    orders = [{"order_id": -n, "order_total": n % 50 / 4} for n in range(1, 301)]
+    phones = [{"phone_id": -n, "phone_kind": "home" if n % 3 else "work"} for n in range(1, 101)]
+    giant = cross([{"customer_id": 0, "customer_name": "Giant"}], orders, phones)
+    assert len(agree(in_engine, table_of(fan_out(9) + giant), 1000, shared=["customer_id"]).tables) == 3
+    assert 0 < max(fetched) <= 4000 < len(giant)
 
 
 def test_a_schema_fits_or_says_where_not(in_engine):

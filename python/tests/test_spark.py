@@ -4,6 +4,7 @@ import logging
 import os
 import signal
 import subprocess
+import sys
 import threading
 import time
 
@@ -68,3 +69,21 @@ def test_parts_are_written_and_joined_back(spark, tmp_path, monkeypatch):
     tabdecomp.join(tmp_path / "parts", engine=spark, out=tmp_path / "again.parquet")
     assert tabdecomp.verify(tmp_path / "again.parquet", tmp_path / "parts")
     assert tabdecomp.verify(tmp_path / "again.parquet", tmp_path / "parts", engine=spark)
+
+
+def test_the_command_works_through_spark_connect(spark, connect_port, tmp_path):
+    rows = sales(8, orders=200)
+    rows[400]["product_name"] = "Thnig"
+    table = table_of(rows)
+    pq.write_table(table, tmp_path / "flat.parquet")
+
+    def command(*arguments):
+        words = [sys.executable, "-m", "tabdecomp", *arguments, "--engine", "spark"]
+        remote = os.environ | {"SPARK_REMOTE": f"sc://127.0.0.1:{connect_port}"}
+        done = subprocess.run(words, cwd=tmp_path, env=remote, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    assert "key product_id" in command("flat.parquet", "--auto", "--repair", "--sample-rows", "600", "--out", "parts")
+    assert tabdecomp.verify(table, tmp_path / "parts")
+    assert command("verify", "flat.parquet", "parts").startswith("OK")
