@@ -23,7 +23,14 @@ OPTIONS = {
 }
 
 # The most that our time may be, over the faster peer's, for CSV and for Parquet.
-TARGETS = {"product": (0.6, 2), "wide": (0.6, 2), "fanout": (0.6, 1), "tpch": (1.5, 3), "flights": (3, 4)}
+TARGETS = {
+    "product": (0.4, 0.9),
+    "wide": (0.35, 0.9),
+    "wide_random": (0.35, 0.9),
+    "fanout": (0.45, 0.7),
+    "tpch": (0.7, 1.3),
+    "flights": (0.8, 1.3),
+}
 # The time of `cover` must be under this many plain runs of the same file.
 COVER_TARGET = 10
 
@@ -54,8 +61,11 @@ def tables(bench: Bench) -> None:
     for name, targets in TARGETS.items():
         for extension, target in zip(FORMATS, targets, strict=True):
             table = bench.table(name, extension)
-            duckdb, polars = peer("duckdb", table), peer("polars", table)
-            ours = bench.ours.best(table, "--check", *OPTIONS.get(name, []))
+            # Two turns each, so that one noisy spell does not decide.
+            job: list[str | Path] = [table, "--check", *OPTIONS.get(name, [])]
+            turns = [(peer("duckdb", table), peer("polars", table), bench.ours.best(*job)) for _ in range(2)]
+            duckdb, polars = min(turn[0] for turn in turns), min(turn[1] for turn in turns)
+            ours = min((turn[2] for turn in turns), key=lambda outcome: outcome.seconds)
             ratio = ours.seconds / min(duckdb, polars)
             print_row(
                 label(name),
@@ -106,6 +116,10 @@ def commands(bench: Bench) -> None:
         row(f"gaps.{extension} `--max-defect 1%`", near.seconds, "plain product", plain.seconds)
         plain, auto = bench.ours.best_in_turn([wide], [wide, "--auto"])
         row(f"wide.{extension} `--auto`", auto.seconds, "plain", plain.seconds)
+        clean, repair = bench.ours.best_in_turn(
+            [bench.table("tpch", extension), "--auto"], [bench.table("spoiled", extension), "--auto", "--repair"]
+        )
+        row(f"spoiled.{extension} `--auto --repair`", repair.seconds, "tpch `--auto`", clean.seconds)
         for name in ["product", "fanout"]:
             with tempfile.TemporaryDirectory() as scratch:
                 folder = Path(scratch) / "parts"
@@ -114,6 +128,9 @@ def commands(bench: Bench) -> None:
                 row(f"`join` of {name}.{extension}", ours, "DuckDB", peer("rebuild", folder, f"table.{extension}"))
     small = bench.ours.best(HERE.parent / "data" / "sales.csv", "--auto", repeats=20)
     print(f"\ndata/sales.csv with --auto: {1000 * small.seconds:.1f} ms")
+    unique = bench.table("mostly_unique", "csv")
+    size, peak = unique.stat().st_size / 1e6, bench.ours.best(unique, "--auto").megabytes
+    print(f"mostly_unique.csv with --auto: {peak:.0f} MB for a file of {size:.0f} MB, {peak / size:.2f} times")
 
 
 def cover(bench: Bench) -> None:

@@ -50,14 +50,24 @@ def gaps(db: Connection, scale: float) -> Parts:
     return parts
 
 
-def wide(db: Connection, scale: float) -> Parts:
-    """Two factors of 500 four-valued columns."""
+def wide_product(db: Connection, scale: float, number: Callable[[str, int], str]) -> Parts:
+    """Two factors of 500 four-valued columns. `number` is the SQL for a factor's cell in row i."""
 
     def factor(prefix: str, rows: float) -> str:
-        columns = ", ".join(f"(hash(hash(i), {j}) % 4)::int {prefix}{j}" for j in range(500))
+        columns = ", ".join(f"({number(prefix, j)} % 4)::int {prefix}{j}" for j in range(500))
         return f"select {columns} from {numbers(rows)}"
 
     return joined(db, {"a": factor("a", 400), "b": factor("b", 250 * scale)}, "cross join")
+
+
+def wide(db: Connection, scale: float) -> Parts:
+    """Any one column determines its factor, which so has four distinct rows and many duplicates."""
+    return wide_product(db, scale, lambda _, column: f"hash(hash(i), {column})")
+
+
+def wide_random(db: Connection, scale: float) -> Parts:
+    """The same shape, but each cell of a factor is drawn by itself."""
+    return wide_product(db, scale, lambda prefix, column: f"md5_number(i || '{prefix}{column}')")
 
 
 def fanout(db: Connection, scale: float) -> Parts:
@@ -90,6 +100,16 @@ def tpch(db: Connection, scale: float) -> Parts:
         subprocess.run([generator, "parquet", "-s", str(scale / 10), "--output-dir", folder], check=True)
         renames = {name: ", ".join(f"{key} as {key[2:]}" for key in columns) for name, columns in keys.items()}
         return joined(db, {name: f"select * rename ({renames[name]}) from '{folder}/{name}.parquet'" for name in keys})
+
+
+def spoiled(db: Connection, scale: float) -> Parts:
+    """`tpch`, with a slip in one of a thousand cells of the lookups, keys aside."""
+    parts = tpch(db, scale)
+    for name, kind in zip(db.table("flat").columns, db.table("flat").types, strict=True):
+        if name not in parts[0] and not name.endswith("key"):
+            slip = f"{name} || 'x'" if kind.id == "varchar" else f"{name} + 1"
+            db.execute(f"update flat set {name} = {slip} where md5_number(rowid || '{name}') % 1000 = 0")
+    return parts
 
 
 def flights(db: Connection, _scale: float) -> Parts:
@@ -134,11 +154,17 @@ def binary_factors(db: Connection, scale: float) -> Parts:
 
 
 WORKLOADS: dict[str, Callable[[Connection, float], Parts]] = {
-    **{function.__name__: function for function in [product, gaps, wide, fanout, tpch, flights, union, binary_factors]},
+    **{function.__name__: function for function in [product, gaps, wide, wide_random, fanout, union, binary_factors]},
+    **{function.__name__: function for function in [tpch, spoiled, flights]},
     "quoted": product,
     "tiny_groups": shape("i // 4 as key, i // 2 a, i // 4 * 2 + i % 2 b", 4e6),
     "huge_group": shape("case when i % 100 = 0 then i + 1 else 0 end as key, i // 2000 a, i % 2000 b", 4e6),
     "all_unique": shape("i a, 'k' || hash(i) % 10000000000000 b, md5(i::text) c", 2e6),
+    "mostly_unique": shape(
+        "i id, md5(i::text) token, 'u' || hash(i) % 100000000 || '@x.org' email,"
+        " (hash(i, 1) % 99999 / 100)::decimal(5, 2) amount, 'T' || hash(i, 2) % 4 tier",
+        5e6,
+    ),
 }
 
 
