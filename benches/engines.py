@@ -1,17 +1,19 @@
 """Time --auto through an engine, beside the same engine told the answer. Run it where the wheel is installed.
 
     python benches/engines.py duckdb --scale 3
-    python benches/engines.py spark --scale 1
+    python benches/engines.py spark --scale 1 --memory-limit 4GB
 
 The table is the join of seven tables of TPC-H, with 50 columns, in the order in which DuckDB joins them.
 """
 
 import argparse
 import json
-import os
+import logging
+import re
 import subprocess
 import sys
 import tempfile
+from logging.handlers import BufferingHandler
 from pathlib import Path
 
 from measure import THREADS, Outcome, print_header, print_row, run
@@ -54,34 +56,53 @@ def told(engine: str, memory_limit: str, flat: Path, out: Path) -> None:
         opened.engine.write(query, names, out / str(at), is_large=True)
 
 
-def timed(command: list[str | Path]) -> tuple[Outcome, float]:
-    """With its seconds of CPU, which a busy machine disturbs less."""
-    before = os.times()
-    outcome = run(command)
-    after = os.times()
-    return outcome, after.children_user + after.children_system - before.children_user - before.children_system
+def auto(engine: str, memory_limit: str, flat: Path, out: Path) -> None:
+    """Runs the command, and prints last how many of its queries read the table."""
+    from tabdecomp._command import main as command
+
+    log, records = logging.getLogger("tabdecomp"), BufferingHandler(sys.maxsize)
+    log.setLevel(logging.DEBUG)
+    log.addHandler(records)
+    flags = ["--auto", "--engine", engine, "--memory-limit", memory_limit, "-j", str(THREADS), "-q"]
+    sys.argv[1:] = [str(flat), *flags, "--out", str(out)]
+    if status := command():
+        raise SystemExit(status)
+    queries = [record.getMessage() for record in records.buffer]
+    # The first query counts the table's rows.
+    source = re.findall(r"tabdecomp_\w+", queries[0])[0]
+    print(sum(source in query for query in queries))
 
 
-def compare(engine: str, scale: float, memory_limit: str, flat: Path) -> None:
-    itself: list[str | Path] = [sys.executable, __file__, engine, f"--scale={scale}", f"--memory-limit={memory_limit}"]
-    itself += ["--data", flat.parent]
-    if not flat.exists():
-        run([*itself, "--step=generate"])
-    with tempfile.TemporaryDirectory(dir=flat.parent) as scratch:
-        peer, peer_cpu = timed([*itself, "--step=told", "--out", Path(scratch, "told")])
-        flags = ["--auto", "--engine", engine, "--memory-limit", memory_limit, "-j", str(THREADS), "-q"]
-        ours, our_cpu = timed([TOOLS / "tabdecomp", flat, *flags, "--out", Path(scratch, "ours")])
-        manifest = json.loads(Path(scratch, "ours", "manifest.json").read_text())
-    designed = {frozenset(columns) for columns in json.loads(flat.with_suffix(".json").read_text())}
-    found = {frozenset(entry["columns"]) for entry in manifest["components"]}
+def compare(engine: str, scale: float, memory_limit: str, data: Path) -> None:
+    def step(name: str, scale: float, *more: str | Path) -> Outcome:
+        options: list[str | Path] = [f"--scale={scale}", f"--memory-limit={memory_limit}", "--data", data]
+        return run([sys.executable, __file__, engine, *options, f"--step={name}", *more])
 
-    print(f"{engine}, {manifest['rows']:,} rows, a limit of {memory_limit}")
-    print(f"{len(designed & found)} of {len(designed)} tables recovered, in {len(found)}")
-    print_header("Run", "Time", "CPU", "Peak memory")
-    for name, outcome, cpu in [("--auto", ours, our_cpu), ("Told the answer", peer, peer_cpu)]:
-        # Spark's Java process is no child that is waited for.
-        costs = [f"{cpu:.0f} s", f"{outcome.megabytes:,.0f} MB"] if engine == "duckdb" else ["", ""]
-        print_row(name, f"{outcome.seconds:.0f} s", *costs)
+    # Spark's Java process is no child that is waited for, so the peak is then that of the Python driver.
+    print_header(f"{engine}, {memory_limit}", "Rows", "Tables recovered", "Queries of the table", "Time", "Peak memory")
+    for share in [scale / 10, scale]:
+        flat = table_path(data, share)
+        if not flat.exists():
+            step("generate", share)
+        with tempfile.TemporaryDirectory(dir=data) as scratch:
+            ours = step("auto", share, "--out", Path(scratch, "ours"))
+            manifest = json.loads(Path(scratch, "ours", "manifest.json").read_text())
+        designed = {frozenset(columns) for columns in json.loads(flat.with_suffix(".json").read_text())}
+        found = {frozenset(entry["columns"]) for entry in manifest["components"]}
+        recovered, rows = f"{len(designed & found)} of {len(designed)}", f"{manifest['rows']:,}"
+        print_row("`--auto`", rows, recovered, ours.output.split()[-1], *costs(ours))
+    with tempfile.TemporaryDirectory(dir=data) as scratch:
+        peer = step("told", scale, "--out", Path(scratch, "told"))
+    print_row("Told the answer", rows, "", str(len(TABLES)), *costs(peer))
+    print(f"\nRatio: {ours.seconds / peer.seconds:.1f}")
+
+
+def costs(outcome: Outcome) -> list[str]:
+    return [f"{outcome.seconds:.0f} s", f"{outcome.megabytes:,.0f} MB"]
+
+
+def table_path(data: Path, scale: float) -> Path:
+    return data.absolute() / f"tpch-sf{scale:g}".replace(".", "_")
 
 
 def main() -> None:
@@ -91,17 +112,17 @@ def main() -> None:
     parser.add_argument("--memory-limit", default="1GB")
     parser.add_argument("--data", type=Path, default=Path("target/bench/data"), help="where the table is kept")
     # Each step has a process of its own, so that its peak is its own.
-    parser.add_argument("--step", choices=["generate", "told"], help=argparse.SUPPRESS)
+    parser.add_argument("--step", choices=["generate", "told", "auto"], help=argparse.SUPPRESS)
     parser.add_argument("--out", type=Path, help=argparse.SUPPRESS)
     args = parser.parse_args()
     args.data.mkdir(parents=True, exist_ok=True)
-    flat = args.data.absolute() / f"tpch-sf{args.scale:g}".replace(".", "_")
+    flat = table_path(args.data, args.scale)
     if args.step == "generate":
         generate(args.scale, flat)
-    elif args.step == "told":
-        told(args.engine, args.memory_limit, flat, args.out)
+    elif args.step:
+        {"told": told, "auto": auto}[args.step](args.engine, args.memory_limit, flat, args.out)
     else:
-        compare(args.engine, args.scale, args.memory_limit, flat)
+        compare(args.engine, args.scale, args.memory_limit, args.data)
 
 
 if __name__ == "__main__":
