@@ -19,7 +19,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`Table::read`] loads CSV or Parquet, [`Decomposition::write`] writes an output folder, and
+//! [`Table::read`] loads CSV, Parquet or a workbook, [`Decomposition::write`] writes a folder, and
 //! [`join`] streams the table back from one. [`verify`] compares a folder with a table, [`grid`]
 //! finds what a panel lacks, [`cover`] writes a table as a union of products, and a [`Progress`]
 //! watches or cancels any of these. The [`poly`] module factors Boolean polynomials.

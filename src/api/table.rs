@@ -22,7 +22,7 @@ pub struct Table {
 }
 
 impl Table {
-    /// Reads a CSV or Parquet file, or a folder of parts, detecting how it is written.
+    /// Reads a CSV or Parquet file, a workbook or a folder of parts, detecting how it is written.
     ///
     /// # Errors
     /// If the input cannot be read, is malformed or ambiguous, or passes a limit.
