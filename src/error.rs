@@ -143,6 +143,11 @@ impl Error {
         message
     }
 
+    /// What went wrong, without the place or the remedy.
+    pub(crate) fn reason(&self) -> &str {
+        &self.0.cause
+    }
+
     /// The class of the failure.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind

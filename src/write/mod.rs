@@ -46,7 +46,7 @@ use crate::output_files::{
 };
 use crate::progress::Progress;
 use crate::table::{Relation, Stream};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// Said whenever typed values are written as CSV.
 pub(crate) const UNTYPED_NOTE: &str =
@@ -156,19 +156,34 @@ fn write_descriptions(
         })?;
     }
     if manifest.files.iter().any(|file| file == LOAD_FILE) {
-        let (dialect, mut notes) = (options.dialect.unwrap_or_default(), Vec::new());
-        staging.write(LOAD_FILE, |out| {
-            notes = database::write_load_script(
-                plan,
-                manifest,
-                tables,
-                dialect,
-                out,
-                &options.progress,
-            )?;
-            Ok(())
-        })?;
-        manifest.notes.append(&mut notes);
+        write_load_file(staging, plan, manifest, tables, options)?;
     }
     staging.write_text(MANIFEST_FILE, &(manifest.to_json() + "\n"))
+}
+
+/// Writes `load.sql`. If nobody asked for it, a table that DuckDB cannot hold does not stop the split.
+fn write_load_file(
+    staging: &Staging,
+    plan: &Plan,
+    manifest: &mut Manifest,
+    tables: &[Relation],
+    options: &WriteOptions,
+) -> Result<()> {
+    let (dialect, progress) = (options.dialect.unwrap_or_default(), &options.progress);
+    let mut notes = Vec::new();
+    let written = staging.write(LOAD_FILE, |out| {
+        notes = database::write_load_script(plan, manifest, tables, dialect, out, progress)?;
+        Ok(())
+    });
+    match written {
+        Ok(_) => manifest.notes.append(&mut notes),
+        Err(refusal) if options.dialect.is_none() && refusal.kind() == ErrorKind::Output => {
+            std::fs::remove_file(staging.path().join(LOAD_FILE)).map_err(write_error)?;
+            manifest.files.retain(|file| file != LOAD_FILE);
+            let note = format!("there is no {LOAD_FILE}: {}", refusal.reason());
+            manifest.notes.push(note);
+        }
+        Err(error) => return Err(error),
+    }
+    Ok(())
 }

@@ -481,3 +481,20 @@ fn empty_piped_and_truncated_files() {
             .fails_with(&["cut.parquet", "Parquet", "copy the file again"]);
     }
 }
+
+#[test]
+fn a_load_script_that_cannot_be_exact_stops_only_a_run_that_asks_for_it() {
+    let scratch = Scratch::new();
+    let keys = Float64Array::from(vec![f64::NAN, f64::from_bits(f64::NAN.to_bits() + 1)]);
+    let names = StringArray::from(vec!["a", "b"]);
+    let columns: Vec<(_, ArrayRef)> = vec![("k", Arc::new(keys)), ("name", Arc::new(names))];
+    write_plain(&scratch, "in.parquet", columns);
+    scratch.write("s.toml", "[tables.t]\nkey = [\"k\"]\nrest = true");
+    let split = "in.parquet --schema s.toml --out o";
+    let asked = scratch.run(&format!("{split} --dialect duckdb"));
+    asked.fails_with(&["load.sql", "NaN", "--ignore"]);
+    scratch.run(split).ok().notes("there is no load.sql");
+    assert!(!scratch.path("o/load.sql").exists());
+    assert!(!scratch.read("o/manifest.json").contains("\"load.sql\""));
+    scratch.run("verify in.parquet o").ok();
+}
