@@ -196,8 +196,9 @@ def test_the_command_splits_verifies_and_joins(tmp_path):
     pq.write_to_dataset(table, source, partition_cols=["quantity"])
 
     done = command(source, "--auto", *engine, "--out", parts)
-    assert (done.returncode, done.stderr) == (0, "") and "key customer_id" in done.stdout
-    assert {"schema.toml", "schema.mmd", "rebuild.sql"} < {file.name for file in parts.iterdir()}
+    note = 'note: in DuckDB, the rows of "customer" that have a blank key are in "customer_without_key"\n'
+    assert (done.returncode, done.stderr) == (0, note) and "key customer_id" in done.stdout
+    assert {"schema.toml", "schema.mmd", "rebuild.sql", "load.sql"} < {file.name for file in parts.iterdir()}
     assert command("verify", source, parts, *engine).returncode == command("verify", source, parts).returncode == 0
     assert command(source, "--schema", parts / "schema.toml", *engine).returncode == 0
     assert command("join", parts, *engine, "--out", tmp_path / "again.parquet").returncode == 0
