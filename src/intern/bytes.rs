@@ -8,9 +8,13 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 
 use super::keys::prefetch;
+use super::words::Words;
 use super::{Interner, LOOKUP_BATCH, Span};
 
 const INLINE_BYTES: usize = 15;
+
+/// After so many lookups without a new value, a shortcut is likely to repay its making.
+const SETTLED: usize = 1 << 10;
 
 /// For each length, the bits that hold the value and the bits that mark the length.
 const LAYOUTS: [(u128, u128); INLINE_BYTES + 1] = {
@@ -29,6 +33,9 @@ pub(crate) struct BytesInterner {
     offsets: Vec<i64>,
     hasher: RandomState,
     has_long: bool,
+    /// Lookups in a small dictionary since its last new value.
+    quiet: usize,
+    words: Option<Box<Words>>,
 }
 
 impl Default for BytesInterner {
@@ -39,6 +46,8 @@ impl Default for BytesInterner {
             offsets: vec![0],
             hasher: RandomState::default(),
             has_long: false,
+            quiet: 0,
+            words: None,
         }
     }
 }
@@ -79,13 +88,24 @@ impl BytesInterner {
         if self.has_long || !self.interner.is_small() {
             return self.intern_in_batches(buffer, spans, numbers);
         }
-        let start = numbers.len();
-        numbers.resize(start + spans.len(), 0);
+        let (start, count) = (numbers.len(), spans.len());
+        numbers.resize(start + count, 0);
         let mut waiting = numbers[start..].iter_mut().zip(spans);
+        if let Some(words) = &self.words {
+            let Some((number, span)) = words.find_until_unknown(buffer, &mut waiting) else {
+                return;
+            };
+            *number = self.intern(buffer, span);
+        }
         let key = |span| short_key(buffer, span);
         while let Some((number, span)) = self.interner.find_until_new(&mut waiting, key) {
             *number = self.intern(buffer, span);
         }
+        if self.quiet < SETTLED && self.quiet + count >= SETTLED {
+            let known = (0..self.len() as u32).filter(|&at| Some(at) != self.interner.null());
+            self.words = Words::of(known.map(|number| (number, self.get(number))));
+        }
+        self.quiet += count;
     }
 
     fn intern_in_batches(
@@ -177,6 +197,7 @@ impl BytesInterner {
     #[inline(never)]
     fn store(&mut self, value: &[u8]) {
         self.has_long |= value.len() > INLINE_BYTES;
+        (self.quiet, self.words) = (0, None);
         self.bytes.extend_from_slice(value);
         self.offsets.push(self.bytes.len() as i64);
     }
@@ -206,7 +227,44 @@ fn padded(tail: &[u8]) -> [u8; 16] {
 
 #[cfg(test)]
 mod tests {
+    use indexmap::IndexSet;
+
     use super::*;
+
+    #[test]
+    fn a_few_short_values_keep_their_numbers_as_more_turn_up() {
+        let mut random = fastrand::Rng::with_seed(3);
+        let mut shortcuts = 0;
+        for _ in 0..40 {
+            let (mut interner, mut expected) = (BytesInterner::default(), IndexSet::new());
+            let mut values = Vec::new();
+            for round in 0..30 {
+                if round == 3 {
+                    assert_eq!(
+                        interner.intern_null() as usize,
+                        expected.insert_full(None).0
+                    );
+                }
+                let length = random.usize(..7 + round / 10);
+                let byte = |_| [0, 1, 0xff][random.usize(..3)];
+                values.push(Vec::from_iter((0..length).map(byte)));
+                let (mut buffer, mut spans, mut wanted) = (Vec::new(), Vec::new(), Vec::new());
+                for _ in 0..SETTLED {
+                    let value = &values[random.usize(..values.len())];
+                    spans.push((buffer.len(), buffer.len() + value.len()));
+                    buffer.extend(value);
+                    wanted.push(expected.insert_full(Some(value.clone())).0 as u32);
+                }
+                for _ in 0..2 {
+                    let mut numbers = Vec::new();
+                    interner.intern_all(&buffer, spans.iter().copied(), &mut numbers);
+                    assert_eq!(numbers, wanted);
+                }
+                shortcuts += usize::from(interner.words.is_some());
+            }
+        }
+        assert!(shortcuts > 400);
+    }
 
     #[test]
     fn values_that_differ_only_in_length_stay_apart() {

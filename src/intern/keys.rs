@@ -70,6 +70,10 @@ impl<K: Key> Interner<K> {
         self.keys.len()
     }
 
+    pub fn null(&self) -> Option<u32> {
+        self.null
+    }
+
     /// The keys by number, and the number of null, whose key means nothing.
     pub fn into_parts(self) -> (Vec<K>, Option<u32>) {
         (self.keys, self.null)

@@ -3,6 +3,7 @@
 mod backlog;
 mod bytes;
 mod keys;
+mod words;
 
 pub(crate) use backlog::{Backlog, Repeat};
 pub(crate) use bytes::BytesInterner;
