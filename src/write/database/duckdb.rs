@@ -4,10 +4,12 @@ use std::io::Write;
 
 use arrow::array::Array;
 use arrow::datatypes::{DataType, Field as ArrowField, TimeUnit};
-use parquet::basic::Type as PhysicalType;
+use parquet::basic::{LogicalType, Type as PhysicalType};
+use parquet::schema::types::Type as ParquetType;
 
 use super::{Database, Table};
 use crate::Result;
+use crate::read::parquet::tree::annotation;
 use crate::table::Relation;
 use crate::table::nested::children;
 use crate::table::types::{digits, is_uuid, plain_type, stored_type};
@@ -33,6 +35,12 @@ pub(super) fn write(
         let is_confused =
             || matches!(field.data_type, DataType::Interval(_)) || field.has_floats_alike();
         let is_plain = !field.data_type.is_nested();
+        let stored = database.plan.origin.parquet_types.get(field.name());
+        if let Some(stored) = stored.filter(|stored| holds_variant(stored)) {
+            // SQL compares variants by value, and not by their bytes.
+            let is_exact = !is_csv && is_variant(stored) && !database.compares(index);
+            return is_exact.then(|| "VARIANT".into());
+        }
         column_type(field, is_csv)
             .filter(|_| !(is_plain && database.compares(index) && is_confused()))
     };
@@ -76,6 +84,15 @@ pub(super) fn write(
     out.write_all(statements.join("\n").as_bytes())
         .map_err(write_error)?;
     Ok(database.notes)
+}
+
+fn is_variant(stored: &ParquetType) -> bool {
+    matches!(annotation(stored), Some(LogicalType::Variant(_)))
+}
+
+fn holds_variant(stored: &ParquetType) -> bool {
+    is_variant(stored)
+        || (stored.is_group() && stored.get_fields().iter().any(|field| holds_variant(field)))
 }
 
 /// A table's file, with the columns under their names in the database.
