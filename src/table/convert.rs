@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::builder::ColumnBuilder;
 use super::column::Column;
 use super::dictionary::Dictionary;
-use super::print::print;
+use super::print::{print, spell};
 use super::relation::Relation;
 use super::types::exact_cast;
 use crate::text::quoted;
@@ -29,9 +29,16 @@ impl Dictionary {
     /// One value for people to read, or `None` for null.
     pub fn show(&self, code: u32) -> Option<String> {
         let value = self.values().slice(code as usize, 1);
-        let text =
-            || print(&value, self.field()).map_or_else(|_| "?".into(), |text| text.value(0).into());
+        let text = || {
+            spell(&value, self.field(), false)
+                .map_or_else(|_| "?".into(), |text| text.value(0).into())
+        };
         (value.logical_null_count() == 0).then(text)
+    }
+
+    /// The values as text, also those that CSV would refuse. Null is empty.
+    pub fn spelled(&self, quotes_inner_text: bool) -> Result<LargeStringArray> {
+        spell(self.values(), self.field(), quotes_inner_text).map_err(|error| self.error(error))
     }
 
     /// The values as CSV holds them, with null as empty text. Refused if two would become one.

@@ -19,6 +19,8 @@ pub(super) struct Field {
     pub blank_is_empty: bool,
     /// Whether that empty text is written as null.
     pub empty_is_null: bool,
+    /// Whether its nested values print alike without quotes around their text.
+    needs_quotes: bool,
 }
 
 impl Field {
@@ -62,6 +64,8 @@ impl Field {
             is_from_text,
             blank_is_empty,
             empty_is_null: blank_is_empty && is_from_text,
+            needs_quotes: whole.dictionary().plain_type().is_nested()
+                && whole.dictionary().to_text().is_err(),
         }
     }
 
@@ -89,15 +93,11 @@ impl Field {
         }
     }
 
-    /// The distinct values of `column` as text, by code. Two of a nested type may print alike.
+    /// The distinct values of `column` as text, by code. Two NaNs print alike.
     pub fn texts(&self, column: &Column) -> LargeStringArray {
         let values = column.dictionary();
-        let printed = || {
-            let text = values.to_text().ok()?;
-            text.as_text().cloned()
-        };
         let text = (values.values().as_string_opt().cloned())
-            .or_else(printed)
+            .or_else(|| values.spelled(self.needs_quotes).ok())
             .unwrap_or_else(|| {
                 (0..values.len() as u32)
                     .map(|code| values.show(code))

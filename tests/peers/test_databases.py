@@ -254,6 +254,26 @@ def test_duckdb_keeps_nested_types(tmp_path):
     assert database.query("FROM flat ORDER BY ALL") == database.query(f"FROM '{tmp_path}/in.parquet' ORDER BY ALL")
 
 
+def test_infinite_dates_and_lists_that_look_alike_stay_apart(database, tmp_path):
+    rows = """(1, 'infinity'::DATE, '-infinity'::TIMESTAMP, '24:00:00'::TIME, ['a, b']),
+        (2, '-infinity', 'infinity', '23:00:00', ['a', 'b']), (3, '2024-01-01', NULL, NULL, [NULL])"""
+    duckdb.sql(f"COPY (FROM (VALUES {rows}) t(n, until, since, ends, tags)) TO '{tmp_path}/in.parquet'")
+    database.load(tmp_path / "in.parquet", tmp_path)
+    texts = ", ".join(f"CAST({name} AS TEXT)" for name in ["until", "since", "ends", "tags"])
+    first, second, _ = database.query(f"SELECT {texts} FROM flat ORDER BY n")
+    assert list(first[:3]) == ["infinity", "-infinity", "24:00:00"]
+    assert list(second[:3]) == ["-infinity", "infinity", "23:00:00"]
+    assert first[3] != second[3]
+
+
+def test_duckdb_loads_variants(tmp_path):
+    rows = "(1, 7::VARIANT), (2, {'a': 'b'}::VARIANT)"
+    duckdb.sql(f"COPY (FROM (VALUES {rows}) t(n, one)) TO '{tmp_path}/in.parquet'")
+    database = DuckDb()
+    database.load(tmp_path / "in.parquet", tmp_path)
+    assert database.query("SELECT one::JSON::TEXT FROM flat ORDER BY n") == [("7",), ('{"a":"b"}',)]
+
+
 def test_what_postgres_cannot_hold_is_refused(tmp_path):
     pq.write_table(pa.table({"a": ["x\0y"]}), tmp_path / "in.parquet")
     assert "NUL" in refusal(tmp_path / "in.parquet", "--out", tmp_path / "out", "--dialect", "postgres")

@@ -154,8 +154,8 @@ fn copy_rows(database: &Database, table: &Table, out: &mut dyn Write) -> std::io
 fn column_type(field: &Field) -> Option<String> {
     use DataType as Arrow;
     // PostgreSQL has no year 0, and spells those before it and after 9999 in its own way.
-    let has_plain_years =
-        || field.all_values(|value| !value.starts_with(['+', '-']) && !value.starts_with("0000"));
+    let is_plain = |value: &str| !value.starts_with(['+', '-']) && !value.starts_with("0000");
+    let has_plain_years = || field.all_values(|value| is_plain(value) || value == "-infinity");
     let name = match &field.data_type {
         _ if field.is_uuid() => "uuid",
         _ if field.is_binary() => "bytea",
@@ -169,7 +169,11 @@ fn column_type(field: &Field) -> Option<String> {
         Arrow::Float16 | Arrow::Float32 => "real",
         Arrow::Float64 => "double precision",
         Arrow::Date32 if has_plain_years() => "date",
-        Arrow::Time32(_) | Arrow::Time64(_) if field.fits_micros() => "time",
+        Arrow::Time32(_) | Arrow::Time64(_)
+            if field.fits_micros() && field.all_values(is_plain) =>
+        {
+            "time"
+        }
         Arrow::Date64 | Arrow::Timestamp(_, None) if has_plain_years() && field.fits_micros() => {
             "timestamp"
         }
