@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use arrow::array::{Array, ArrayRef, UInt32Array, new_null_array};
+use arrow::array::{Array, ArrayRef, DictionaryArray, UInt32Array, new_null_array};
 use arrow::compute::take;
 use arrow::datatypes::{DataType, Field, FieldRef, IntervalUnit};
 use arrow::error::ArrowError;
+use indexmap::IndexSet;
 
 use super::nested::{Converted, convert};
 use super::order::{Order, with_keys_for};
@@ -138,7 +139,22 @@ impl Dictionary {
                 .map_err(|error| self.error(error));
         }
         let plain = exact_cast(&self.subset(codes)?.values, plain_type(target));
-        (plain.and_then(|plain| exact_cast(&plain, target))).map_err(|error| self.error(error))
+        let decoded = plain.and_then(|plain| exact_cast(&plain, target));
+        match target {
+            DataType::Dictionary(..) if decoded.is_err() => self.packed(codes, target),
+            _ => decoded,
+        }
+        .map_err(|error| self.error(error))
+    }
+
+    /// Arrow's cast makes no dictionary of some types, such as Booleans and durations.
+    fn packed(&self, codes: &[u32], target: &DataType) -> Converted {
+        let (null, mut used) = (self.null_code(), IndexSet::new());
+        let key = |&code: &u32| (Some(code) != null).then(|| used.insert_full(code).0 as u32);
+        let keys = UInt32Array::from_iter(codes.iter().map(key));
+        let values = take(&self.values, &UInt32Array::from_iter_values(used), None)?;
+        let values = exact_cast(&values, plain_type(target))?;
+        exact_cast(&DictionaryArray::try_new(keys, values)?, target)
     }
 
     pub(super) fn subset(&self, codes: &[u32]) -> Result<Self> {
