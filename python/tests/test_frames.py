@@ -39,6 +39,33 @@ def test_pandas_keeps_dtypes_labels_and_values():
     pd.testing.assert_frame_equal(second, right)
 
 
+@pytest.mark.parametrize(
+    "categories",
+    [
+        pd.date_range("2020", periods=2, tz="Europe/Oslo"),
+        pd.date_range("2020", periods=2, unit="s"),
+        pd.period_range("2020", periods=2, freq="M"),
+        pd.to_timedelta([1, 2]),
+        pd.cut([1, 5], 2).categories,
+        [True, False],
+        [datetime.date(2020, 1, 1), datetime.date(2019, 1, 1)],
+    ],
+)
+def test_pandas_keeps_categories_of_any_type(categories, tmp_path):
+    frame = pd.DataFrame({"kind": pd.Categorical.from_codes([1, -1, 0], categories, ordered=True), "n": [1, 2, 3]})
+    result = tabdecomp.decompose(frame)
+    pd.testing.assert_frame_equal(*result.tables.values(), frame)
+    result.write(tmp_path / "parts")
+    assert tabdecomp.verify(frame, tmp_path / "parts") and len(tabdecomp.join(tmp_path / "parts")) == 3
+
+
+@pytest.mark.parametrize("values", [pa.array([True, None, False, True]), pa.array([1, None, 2, 1], pa.duration("us"))])
+def test_an_arrow_dictionary_of_any_type_comes_back(values):
+    table = pa.table({"kind": values.dictionary_encode(), "n": [1, 2, 3, 4]})
+    (found,) = tabdecomp.decompose(table).tables.values()
+    assert (found.schema, found.to_pylist()) == (table.schema, table.to_pylist())
+
+
 def test_a_meaningful_index_is_a_column():
     def columns(frame):
         return tabdecomp.decompose(frame).manifest["columns"]
@@ -56,6 +83,16 @@ def test_a_meaningful_index_is_a_column():
     [
         pd.DataFrame({"fine": [1, 2], "odd": [1, "two"]}),
         pd.DataFrame({"fine": [1, 2], "odd": [1j, 2j]}),
+        *(
+            pd.DataFrame({"fine": [1, 2], "odd": pd.Series(values, dtype=object)})
+            for values in [
+                [datetime.date(2020, 1, 1), datetime.datetime(2020, 1, 1, 5, 30)],
+                [datetime.datetime(2020, 1, 1), 7],
+                ["a", b"a"],
+                [pd.Timestamp(1), pd.Timestamp(2)],
+                [datetime.time(1, tzinfo=datetime.UTC), None],
+            ]
+        ),
         pl.DataFrame({"fine": [1, 2], "odd": pl.Series([object(), object()], dtype=pl.Object)}),
         pl.DataFrame({"fine": [1, 2], "odd": pl.Series([1, 2], dtype=pl.Int128)}),
     ],

@@ -1,0 +1,114 @@
+"""A pandas frame to Arrow with every value unchanged, and back with its dtypes."""
+
+from collections.abc import Callable
+from typing import Any
+
+from . import _native
+from ._errors import InputError
+
+# What pandas calls a column of objects that are all of one type, which Arrow holds as they are.
+_UNIFORM = {"string", "bytes", "integer", "floating", "decimal", "boolean", "empty"}
+
+
+def untakeable(name: str, cause: object) -> InputError:
+    return InputError(
+        f"Arrow cannot take the column {_native.quoted(name)}: {_native.printable(str(cause))}\n"
+        "  help: convert it to one plain type, such as text, or drop it"
+    )
+
+
+def from_pandas(frame: Any, threads: int | None) -> tuple[_native.Table, Callable[[_native.Table], Any]]:
+    """The table, and a function that makes a frame from some of its columns."""
+    import pandas
+
+    try:
+        import pyarrow
+    except ImportError as error:
+        raise ImportError("pandas needs PyArrow to hand over its columns: pip install pyarrow") from error
+
+    columns = _columns(frame)
+    arrays = []
+    for label, values in columns:
+        try:
+            arrays.append(_array(values))
+        except (pyarrow.ArrowException, TypeError, ValueError, OverflowError) as error:
+            raise untakeable(str(label), error) from error
+    known = {str(label): (label, values.dtype) for label, values in columns}
+    arrow = pyarrow.Table.from_arrays(arrays, names=[str(label) for label, _ in columns])
+
+    def restore(part: _native.Table) -> Any:
+        table = pyarrow.table(part.batches())
+        originals = [known.get(name, (name, None)) for name in table.column_names]
+        pairs = zip(originals, table.columns, strict=True)
+        return pandas.DataFrame({label: _series(values, dtype) for (label, dtype), values in pairs})
+
+    return _native.Table.from_arrow(arrow, True, threads), restore
+
+
+def _columns(frame: Any) -> list[tuple[Any, Any]]:
+    """Each label and its values. An index of unnamed integers only numbers the rows, and is left out."""
+    index = frame.index
+    levels = []
+    for position, name in enumerate(index.names):
+        values = index.get_level_values(position)
+        if name is None and index.nlevels == 1 and (values.dtype.kind in "iu" or values.empty):
+            continue
+        if name is not None and list(frame.columns).count(name) == 1 and frame[name].array.equals(values.array):
+            continue  # As after set_index(drop=False).
+        unnamed = "index" if index.nlevels == 1 else f"level_{position}"
+        levels.append((unnamed if name is None else name, values))
+    return levels + list(frame.items())
+
+
+def _array(values: Any) -> Any:
+    import pandas
+    import pyarrow
+
+    if (categories := _rich_categories(values.dtype)) is not None:
+        codes = values.array.codes
+        return categories.take(pyarrow.array(codes, mask=codes < 0))
+    array = pyarrow.array(values, from_pandas=True)
+    is_loose = values.dtype == object and pandas.api.types.infer_dtype(values) not in _UNIFORM
+    if is_loose and not pyarrow.types.is_nested(array.type):
+        # PyArrow converts each object to the type of the first, whatever that loses.
+        for given, taken in zip(values, array.to_pylist(), strict=True):
+            if taken is not None and given != taken:
+                raise ValueError(f"{given!r} would become {taken!r}")
+    return array
+
+
+def _rich_categories(dtype: Any) -> Any:
+    """A categorical's categories, if an Arrow dictionary of them would lose their type; otherwise None."""
+    import pandas
+    from pyarrow import types
+
+    if not isinstance(dtype, pandas.CategoricalDtype):
+        return None
+    categories = _array(dtype.categories)
+    plain = [
+        types.is_string,
+        types.is_large_string,
+        types.is_binary,
+        types.is_integer,
+        types.is_floating,
+        types.is_null,
+    ]
+    return None if any(is_kind(categories.type) for is_kind in plain) else categories
+
+
+def _series(values: Any, dtype: Any) -> Any:
+    import pandas
+
+    if (categories := _rich_categories(dtype)) is not None:
+        # By their text, since an interval is a dict, which has no hash.
+        codes = {repr(value): code for code, value in enumerate(categories.to_pylist())} | {"None": -1}
+        found = [codes[repr(value)] for value in values.to_pylist()]
+        return pandas.Series(pandas.Categorical.from_codes(found, dtype=dtype))
+    if hasattr(dtype, "__from_arrow__"):
+        return pandas.Series(dtype.__from_arrow__(values), dtype=dtype)
+    if pandas.api.types.is_object_dtype(dtype):
+        return pandas.Series(values.to_pylist(), dtype=object)
+    plain = values.to_pandas()
+    if isinstance(dtype, pandas.CategoricalDtype):  # astype takes reordered categories for the same type.
+        return plain.astype("category").cat.set_categories(dtype.categories, ordered=dtype.ordered)
+    return plain if dtype is None else plain.astype(dtype)
