@@ -211,6 +211,27 @@ def test_the_command_splits_verifies_and_joins(tmp_path):
     assert (differs.returncode, verdict["only_in_input"]["rows"], verdict["only_in_folder"]["rows"]) == (1, 2, 1)
 
 
+def test_parts_that_duckdb_would_round_or_pad_are_refused(tmp_path):
+    def split(*parts):
+        for number, part in enumerate(parts):
+            pq.write_table(pa.table(part), tmp_path / f"[{number}].parquet")
+        return tabdecomp.decompose(tmp_path, engine="duckdb")
+
+    first = {"a": pa.array([2**24 + 1], pa.int32()), "b": ["x"]}
+    assert split(first, {"b": ["y"], "a": pa.nulls(1)}).manifest["rows"] == 2
+    with pytest.raises(tabdecomp.InputError, match=r'\[1\].parquet.*"a" is FLOAT here, and INTEGER there'):
+        split(first, {"a": pa.array([2], pa.float32()), "b": ["y"]})
+    with pytest.raises(tabdecomp.InputError, match='only one has the column "a"'):
+        split(first, {"b": ["y"]})
+    (tmp_path / "1.csv").write_text("a,b\n1,2\n")
+    (tmp_path / "2.csv").write_text("a,c\n1,2\n")
+    with pytest.raises(tabdecomp.InputError, match='only one has the column "b"'):
+        tabdecomp.decompose(sorted(tmp_path.glob("*.csv")), engine="duckdb")
+    (tmp_path / "1.csv").write_text("a;b\n1,5;2\n3,5;4\n")
+    with pytest.raises(tabdecomp.EngineError, match="give `delimiter`"):
+        tabdecomp.decompose(tmp_path / "1.csv", engine="duckdb")
+
+
 def test_the_command_refuses_clearly(data, tmp_path):
     orders, engine = data / "orders.csv", ["--engine", "duckdb"]
     (tmp_path / "_delta_log").mkdir()

@@ -15,6 +15,8 @@ from typing import Any
 
 import duckdb
 
+from .._errors import InputError
+from .._native import printable, quoted
 from .base import Engine, Field, Files, Source, positions
 from .sql import Columns, Table, listed
 
@@ -34,6 +36,25 @@ def _literal(text: str) -> str:
 
 def _identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
+
+
+def _list(paths: list[str]) -> str:
+    return f"[{listed(map(_literal, paths))}]"
+
+
+def _reader(paths: list[str], delimiter: str | None, is_partitioned: bool) -> str:
+    common = f"{_list(paths)}, union_by_name = true, hive_partitioning = {is_partitioned}"
+    if delimiter is None:
+        return f"read_parquet({common})"
+    dialect = "header = true, skip = 0, comment = '', quote = '\"', escape = '\"', all_varchar = true"
+    return f"read_csv({common}, delim = {_literal(delimiter)}, {dialect})"
+
+
+def _unlike(part: str, other: str, cause: str) -> InputError:
+    return InputError(
+        printable(f"{part}: this part differs from {other}: {cause}")
+        + "\n  help: split the parts one by one, or pass a relation that casts them to the same columns"
+    )
 
 
 def _is_exact(kind: Any) -> bool:
@@ -112,16 +133,33 @@ class DuckDb(Engine):
         return self._source(self._view, frame)
 
     def read(self, files: Files) -> Source:
-        paths = listed(_literal(path if "://" in path else glob.escape(path)) for path in files.paths)
-        common = f"[{paths}], union_by_name = true, hive_partitioning = {files.partitioned_under is not None}"
-        if files.delimiter is None:
-            table = f"read_parquet({common})"
-        else:
-            dialect = "header = true, skip = 0, comment = '', quote = '\"', escape = '\"', all_varchar = true"
-            table = f"read_csv({common}, delim = {_literal(files.delimiter)}, {dialect})"
+        paths = [path if "://" in path else glob.escape(path) for path in files.paths]
+        self._refuse_unlike_parts(paths, files.delimiter)
+        table = _reader(paths, files.delimiter, is_partitioned=files.partitioned_under is not None)
         name = self.new_name()
         self._query(f"CREATE TEMP VIEW {name} AS SELECT * FROM {table}")
         return self._source(name, self._query(f"SELECT * FROM {name}"))
+
+    def _refuse_unlike_parts(self, paths: list[str], delimiter: str | None) -> None:
+        """DuckDB would pad a part that lacks a column, and round numbers to a common type."""
+        if delimiter is None:
+            nodes = "list((name, num_children, logical_type, duckdb_type) ORDER BY column_id) AS nodes"
+            schemas = f"SELECT file_name, {nodes} FROM parquet_schema({_list(paths)}) GROUP BY file_name"
+            one_of_each = f"SELECT min(file_name) AS file FROM ({schemas}) GROUP BY nodes"
+        else:
+            one_of_each = f"FROM glob({_list(paths)})"
+        parts = [path for (path,) in self._rows(f"SELECT file FROM ({one_of_each}) ORDER BY file")]
+        known: dict[str, tuple[str, str]] = {}
+        names: set[str] | None = None
+        for part in parts if len(parts) > 1 else []:
+            relation = self._query(f"FROM {_reader([glob.escape(part)], delimiter, is_partitioned=False)}")
+            names = names or set(relation.columns)
+            for name in sorted(names ^ set(relation.columns)):
+                raise _unlike(part, parts[0], f"only one has the column {quoted(name)}")
+            for name, kind in zip(relation.columns, map(str, relation.types), strict=True):
+                # A part with only nulls leaves the type open.
+                if '"NULL"' not in kind and (first := known.setdefault(name, (kind, part)))[0] != kind:
+                    raise _unlike(part, first[1], f"the column {quoted(name)} is {kind} here, and {first[0]} there")
 
     def _source(self, table: Table, relation: Any) -> Source:
         fields = []
@@ -183,5 +221,7 @@ class DuckDb(Engine):
         self._query(f"DROP TABLE IF EXISTS temp.{name}")
 
     def _explain(self, error: Exception, lines: list[str]) -> str:
+        if "when sniffing file" in lines[0]:
+            return f"{lines[0]} Its rows differ in length: give `delimiter`, or run without an engine to see the line"
         is_full = isinstance(error, duckdb.OutOfMemoryException)
         return lines[0] + "; allow it more memory, or fewer threads" * is_full
