@@ -498,3 +498,23 @@ fn a_load_script_that_cannot_be_exact_stops_only_a_run_that_asks_for_it() {
     assert!(!scratch.read("o/manifest.json").contains("\"load.sql\""));
     scratch.run("verify in.parquet o").ok();
 }
+
+#[test]
+fn a_time_in_a_folder_name_is_compared_as_a_time() {
+    let has_note = |second: &str| {
+        let scratch = Scratch::new();
+        for (name, hours) in [("01", 1), (second, 2)] {
+            let folder = format!("t/at=1970-01-01%20{name}%3A00%3A00.000000");
+            std::fs::create_dir_all(scratch.path(&folder)).unwrap();
+            let times = Arc::new(TimestampMillisecondArray::from(vec![hours * 3_600_000]));
+            write_plain(
+                &scratch,
+                &format!("{folder}/0.parquet"),
+                vec![("at", times)],
+            );
+        }
+        scratch.run("t").ok().err.contains("differs")
+    };
+    assert!(!has_note("02"));
+    assert!(has_note("03"));
+}

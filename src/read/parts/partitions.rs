@@ -7,6 +7,7 @@ use arrow::datatypes::{DataType, Field};
 
 use crate::read::files::InputFile;
 use crate::read::origin::{Loaded, Origin};
+use crate::table::types::exact_cast;
 use crate::table::{Column, ColumnBuilder, Relation};
 use crate::text::{listed, quoted};
 use crate::{Error, ErrorKind, Result};
@@ -33,7 +34,7 @@ pub(super) fn with_partitions(
         let differs = |column: &&Column| {
             file.partitions.get(column.name()).is_some_and(|value| {
                 (0..column.distinct() as u32).any(|code| match column.dictionary().show(code) {
-                    Some(shown) => shown != *value,
+                    Some(shown) => shown != *value && !spells(value, column, code),
                     None => value != HIVE_NULL && value != DUCKDB_NULL,
                 })
             })
@@ -127,4 +128,10 @@ fn typed_column(key: &str, values: &[&str], null: &str, is_csv: bool) -> Result<
         }
         _ => Ok(column),
     }
+}
+
+/// Whether `text` is another way to write the value with this `code`, as a time has many.
+fn spells(text: &str, column: &Column, code: u32) -> bool {
+    let value = column.dictionary().values().slice(code as usize, 1);
+    exact_cast(&StringArray::from(vec![text]), value.data_type()).is_ok_and(|read| *read == *value)
 }
