@@ -61,7 +61,7 @@ impl Description {
                 let decoded = parquet_to_arrow_schema(&decodable, None);
                 let decoded =
                     decoded.map_err(|error| unmapped(&descriptor).unwrap_or(damaged(error)))?;
-                notes.push("the file's Arrow schema has a type that is not supported, so its columns keep only their Parquet types".into());
+                notes.push("the file's Arrow schema has a type that is not supported, such as Polars' Int128, so all its columns keep only their Parquet types; cast that column to keep the categories, durations and time zones of the others".into());
                 (decoded, None)
             }
         };
