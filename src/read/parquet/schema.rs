@@ -183,12 +183,9 @@ fn hints(root: &TypePtr, pairs: Option<&Vec<KeyValue>>) -> Option<Schema> {
 
 /// Refuses what the decoder would pass over or misread, and notes what cannot be written again.
 fn check_types(descriptor: &SchemaDescriptor, notes: &mut Vec<String>) -> Result<()> {
-    fn any(node: &TypePtr, test: fn(&TypePtr) -> bool) -> bool {
-        test(node) || (node.is_group() && node.get_fields().iter().any(|field| any(field, test)))
-    }
     let mut unknown = Vec::new();
     for column in descriptor.root_schema().get_fields() {
-        if any(column, |node| {
+        if tree::any(column, |node| {
             node.is_group() && node.get_fields().is_empty()
         }) {
             return Err(unsupported(
@@ -196,7 +193,7 @@ fn check_types(descriptor: &SchemaDescriptor, notes: &mut Vec<String>) -> Result
                 "has a group without fields, which holds no values",
             ));
         }
-        if any(column, |node| {
+        if tree::any(column, |node| {
             matches!(annotation(node), Some(LogicalType::_Unknown { .. }))
         }) {
             unknown.push(column.name());

@@ -54,6 +54,11 @@ pub(crate) fn storage(leaf: &Type) -> Storage {
     }
 }
 
+/// Whether `node`, or any node below it, passes `test`.
+pub(crate) fn any(node: &TypePtr, test: fn(&TypePtr) -> bool) -> bool {
+    test(node) || (node.is_group() && node.get_fields().iter().any(|field| any(field, test)))
+}
+
 pub(crate) fn annotation(node: &Type) -> Option<&LogicalType> {
     node.get_basic_info().logical_type_ref()
 }

@@ -5,11 +5,11 @@ use std::io::Write;
 use arrow::array::Array;
 use arrow::datatypes::{DataType, Field as ArrowField, TimeUnit};
 use parquet::basic::{LogicalType, Type as PhysicalType};
-use parquet::schema::types::Type as ParquetType;
+use parquet::schema::types::TypePtr;
 
 use super::{Database, Table};
 use crate::Result;
-use crate::read::parquet::tree::annotation;
+use crate::read::parquet::tree::{self, annotation};
 use crate::table::Relation;
 use crate::table::nested::children;
 use crate::table::types::{digits, is_uuid, plain_type, stored_type};
@@ -36,7 +36,7 @@ pub(super) fn write(
             || matches!(field.data_type, DataType::Interval(_)) || field.has_floats_alike();
         let is_plain = !field.data_type.is_nested();
         let stored = database.plan.origin.parquet_types.get(field.name());
-        if let Some(stored) = stored.filter(|stored| holds_variant(stored)) {
+        if let Some(stored) = stored.filter(|stored| tree::any(stored, is_variant)) {
             // SQL compares variants by value, and not by their bytes.
             let is_exact = !is_csv && is_variant(stored) && !database.compares(index);
             return is_exact.then(|| "VARIANT".into());
@@ -86,13 +86,8 @@ pub(super) fn write(
     Ok(database.notes)
 }
 
-fn is_variant(stored: &ParquetType) -> bool {
+fn is_variant(stored: &TypePtr) -> bool {
     matches!(annotation(stored), Some(LogicalType::Variant(_)))
-}
-
-fn holds_variant(stored: &ParquetType) -> bool {
-    is_variant(stored)
-        || (stored.is_group() && stored.get_fields().iter().any(|field| holds_variant(field)))
 }
 
 /// A table's file, with the columns under their names in the database.
