@@ -149,17 +149,21 @@ class DuckDb(Engine):
         else:
             one_of_each = f"FROM glob({_list(paths)})"
         parts = [path for (path,) in self._rows(f"SELECT file FROM ({one_of_each}) ORDER BY file")]
+        if len(parts) < 2:
+            return
+        names: set[str] = set()
         known: dict[str, tuple[str, str]] = {}
-        names: set[str] | None = None
-        for part in parts if len(parts) > 1 else []:
+        for part in parts:
             relation = self._query(f"FROM {_reader([glob.escape(part)], delimiter, is_partitioned=False)}")
             names = names or set(relation.columns)
-            for name in sorted(names ^ set(relation.columns)):
-                raise _unlike(part, parts[0], f"only one has the column {quoted(name)}")
+            if unshared := names ^ set(relation.columns):
+                raise _unlike(part, parts[0], f"only one has the column {quoted(min(unshared))}")
             for name, kind in zip(relation.columns, map(str, relation.types), strict=True):
-                # A part with only nulls leaves the type open.
-                if '"NULL"' not in kind and (first := known.setdefault(name, (kind, part)))[0] != kind:
-                    raise _unlike(part, first[1], f"the column {quoted(name)} is {kind} here, and {first[0]} there")
+                if '"NULL"' in kind:
+                    continue  # A part with only nulls leaves the type open.
+                first_kind, first_part = known.setdefault(name, (kind, part))
+                if kind != first_kind:
+                    raise _unlike(part, first_part, f"the column {quoted(name)} is {kind} here, and {first_kind} there")
 
     def _source(self, table: Table, relation: Any) -> Source:
         fields = []
