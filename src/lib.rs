@@ -41,6 +41,7 @@ mod schedule;
 mod search;
 mod table;
 pub mod text;
+mod value;
 mod write;
 
 #[cfg(feature = "cli")]

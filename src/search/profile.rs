@@ -2,6 +2,7 @@
 
 use crate::table::Column;
 use crate::text::natural_order;
+use crate::value::bare_number;
 
 /// The codes of a column: numbers by size, and dates by time. Other text stays in order of appearance, which suits
 /// months and weekdays, unless it holds digits.
@@ -17,7 +18,7 @@ pub(super) fn in_reading_order(column: &Column) -> Vec<u32> {
             if text.is_empty() {
                 Some(f64::INFINITY)
             } else {
-                number_in(text)
+                bare_number(text)
             }
         })
         .collect();
@@ -30,13 +31,4 @@ pub(super) fn in_reading_order(column: &Column) -> Vec<u32> {
         codes.sort_by(|&a, &b| natural_order(&texts[a as usize], &texts[b as usize]));
     }
     codes
-}
-
-/// The number that `text` spells, with a decimal point or a decimal comma.
-pub(super) fn number_in(text: &str) -> Option<f64> {
-    text.trim()
-        .replace(',', ".")
-        .parse()
-        .ok()
-        .filter(|number: &f64| number.is_finite())
 }

@@ -1,7 +1,7 @@
 //! Recognising a total under the last row of a table.
 
-use super::profile::number_in;
 use crate::table::Relation;
+use crate::value::quantity_in;
 
 const LABELS: &[&str] = &[
     "total",
@@ -52,9 +52,9 @@ impl TotalSigns {
                 .split(|c: char| !c.is_alphabetic())
                 .any(|word| LABELS.contains(&word));
             signs.has_blank |= text.trim().is_empty();
-            if let Some(total) = number_in(&text).filter(|_| column.distinct() <= 1 << 16) {
+            if let Some(total) = quantity_in(&text).filter(|_| column.distinct() <= 1 << 16) {
                 let amount = |(code, &rows): (u32, &u32)| {
-                    number_in(&text_of(code)).unwrap_or(0.0) * f64::from(rows)
+                    quantity_in(&text_of(code)).unwrap_or(0.0) * f64::from(rows)
                 };
                 let sum: f64 = (0..code).zip(column.groups().sizes()).map(amount).sum();
                 signs.has_sum |= (sum - total).abs() <= 1e-6 * total.abs();

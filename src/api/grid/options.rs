@@ -1,7 +1,8 @@
 //! How to look for a grid.
 
-use crate::search::grid::{DateOrder, Request};
+use crate::search::grid::Request;
 use crate::search::owned;
+use crate::value::date::DateOrder;
 use crate::{Amount, Options, Progress};
 
 /// How to look for a grid.

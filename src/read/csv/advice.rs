@@ -5,9 +5,10 @@ use csv::ByteRecord;
 use super::fault::Fault;
 use super::records::{CLOSE_IT, Records};
 use super::rules::Rules;
-use crate::read::layout::{is_numeric, two_tables};
+use crate::read::layout::two_tables;
 use crate::read::options::Ragged;
 use crate::text::{counted, line_breaks};
+use crate::value::has_figure_shape;
 use crate::{Error, ErrorKind};
 
 const SKIP: &str = "leave such rows out with --ragged skip";
@@ -121,7 +122,8 @@ fn shapes(text: &[u8], start: usize, rules: &Rules) -> Vec<Shape> {
             fields: fields.len(),
             is_misfit: fields.len() != rules.width,
             loses_values: !is_aside && loses_values(fields, rules),
-            has_number: (fields.iter()).any(|field| is_numeric(&String::from_utf8_lossy(field))),
+            has_number: (fields.iter())
+                .any(|field| has_figure_shape(&String::from_utf8_lossy(field))),
         });
     }
     shapes

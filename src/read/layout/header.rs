@@ -1,8 +1,9 @@
 //! What a header looks like, and doubts about the one that was read.
 
-use super::row::{Row, is_missing, is_numeric};
+use super::row::Row;
 use crate::table::{Column, Relation};
 use crate::text::number;
+use crate::value::{has_figure_shape, is_missing_mark};
 
 /// How many distinct values of a column are compared with its name.
 const SAMPLE: usize = 200;
@@ -26,9 +27,9 @@ pub(super) fn doubts(header: &[String], table: &Relation) -> Option<String> {
     let is_of_numbers = |column: &Column| {
         let mut present = values(column)
             .take(SAMPLE)
-            .filter(|value| !is_missing(value))
+            .filter(|value| !is_missing_mark(value))
             .peekable();
-        present.peek().is_some() && present.all(is_numeric)
+        present.peek().is_some() && present.all(has_figure_shape)
     };
     let numbers: Vec<&String> = pairs()
         .filter(|(_, column)| is_of_numbers(column))
@@ -55,7 +56,7 @@ pub(super) fn doubts(header: &[String], table: &Relation) -> Option<String> {
         && whole.is_sorted_by(|a, b| a < b);
     let is_data = match numbers.is_empty() {
         true => 2 * recurring > table.width(),
-        false => numbers.iter().all(|name| is_numeric(name)) && !is_series && !is_years,
+        false => numbers.iter().all(|name| has_figure_shape(name)) && !is_series && !is_years,
     };
     let blank_names = header[1..table.width()]
         .iter()
@@ -101,19 +102,19 @@ pub(in crate::read) fn more_header_rows(rows: &[Row], unit: &str) -> Option<Stri
 
     // Words above columns that are otherwise all numbers.
     let levels = (body.iter().take(MOST_LEVELS + 1))
-        .position(|row| row.cells.iter().any(|cell| is_numeric(cell)))
+        .position(|row| row.cells.iter().any(|cell| has_figure_shape(cell)))
         .unwrap_or(0);
     let is_of_numbers = |&column: &usize| {
         let cells = body[levels..].iter().map(|row| cell(row, column));
-        let mut present = cells.filter(|cell| !is_missing(cell)).peekable();
-        present.peek().is_some() && present.all(|cell| is_numeric(&cell))
+        let mut present = cells.filter(|cell| !is_missing_mark(cell)).peekable();
+        present.peek().is_some() && present.all(|cell| has_figure_shape(&cell))
     };
     let numbers: Vec<usize> = columns
         .clone()
         .filter(|_| levels > 0)
         .filter(is_of_numbers)
         .collect();
-    let is_labelled = |&column: &usize| !is_missing(&cell(&body[0], column));
+    let is_labelled = |&column: &usize| !is_missing_mark(&cell(&body[0], column));
     let has_words = body.len() > levels + 1 && numbers.iter().any(is_labelled);
 
     // Or names that repeat, which the next row tells apart.

@@ -8,6 +8,6 @@ mod titles;
 
 pub(super) use columns::{finish, named};
 pub(super) use header::more_header_rows;
-pub(super) use row::{Row, SAMPLE_ROWS, is_numeric};
+pub(super) use row::{Row, SAMPLE_ROWS};
 pub(super) use tables::{SecondTable, two_tables};
 pub(super) use titles::header_position;

@@ -1,5 +1,7 @@
 //! One of the first rows of a text file or a sheet.
 
+use crate::value::{has_figure_shape, is_missing_mark};
+
 /// How many rows show the layout.
 pub(in crate::read) const SAMPLE_ROWS: usize = 300;
 
@@ -38,21 +40,7 @@ impl Row {
 
     pub fn is_all_names(&self) -> bool {
         let cells = &self.cells[..self.extent()];
-        cells.iter().all(|cell| !is_numeric(cell))
-            && cells.iter().skip(1).all(|cell| !is_missing(cell))
+        cells.iter().all(|cell| !has_figure_shape(cell))
+            && cells.iter().skip(1).all(|cell| !is_missing_mark(cell))
     }
-}
-
-pub(super) fn is_missing(cell: &str) -> bool {
-    ["", "na", "n/a", "nan", "null", "none", "-", "?", "."]
-        .iter()
-        .any(|mark| cell.trim().eq_ignore_ascii_case(mark))
-}
-
-/// A number, an amount, a date or a time, in any common spelling.
-pub(in crate::read) fn is_numeric(cell: &str) -> bool {
-    let is_part = |c: char| c.is_ascii_digit() || " +-.,:/%$€£TZeE".contains(c);
-    cell.contains(|c: char| c.is_ascii_digit())
-        && cell.chars().all(is_part)
-        && !cell.trim().starts_with(char::is_alphabetic)
 }

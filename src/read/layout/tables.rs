@@ -1,7 +1,8 @@
 //! Noticing that a file holds two tables, one below the other.
 
-use super::row::{Row, is_missing, is_numeric};
+use super::row::Row;
 use super::titles::names_above_numbers;
+use crate::value::{has_figure_shape, is_missing_mark};
 use crate::{Error, ErrorKind};
 
 pub(in crate::read) struct SecondTable {
@@ -108,7 +109,7 @@ fn run_at(rows: &[Row]) -> &[Row] {
 }
 
 fn shares_a_name(a: &Row, b: &Row) -> bool {
-    (a.cells.iter()).any(|name| !is_missing(name) && b.cells.contains(name))
+    (a.cells.iter()).any(|name| !is_missing_mark(name) && b.cells.contains(name))
 }
 
 /// As opposed to a list of settings, which has two columns and values of mixed kinds.
@@ -120,7 +121,10 @@ fn is_table(run: &[Row], other_header: &Row) -> bool {
     if body.is_empty() || !header.is_all_names() || is_text(header) || body.iter().all(is_text) {
         return false;
     }
-    let numbers = body.iter().filter(|row| is_numeric(&row.cells[1])).count();
+    let numbers = body
+        .iter()
+        .filter(|row| has_figure_shape(&row.cells[1]))
+        .count();
     shares_a_name(header, other_header)
         || header.extent() > 2
         || (body.len() > 1 && (numbers == 0 || numbers == body.len()))

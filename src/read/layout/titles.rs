@@ -4,7 +4,8 @@
 //! the rows above must not fit the table, and the row below them must look like a header. Without
 //! it the first row is the header, and a title ends in an error or a note that names `--skip-rows`.
 
-use super::row::{Row, is_missing, is_numeric};
+use super::row::Row;
+use crate::value::{has_figure_shape, is_missing_mark};
 
 /// The most rows that may stand above the header.
 const MOST_TITLES: usize = 100;
@@ -134,7 +135,7 @@ impl<'a> Sample<'a> {
             || (is_set_off && titles.iter().all(is_apart))
         {
             // The header need not be all names: one of years is common under a title.
-            return is_regular && !is_numeric(&header.cells[0]);
+            return is_regular && !has_figure_shape(&header.cells[0]);
         }
         let reads_as_title = |row: &Row| {
             row.is_phrase() && self.extent > 2 && (row.extent() == 1 || row.is_punctuated())
@@ -152,7 +153,7 @@ fn column_below(rows: &[Row], index: usize) -> impl Iterator<Item = &String> + C
     rows[1..]
         .iter()
         .filter_map(move |row| row.cells.get(index))
-        .filter(|cell| !is_missing(cell))
+        .filter(|cell| !is_missing_mark(cell))
 }
 
 /// Whether the first row has a word above a column of numbers.
@@ -163,10 +164,10 @@ fn names_numbers(rows: &[Row]) -> bool {
 pub(super) fn names_above_numbers(rows: &[Row]) -> impl Iterator<Item = &String> {
     let is_one = |&(index, name): &(usize, &String)| {
         let mut below = column_below(rows, index).peekable();
-        !is_numeric(name)
-            && !is_missing(name)
+        !has_figure_shape(name)
+            && !is_missing_mark(name)
             && below.peek().is_some()
-            && below.all(|cell| is_numeric(cell))
+            && below.all(|cell| has_figure_shape(cell))
     };
     rows[0]
         .cells

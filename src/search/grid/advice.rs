@@ -5,12 +5,13 @@ use super::figures::{Skipped, Steps};
 use super::gaps::Coverage;
 use super::names::{name_of, suggested};
 use super::request::Request;
-use super::scale::{DateOrder, Scale, is_time_like};
+use super::scale::{Scale, is_time_like};
 use super::shape::Grid;
 use super::units::{staggered_unit, within_spans};
 use crate::search::work::Work;
 use crate::table::Relation;
 use crate::text::{counted, listed, number, quoted};
+use crate::value::date::DateOrder;
 
 /// The runs of skipped steps, or the stray values, that a note spells out.
 const NOTED_RUNS: usize = 4;

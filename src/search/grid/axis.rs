@@ -11,11 +11,12 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
-use super::scale::{DateOrder, Scale};
+use super::scale::Scale;
 use super::values::{scale_of, typed, unknown};
 use crate::Result;
 use crate::search::profile::in_reading_order;
 use crate::table::{Column, ColumnBuilder, Grouping, Relation};
+use crate::value::date::DateOrder;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Place {

@@ -25,7 +25,6 @@ pub use self::figures::{Skipped, Spans, Steps};
 pub(crate) use self::gaps::Coverage;
 pub(crate) use self::lists::List;
 pub(crate) use self::request::{DEFAULT_MISSING, Request};
-pub(crate) use self::scale::DateOrder;
 use super::work::Work;
 use crate::table::Relation;
 

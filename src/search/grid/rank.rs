@@ -1,8 +1,8 @@
 //! How much a column looks like an axis. Which grid is found rests on this, and exit statuses on
 //! that, so it does not follow the vocabulary of the schema search.
 
-use crate::search::profile::number_in;
 use crate::table::Column;
+use crate::value::{bare_number, is_placeholder, letter_words};
 
 const SAMPLE: usize = 128;
 
@@ -72,17 +72,15 @@ pub(super) fn rank(column: &Column) -> Rank {
         .step_by(stride)
         .map(|code| column.dictionary().show(code).unwrap_or_default())
         .collect();
-    let is_blank =
-        |value: &&str| matches!(*value, "" | "NA" | "N/A" | "NULL" | "null" | "NaN" | "nan");
     let values: Vec<&str> = sample
         .iter()
         .map(|value| value.trim())
-        .filter(|value| !is_blank(value))
+        .filter(|value| !is_placeholder(value))
         .collect();
     let mean_length = values.iter().map(|value| value.len()).sum::<usize>() / values.len().max(1);
-    let numbers: Option<Vec<f64>> = values.iter().map(|value| number_in(value)).collect();
+    let numbers: Option<Vec<f64>> = values.iter().map(|value| bare_number(value)).collect();
 
-    let words = words(column.name());
+    let words = letter_words(column.name());
     let is_named = |list: &[&str]| words.iter().any(|word| list.contains(&word.as_str()));
     let kind = match numbers.filter(|numbers| !numbers.is_empty()) {
         Some(numbers) if numbers.iter().any(|number| number.fract() != 0.0) => Kind::Measurement,
@@ -135,20 +133,4 @@ fn is_named_as_identifier(words: &[String]) -> bool {
         || words[0] == "id"
         || ["key", "code", "num"].into_iter().any(ends_in)
         || (ends_in("id") && !is_ordinary_word)
-}
-
-/// The lower-case words of a name, without digits: `customerID2` gives `customer`, `id`.
-fn words(name: &str) -> Vec<String> {
-    let mut spaced = String::new();
-    let mut after_lower_case = false;
-    for character in name.chars() {
-        if !character.is_alphabetic() || (character.is_uppercase() && after_lower_case) {
-            spaced.push(' ');
-        }
-        if character.is_alphabetic() {
-            spaced.extend(character.to_lowercase());
-        }
-        after_lower_case = character.is_lowercase();
-    }
-    spaced.split_whitespace().map(String::from).collect()
 }

@@ -5,13 +5,13 @@ use std::cmp::Reverse;
 use super::axis::Axis;
 use super::bounds::NEAREST_MISSING;
 use super::names::{axis_with, columns_of, name_of, without_repeats};
-use super::scale::DateOrder;
 use super::shape::Grid;
 use super::{compound, search, units};
 use crate::search::options::Amount;
 use crate::search::work::Work;
 use crate::table::Relation;
 use crate::text::{listed, quoted};
+use crate::value::date::DateOrder;
 use crate::{Error, ErrorKind, Options, Result};
 
 pub(crate) const DEFAULT_MISSING: Amount = Amount::Percent(10.0);

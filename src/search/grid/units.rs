@@ -6,10 +6,11 @@ use std::sync::Arc;
 
 use super::axis::Axis;
 use super::bounds::{Bounds, NEAREST_MISSING};
-use super::scale::{DateOrder, Scale};
+use super::scale::Scale;
 use crate::search::options::Amount;
 use crate::search::work::Work;
 use crate::table::{Grouping, Relation};
+use crate::value::date::DateOrder;
 
 /// The combinations from each unit's first value on `time` to its last.
 pub(super) fn within_spans(units: &Grouping, time: &Axis) -> u128 {

@@ -7,9 +7,10 @@ use arrow::compute::{CastOptions, cast, cast_with_options};
 use arrow::datatypes::{DataType, Int64Type};
 use arrow::error::ArrowError;
 
-use super::scale::{DateOrder, Scale, is_coarser_part};
+use super::scale::{Scale, is_coarser_part};
 use crate::table::{Column, Grouping, Relation};
 use crate::text::quoted;
+use crate::value::date::DateOrder;
 use crate::{Error, ErrorKind, Result};
 
 /// The scale of the axis whose `own` columns group the rows as `groups`, and the columns that it is read from.

@@ -1,8 +1,10 @@
 //! Columns that are computed from another, or copied. They follow a key without describing it.
 
-use super::calendar::{date_fields, is_part_of};
-use super::kind::{Kind, Profile, quantity_in, text_of};
+use super::calendar::is_part_of;
+use super::kind::{Kind, Profile, text_of};
 use crate::table::{Column, Relation};
+use crate::value::date::{DateOrder, date_in};
+use crate::value::quantity_in;
 
 const SAMPLE: usize = 128;
 
@@ -87,25 +89,19 @@ pub(super) fn is_computed(
 
 /// Whether, in the order of the keys, each value is one run; or, of distinct values, whether they are in order too.
 fn is_banded(pairs: &[(String, String)], is_renaming: bool) -> bool {
-    let place = |text: &str, is_day_first: bool| match date_fields(text) {
-        Some([year, a, b, hour]) => {
-            let (month, day) = if is_day_first { (b, a) } else { (a, b) };
-            f64::from(((year * 32 + month) * 32 + day) * 32) + f64::from(hour)
-        }
+    let place = |text: &str, order: DateOrder| match date_in(text, order) {
+        Some(time) => time as f64,
         None => quantity_in(text).unwrap_or(f64::NAN),
     };
-    [false, true].into_iter().any(|is_day_first| {
+    DateOrder::BOTH.into_iter().any(|order| {
         let mut sorted: Vec<(f64, &str)> = pairs
             .iter()
-            .map(|(key, value)| (place(key, is_day_first), value.as_str()))
+            .map(|(key, value)| (place(key, order), value.as_str()))
             .collect();
         sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut runs: Vec<&str> = sorted.into_iter().map(|(_, value)| value).collect();
         if is_renaming {
-            let places: Vec<f64> = runs
-                .iter()
-                .map(|value| place(value, is_day_first))
-                .collect();
+            let places: Vec<f64> = runs.iter().map(|value| place(value, order)).collect();
             return places.is_sorted() || places.iter().rev().is_sorted();
         }
         runs.dedup();

@@ -6,11 +6,11 @@ use arrow::array::{ArrayRef, Int64Array};
 use arrow::datatypes::{DataType, Field};
 use foldhash::HashSet;
 
-use super::names::Name;
 use super::parts::untaken;
 use crate::factor::Part;
 use crate::table::{Column, ColumnBuilder, Grouping, Relation};
 use crate::text::quoted;
+use crate::value::Name;
 use crate::{Error, ErrorKind, Result};
 
 /// 1, 2, 3, ... in order of first appearance.

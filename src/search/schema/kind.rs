@@ -3,20 +3,14 @@
 use arrow::array::{Array, AsArray};
 use rayon::prelude::*;
 
-use super::calendar::date_fields;
-use super::names::{Meaning, Name};
-use crate::search::profile::number_in;
 use crate::table::{Column, Relation};
+use crate::value::date::{DateOrder, date_in};
+use crate::value::{Meaning, Name, is_placeholder, quantity_in};
 
 const SAMPLE: usize = 96;
 
 /// More times of day than this are measured, and no timetable.
 const MOST_TIME_SLOTS: usize = 300;
-
-/// What programs write for "no value".
-const PLACEHOLDERS: &[&str] = &[
-    "", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "NaN", "nan", "\\N",
-];
 
 /// Ordered from the best key to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -62,17 +56,6 @@ pub(super) fn text_of(column: &Column, code: u32) -> String {
     }
 }
 
-/// The number in `text`, less a sign for a currency or a percentage.
-pub(super) fn quantity_in(text: &str) -> Option<f64> {
-    let bare = text.trim().trim_matches(['$', '€', '£', '¥', '%', ' ']);
-    let has_grouped_digits = bare.contains(',') && bare.contains('.');
-    match bare.rfind([',', '.']).filter(|_| has_grouped_digits) {
-        Some(point) => number_in(&(bare[..point].replace([',', '.'], "") + &bare[point..])),
-        // Rust would also read "12E4", which is a code.
-        None => number_in(bare).filter(|_| !bare.contains(['e', 'E']) || bare.contains(['.', '-'])),
-    }
-}
-
 impl Profile {
     pub fn of(column: &Column) -> Self {
         let (name, blanks) = (Name::new(column.name()), blank_codes(column));
@@ -83,7 +66,12 @@ impl Profile {
                 && 10 * values.iter().filter(|value| test(value)).count() >= 9 * values.len()
         };
         let is_numeric = mostly(&|value| quantity_in(value).is_some());
-        let is_date = !is_numeric && mostly(&|value| date_fields(value).is_some());
+        let reads_as_date = |value: &str| {
+            DateOrder::BOTH
+                .iter()
+                .any(|&order| date_in(value, order).is_some())
+        };
+        let is_date = !is_numeric && mostly(&reads_as_date);
         let is_code = |value: &str| {
             !value.contains([' ', '@'])
                 && value.len() <= 40
@@ -215,10 +203,9 @@ pub(super) fn blank_codes(column: &Column) -> Vec<u32> {
         let short = (0..)
             .zip(text.offsets().lengths())
             .filter(|&(_, length)| length <= 4);
-        let is_placeholder = |&code: &u32| {
-            text.is_valid(code as usize) && PLACEHOLDERS.contains(&text.value(code as usize).trim())
-        };
-        blanks.extend(short.map(|(code, _)| code).filter(is_placeholder));
+        let is_blank =
+            |&code: &u32| text.is_valid(code as usize) && is_placeholder(text.value(code as usize));
+        blanks.extend(short.map(|(code, _)| code).filter(is_blank));
     }
     blanks
 }

@@ -29,7 +29,6 @@ mod kind;
 mod mend;
 mod merit;
 mod misfit;
-mod names;
 mod outcome;
 mod owners;
 mod parts;
@@ -39,7 +38,6 @@ mod settle;
 mod spelling;
 mod subsets;
 mod sums;
-mod vocabulary;
 mod votes;
 mod wide_keys;
 

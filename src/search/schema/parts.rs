@@ -6,10 +6,10 @@ use rayon::prelude::*;
 use super::draft::Draft;
 use super::keys::KeySearch;
 use super::kind::{Profile, blank_codes};
-use super::names::Name;
 use crate::factor::Part;
 use crate::search::Options;
 use crate::table::{Column, Relation};
+use crate::value::Name;
 
 pub(super) struct Finish<'a> {
     pub input: &'a Relation,

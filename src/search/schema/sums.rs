@@ -1,9 +1,9 @@
 //! Sums that the flat table inflates, by holding a row of a component several times.
 
-use super::kind::{Kind, Profile, quantity_in, text_of};
-use super::names::Meaning;
+use super::kind::{Kind, Profile, text_of};
 use crate::factor::Part;
 use crate::table::{Column, Relation};
+use crate::value::{DecimalMark, Meaning, Quantity, is_placeholder};
 
 /// A column whose sum over the flat table is not its true sum.
 #[derive(Clone, Debug, PartialEq)]
@@ -74,29 +74,28 @@ pub(crate) fn inflated_sums(input: &Relation, parts: &[Part]) -> Vec<InflatedSum
 
 /// Without a name to go by, money is known by always having two decimals.
 fn is_money(column: &Column) -> bool {
-    let has_cents = |text: String| {
-        text.is_empty()
-            || text
-                .trim_end_matches(|c: char| !c.is_ascii_digit())
-                .rsplit_once(['.', ','])
-                .is_some_and(|(_, cents)| cents.len() == 2)
-    };
-    (0..column.distinct().min(256) as u32)
-        .map(|code| text_of(column, code))
-        .all(has_cents)
+    let texts =
+        Vec::from_iter((0..column.distinct().min(256) as u32).map(|code| text_of(column, code)));
+    let mark = DecimalMark::likeliest(texts.iter().map(String::as_str));
+    let has_cents =
+        |text: &String| Quantity::read(text, mark).is_some_and(|amount| amount.decimals == 2);
+    texts
+        .iter()
+        .all(|text| is_placeholder(text) || has_cents(text))
 }
 
+/// The sum, and the most decimals that a value has.
 fn sum(column: &Column) -> (f64, usize) {
+    let Ok(texts) = column.dictionary().spelled(false) else {
+        return (0.0, 0);
+    };
+    let mark = DecimalMark::likeliest(texts.iter().flatten());
     let (mut total, mut decimals) = (0.0, 0);
-    for (code, &rows) in (0..).zip(column.groups().sizes()) {
-        let text = text_of(column, code);
-        if let Some(number) = quantity_in(&text) {
-            total += number * f64::from(rows);
-            let fraction = text
-                .rsplit_once(['.', ','])
-                .map_or("", |(_, fraction)| fraction);
-            decimals = decimals.max(fraction.bytes().take_while(u8::is_ascii_digit).count());
+    for (text, &rows) in texts.iter().flatten().zip(column.groups().sizes()) {
+        if let Some(amount) = Quantity::read(text, mark) {
+            total += amount.to_f64() * f64::from(rows);
+            decimals = decimals.max(amount.decimals);
         }
     }
-    (total, decimals)
+    (total, decimals as usize)
 }

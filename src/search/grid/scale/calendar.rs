@@ -3,12 +3,14 @@
 use arrow::array::timezone::Tz;
 use chrono::{DateTime, Datelike, Offset, TimeZone};
 
-use super::moment::{Moment, Period};
-use super::ruler::{Anchor, DAY, HOUR, MINUTE, MONTH_END, Ruler, SECOND, date_of, majority};
-use super::spelling::{Habits, resolution};
+use super::ruler::{Anchor, MONTH_END, Ruler};
 use super::steps::Steps;
-use super::tokens::{Guess, Role, Token, tokens};
 use crate::text::counted;
+use crate::value::date::{
+    DAY, Guess, HOUR, Habits, MINUTE, Moment, Period, Role, SECOND, Token, date_of, resolution,
+    tokens,
+};
+use crate::value::majority;
 
 /// Enough values to show whether they can be dates, and whether a guess matters.
 const SAMPLE: usize = 32;

@@ -8,14 +8,10 @@
 //! Time and memory follow the number of values, never the number of steps.
 
 mod calendar;
-mod moment;
 mod number;
 mod parts;
 mod ruler;
-mod spelling;
 mod steps;
-mod tokens;
-mod words;
 
 use std::cmp::Reverse;
 
@@ -26,15 +22,8 @@ use self::number::NumberStyle;
 pub(super) use self::parts::is_coarser_part;
 use self::ruler::Ruler;
 use self::steps::{Steps, VALUES_PER_STRAY};
-use self::tokens::Guess;
 use crate::table::Column;
-
-/// How to read 01/02/2024.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum DateOrder {
-    DayFirst,
-    MonthFirst,
-}
+use crate::value::date::{DateOrder, Guess};
 
 #[derive(Clone, Debug)]
 enum Style {

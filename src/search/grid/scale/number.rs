@@ -1,93 +1,17 @@
-//! Numbers as exact decimals, and new numbers spelt as a column spells its own.
+//! The numbers of an axis as exact decimals, and new numbers spelt as it spells its own.
 
-use super::ruler::majority;
 use crate::text::number;
+use crate::value::{Numeral, majority};
 
 /// Keys of this many digits can be subtracted without overflow.
 const MOST_DIGITS: u32 = 36;
-const MOST_DECIMALS: i32 = 18;
-
-/// A fraction with more digits than this is a float's rounding error, as in 0.30000000000000004.
-const EXACT_DIGITS: usize = 15;
-
-/// A number as it is written: `-12.50`, `1e+05`, `wave 07`.
-struct Written<'a> {
-    prefix: &'a str,
-    sign: &'a str,
-    whole: &'a str,
-    point: Option<char>,
-    fraction: &'a str,
-    exponent: Option<i32>,
-    suffix: &'a str,
-}
-
-fn split_while(text: &str, is_kept: impl Fn(char) -> bool) -> (&str, &str) {
-    text.split_at(text.find(|c| !is_kept(c)).unwrap_or(text.len()))
-}
-
-impl<'a> Written<'a> {
-    fn new(text: &'a str, has_thousands: bool) -> Option<Self> {
-        let is_digit = |c: char| c.is_ascii_digit();
-        let text = text.trim();
-        let (sign, rest) = text.split_at(usize::from(text.starts_with(['-', '+'])));
-        let (prefix, rest) = match rest.strip_prefix('.') {
-            Some(fraction) if fraction.starts_with(is_digit) => ("", rest),
-            _ => split_while(rest, |c| !is_digit(c)),
-        };
-        let (whole, rest) = split_while(rest, |c| is_digit(c) || (has_thousands && c == ','));
-        let (point, (fraction, rest)) = match rest.strip_prefix(['.', ',']) {
-            Some(after) if after.starts_with(is_digit) => {
-                (rest.chars().next(), split_while(after, is_digit))
-            }
-            _ => (None, ("", rest)),
-        };
-        let exponent = (rest.strip_prefix(['e', 'E'])).and_then(|power| power.parse::<i16>().ok());
-        let suffix = if exponent.is_some() { "" } else { rest };
-        (whole.len() + fraction.len() > 0 && !suffix.contains(is_digit)).then_some(Self {
-            prefix,
-            sign,
-            whole,
-            point,
-            fraction,
-            exponent: exponent.map(i32::from),
-            suffix,
-        })
-    }
-
-    /// The digits, and how many of them are decimals; negative for zeros that are left off.
-    fn value(&self) -> Option<(i128, i32)> {
-        let digits = self.whole.chars().chain(self.fraction.chars());
-        let mut digits = digits.filter_map(|digit| digit.to_digit(10));
-        let mut value = digits.try_fold(0_i128, |value, digit| {
-            value.checked_mul(10)?.checked_add(digit.into())
-        })?;
-        let mut decimals = self.fraction.len() as i32 - self.exponent.unwrap_or(0);
-        let length = value.checked_ilog10().map_or(0, |log| log as usize + 1);
-        if length > EXACT_DIGITS && decimals - length as i32 >= 12 {
-            // What is left of a sum that should be zero.
-            value = 0;
-        } else if length > EXACT_DIGITS {
-            // The error of a sum is that of its terms, so it may reach a few digits further.
-            let noise = ((length - EXACT_DIGITS + 3) as i32).min(decimals.max(0));
-            let unit = 10_i128.pow(noise as u32);
-            let rounded = value.checked_add(unit / 2)? / unit;
-            if noise < decimals && rounded % 1000 == 0 {
-                (value, decimals) = (rounded, decimals - noise);
-            }
-        }
-        while decimals > 0 && value % 10 == 0 {
-            (value, decimals) = (value / 10, decimals - 1);
-        }
-        (decimals <= MOST_DECIMALS)
-            .then_some((if self.sign == "-" { -value } else { value }, decimals))
-    }
-}
 
 /// Whether commas set thousands apart, as in `12,500`, and are not decimal commas.
 fn has_thousands(texts: &[String]) -> bool {
     let is_grouped = |text: &String| {
         let digits = text.trim_start_matches(|c: char| !c.is_ascii_digit());
-        let (whole, _) = split_while(digits, |c| c.is_ascii_digit() || c == ',');
+        let mut runs = digits.split(|c: char| !c.is_ascii_digit() && c != ',');
+        let whole = runs.next().unwrap_or_default();
         (whole.replace(',', "").parse::<u128>()).is_ok_and(|value| number(value) == whole)
     };
     let mut with_commas = texts.iter().filter(|text| text.contains(',')).peekable();
@@ -113,14 +37,14 @@ impl NumberStyle {
     pub fn read(texts: &[String]) -> Option<(Self, Vec<Option<i128>>)> {
         let has_thousands = has_thousands(texts);
         let mut numbers: Vec<_> = (texts.iter())
-            .map(|text| Written::new(text, has_thousands))
+            .map(|text| Numeral::new(text, has_thousands.then_some(',')))
             .collect();
         let affixes = numbers.iter().flatten().map(|n| (n.prefix, n.suffix));
         let (prefix, suffix) = majority(affixes)?;
         for number in &mut numbers {
             number.take_if(|number| (number.prefix, number.suffix) != (prefix, suffix));
         }
-        let values: Vec<_> = numbers.iter().map(|n| n.as_ref()?.value()).collect();
+        let values: Vec<_> = numbers.iter().map(|n| n.as_ref()?.rounded()).collect();
         let decimals = values.iter().flatten().map(|value| value.1).max()?.max(0);
         let key = |(value, own): (i128, i32)| {
             let key = value.checked_mul(10_i128.checked_pow((decimals - own) as u32)?)?;

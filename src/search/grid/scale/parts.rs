@@ -1,6 +1,7 @@
 //! Which part of a date each column of an axis holds.
 
-use super::tokens::Role;
+use crate::value::date::Role;
+use crate::value::letter_words;
 
 const NAMES: &[(Role, &[&str])] = &[
     (
@@ -40,21 +41,6 @@ const OTHER_TIMES: &[&str] = &[
     "time", "t", "date", "period", "wave", "visit", "age", "round", "session", "step", "epoch",
 ];
 
-/// Lower case and singular: `saleYears` gives `sale`, `year`.
-fn words(name: &str) -> Vec<String> {
-    let mut spaced = String::new();
-    for (before, letter) in [' '].into_iter().chain(name.chars()).zip(name.chars()) {
-        if before.is_lowercase() && letter.is_uppercase() {
-            spaced.push(' ');
-        }
-        spaced.extend(letter.to_lowercase());
-    }
-    spaced
-        .split(|c: char| !c.is_alphabetic())
-        .map(String::from)
-        .collect()
-}
-
 fn is_among(word: &str, names: &[&str]) -> bool {
     names.contains(&word)
         || word
@@ -65,7 +51,7 @@ fn is_among(word: &str, names: &[&str]) -> bool {
 /// The first word decides: `day_of_year` is a day.
 fn part_named(name: &str) -> Option<Role> {
     let part = |word: &String| NAMES.iter().find(|(_, names)| is_among(word, names));
-    let words = words(name);
+    let words = letter_words(name);
     let mut parts = words.iter().filter_map(part).map(|&(role, _)| role);
     match (parts.next()?, parts.next()) {
         (Role::Day, Some(Role::Week)) => None,
@@ -79,7 +65,10 @@ pub(crate) fn is_coarser_part(name: &str, other: &str) -> bool {
 }
 
 pub(super) fn is_named_as_time(name: &str) -> bool {
-    part_named(name).is_some() || words(name).iter().any(|word| is_among(word, OTHER_TIMES))
+    part_named(name).is_some()
+        || letter_words(name)
+            .iter()
+            .any(|word| is_among(word, OTHER_TIMES))
 }
 
 /// The least and the greatest, if all are whole numbers.

@@ -5,21 +5,11 @@
 
 use chrono::{Datelike, NaiveDate};
 
-pub(super) const SECOND: i128 = 1_000_000_000;
-pub(super) const MINUTE: i128 = 60 * SECOND;
-pub(super) const HOUR: i128 = 60 * MINUTE;
-pub(super) const DAY: i128 = 24 * HOUR;
+use crate::value::date::{DAY, date_of, midnight};
+use crate::value::majority;
 
 /// From the Monday before 1970 to its first day.
 const DAYS_AFTER_MONDAY: i128 = 3;
-
-pub(super) fn date_of(key: i128) -> NaiveDate {
-    NaiveDate::from_epoch_days(key.div_euclid(DAY) as i32).expect("years have four digits")
-}
-
-pub(super) fn midnight(date: NaiveDate) -> i128 {
-    i128::from(date.to_epoch_days()) * DAY
-}
 
 /// The day that stands for its month.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -100,19 +90,4 @@ impl Ruler {
             Self::Months { anchor, time } => midnight(anchor.date_in(tick)) + time,
         }
     }
-}
-
-/// The item that makes up more than half of `items`, if one does; otherwise any of them.
-pub(super) fn majority<T: PartialEq>(items: impl Iterator<Item = T>) -> Option<T> {
-    let (mut leader, mut lead) = (None, 0_usize);
-    for item in items {
-        if lead == 0 {
-            (leader, lead) = (Some(item), 1);
-        } else if leader.as_ref() == Some(&item) {
-            lead += 1;
-        } else {
-            lead -= 1;
-        }
-    }
-    leader
 }

@@ -3,7 +3,8 @@
 //! The best steps are those on which most neighbours are exactly one step apart. That ignores how
 //! long a gap is, so a stray value far away cannot change the choice. Steps are never listed.
 
-use super::ruler::{Ruler, majority};
+use super::ruler::Ruler;
+use crate::value::majority;
 
 /// At most one value in this many may lie off the steps.
 pub(super) const VALUES_PER_STRAY: usize = 6;

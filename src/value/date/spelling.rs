@@ -2,20 +2,20 @@
 
 use chrono::Datelike;
 
-use super::ruler::{DAY, HOUR, MINUTE, SECOND, date_of};
+use super::clock::{DAY, HOUR, MINUTE, SECOND, date_of};
 use super::tokens::{ROLES, Role, Token};
 use super::words::{MONTHS, WEEKDAYS, cased_like};
 
 /// What a single model cannot show: `10/12` does not say whether its column writes `09` or `9`.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Habits {
+pub(crate) struct Habits {
     is_padded: [Option<bool>; ROLES],
     is_in_full: [bool; ROLES],
     has_hour_24: bool,
 }
 
 /// The shortest time that `tokens` can express, up to a day.
-pub(super) fn resolution(tokens: &[Token]) -> i128 {
+pub(crate) fn resolution(tokens: &[Token]) -> i128 {
     let of = |token: &Token| match token.role {
         Role::Hour => HOUR,
         Role::Minute => MINUTE,

@@ -1,6 +1,6 @@
 //! The names of months, weekdays and zones.
 
-use super::ruler::{HOUR, MINUTE};
+use super::clock::{HOUR, MINUTE};
 
 pub(super) const MONTHS: [&str; 12] = [
     "January",

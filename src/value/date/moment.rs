@@ -2,7 +2,7 @@
 
 use chrono::{Days, NaiveDate, Weekday};
 
-use super::ruler::{DAY, HOUR, MINUTE, SECOND, midnight};
+use super::clock::{DAY, HOUR, MINUTE, SECOND, midnight};
 use super::tokens::{Guess, ROLES, Role, Token};
 use super::words::{MONTHS, WEEKDAYS, position_in, zone_offset};
 
@@ -12,7 +12,7 @@ const LEAP_YEAR: u32 = 2004;
 
 /// What a value names. Those of one axis must agree: a year among quarters is their total.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Period {
+pub(crate) enum Period {
     Months(u32),
     Week,
     /// A date, with or without a time.
@@ -22,7 +22,7 @@ pub(super) enum Period {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Moment {
+pub(crate) struct Moment {
     /// Its start, on the local clock.
     pub local: i128,
     /// How far that clock is ahead of UTC.

@@ -7,7 +7,7 @@ use super::words::{MONTHS, WEEKDAYS, position_in};
 
 /// The parts of a date run from the longest to the shortest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Role {
+pub(crate) enum Role {
     Year,
     /// The second year of `2023/24`.
     NextYear,
@@ -33,11 +33,11 @@ pub(super) enum Role {
     Word,
 }
 
-pub(super) const ROLES: usize = Role::Word as usize + 1;
+pub(crate) const ROLES: usize = Role::Word as usize + 1;
 
 /// How to take what a single value leaves open.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Guess {
+pub(crate) enum Guess {
     /// `2011-12` is a season, not a month.
     Seasons,
     DayFirst,
@@ -47,13 +47,13 @@ pub(super) enum Guess {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Token<'a> {
+pub(crate) struct Token<'a> {
     pub text: &'a str,
     pub role: Role,
 }
 
 /// `part` is what a lone number means, in a column that holds one part of a date.
-pub(super) fn tokens(text: &str, part: Option<Role>, guess: Guess) -> Option<Vec<Token<'_>>> {
+pub(crate) fn tokens(text: &str, part: Option<Role>, guess: Guess) -> Option<Vec<Token<'_>>> {
     let mut tokens = runs(text);
     if let Some(part) = part
         && let [only] = untold(&tokens)[..]

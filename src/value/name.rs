@@ -3,7 +3,7 @@
 use super::vocabulary::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Meaning {
+pub(crate) enum Meaning {
     Identifier,
     Code,
     Contact,
@@ -14,7 +14,7 @@ pub(super) enum Meaning {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Name {
+pub(crate) struct Name {
     /// In lower case: `customerID2` gives `customer`, `id2`.
     words: Vec<String>,
     /// The words that say what is identified: `customer`.
@@ -187,6 +187,13 @@ fn words(name: &str) -> Vec<String> {
         }
     }
     spaced.split_whitespace().map(String::from).collect()
+}
+
+/// The words of a name, cut at their digits too: `customerID2` gives `customer`, `id`.
+pub(crate) fn letter_words(name: &str) -> Vec<String> {
+    let words = words(name);
+    let runs = (words.iter()).flat_map(|word| word.split(|c: char| !c.is_alphabetic()));
+    Vec::from_iter(runs.filter(|run| !run.is_empty()).map(String::from))
 }
 
 #[cfg(test)]

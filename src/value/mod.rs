@@ -1,0 +1,30 @@
+//! What text means: a blank, a number, a date or a time, and the words of a column's name.
+//!
+//! This is the only place that parses them. It knows single values, and no tables.
+
+mod blank;
+pub(crate) mod date;
+mod name;
+mod numeral;
+mod quantity;
+mod vocabulary;
+
+pub(crate) use self::blank::{is_missing_mark, is_placeholder};
+pub(crate) use self::name::{Meaning, Name, letter_words};
+pub(crate) use self::numeral::{Numeral, bare_number, has_figure_shape};
+pub(crate) use self::quantity::{DecimalMark, Quantity, quantity_in};
+
+/// The item that makes up more than half of `items`, if one does; otherwise any of them.
+pub(crate) fn majority<T: PartialEq>(items: impl Iterator<Item = T>) -> Option<T> {
+    let (mut leader, mut lead) = (None, 0_usize);
+    for item in items {
+        if lead == 0 {
+            (leader, lead) = (Some(item), 1);
+        } else if leader.as_ref() == Some(&item) {
+            lead += 1;
+        } else {
+            lead -= 1;
+        }
+    }
+    leader
+}
