@@ -27,10 +27,12 @@
 //! With `default-features = false` the command line's dependencies are left out.
 
 mod api;
+mod describe;
 mod disjoint;
 mod error;
 mod factor;
 mod intern;
+mod normalize;
 mod option_names;
 mod output_files;
 pub mod poly;
@@ -52,6 +54,7 @@ pub mod cli;
 pub use arrow;
 
 pub use api::*;
+pub use describe::{Description, Finding, Topic};
 pub use error::{Error, ErrorKind, Result};
 pub use factor::Link;
 pub use poly::Algorithm;

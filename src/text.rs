@@ -79,6 +79,35 @@ pub fn counted(count: impl Display, noun: &str) -> String {
     format!("{count} {noun}{ending}")
 }
 
+/// A share as a percentage that never rounds to all or nothing unless it is.
+pub fn percent(part: u128, whole: u128) -> String {
+    let share = 100.0 * part as f64 / whole.max(1) as f64;
+    match share {
+        _ if part == 0 || part == whole => format!("{share:.0}%"),
+        ..0.1 => "<0.1%".into(),
+        99.9..100.0 => ">99.9%".into(),
+        ..10.0 | 99.0..100.0 => format!("{share:.1}%"),
+        _ => format!("{share:.0}%"),
+    }
+}
+
+/// Sizes with `sign` between them, such as `2 × 3`, of the first few.
+pub fn product(sizes: impl ExactSizeIterator<Item = impl Display>, sign: &str) -> String {
+    const MOST_FACTORS: usize = 40;
+    let more = (sizes.len() > MOST_FACTORS).then(|| "…".into());
+    Vec::from_iter(sizes.take(MOST_FACTORS).map(number).chain(more)).join(sign)
+}
+
+/// What follows a product that has a defect, such as ` − 2 missing + 1 extra`.
+pub fn defect_terms(missing: u64, extra: u64) -> String {
+    let terms = [("−", missing, "missing"), ("+", extra, "extra")]
+        .into_iter()
+        .filter(|&(_, rows, _)| rows > 0);
+    terms
+        .map(|(sign, rows, role)| format!(" {sign} {} {role}", number(rows)))
+        .collect()
+}
+
 /// Up to `most` names in quotes, and how many are left out.
 pub fn listed<S: AsRef<str>>(names: &[S], most: usize) -> String {
     let shown = names.iter().take(most).map(|name| quoted(name.as_ref()));

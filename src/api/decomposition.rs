@@ -3,18 +3,21 @@
 use std::path::Path;
 
 use super::table::Table;
+use crate::normalize::Steps;
 use crate::search::{self, Split};
 use crate::write::{Plan, write_exports, write_folder};
 use crate::{
-    Conflict, Design, Error, Exports, Hint, InflatedSum, Link, Manifest, Options, Reason, Result,
-    SchemaTable, WriteOptions,
+    Conflict, Description, Design, Error, Exports, Hint, InflatedSum, Link, Manifest, Options,
+    Reason, Result, SchemaTable, WriteOptions,
 };
 
 /// Tables whose natural join, less [`missing`](Self::missing), plus [`extra`](Self::extra), is the input.
+/// After [`normalize`](crate::normalize) they are typed, and their join is the input's values.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Decomposition {
     split: Split,
+    steps: Option<Steps>,
     input: Table,
     components: Vec<Table>,
     links: Vec<Link>,
@@ -46,22 +49,33 @@ impl Design {
 /// schema, or if an algorithm other than the default would pass its memory limit.
 pub fn decompose(table: &Table, options: &Options) -> Result<Decomposition> {
     let split = search::decompose(&table.relation, options).map_err(|error| table.blame(error))?;
-    let model = table.without_history();
-    Ok(Decomposition {
-        input: table.part(&split.table),
-        components: split
-            .parts
-            .iter()
-            .map(|part| model.part(&part.table))
-            .collect(),
-        links: split.links(),
-        missing: split.missing.as_ref().map(|rows| model.part(rows)),
-        extra: split.extra.as_ref().map(|rows| model.part(rows)),
-        split,
-    })
+    Ok(Decomposition::new(table, split, None))
 }
 
 impl Decomposition {
+    pub(super) fn new(table: &Table, split: Split, steps: Option<Steps>) -> Self {
+        let model = table.without_history();
+        let model = if steps.is_some() {
+            model.as_typed()
+        } else {
+            model
+        };
+        Self {
+            input: table.part(steps.as_ref().map_or(&split.table, |steps| &steps.input)),
+            components: Vec::from_iter(split.parts.iter().map(|part| model.part(&part.table))),
+            links: split.links(),
+            missing: split.missing.as_ref().map(|rows| model.part(rows)),
+            extra: split.extra.as_ref().map(|rows| model.part(rows)),
+            split,
+            steps,
+        }
+    }
+
+    /// The result in words.
+    pub fn description(&self) -> Description {
+        Description::new(&self.plan(&WriteOptions::new()))
+    }
+
     /// The table that was split: the input after `select`, `ignore` and `distinct`.
     pub fn input(&self) -> &Table {
         &self.input
@@ -111,7 +125,7 @@ impl Decomposition {
 
     /// The additive columns whose sums the flat table inflates, the likeliest first.
     pub fn inflated_sums(&self) -> Vec<InflatedSum> {
-        search::inflated_sums(&self.split.table, &self.split.parts)
+        search::inflated_sums(&self.split, &self.input.origin.options.fill_down)
     }
 
     /// The join tree: each component once, after the one that it joins.
@@ -190,6 +204,9 @@ impl Decomposition {
 
     fn plan(&self, options: &WriteOptions) -> Plan<'_> {
         let mut plan = Plan::new(&self.split, &self.input.origin, options.format);
+        if let Some(steps) = &self.steps {
+            plan.add_steps(steps);
+        }
         if options.dialect.is_some() {
             plan.add_load_script();
         }

@@ -5,6 +5,7 @@ mod decomposition;
 mod external;
 mod folder;
 mod grid;
+mod normalize;
 mod table;
 
 pub use cover::{Block, Cover, CoverOptions, cover};
@@ -12,4 +13,5 @@ pub use decomposition::{Decomposition, decompose};
 pub use external::{ExternalSplit, Findings, FoundTable, TableFiles};
 pub use folder::{Folder, VerifyOptions, join, verify};
 pub use grid::*;
+pub use normalize::{NormalizeOptions, normalize};
 pub use table::{Table, read_text};

@@ -170,6 +170,14 @@ impl Table {
         }
     }
 
+    /// For parts whose values no longer are the file's text.
+    pub(super) fn as_typed(&self) -> Self {
+        Self {
+            origin: Arc::default(),
+            ..self.clone()
+        }
+    }
+
     /// `error`, naming the table's file.
     pub(super) fn blame(&self, error: Error) -> Error {
         match &self.source {

@@ -10,6 +10,7 @@ use super::formula::{DnfArgs, PolyArgs};
 use super::grid::GridArgs;
 use super::help::{EXAMPLES, LIMITS, asks_for_summary, summary};
 use super::join::JoinArgs;
+use super::normalize::NormalizeArgs;
 use super::split_args::SplitArgs;
 use super::verify::VerifyArgs;
 
@@ -38,6 +39,12 @@ pub(super) struct Cli {
 
 #[derive(Debug, Subcommand)]
 pub(super) enum Command {
+    /// Make a typed database of a flat export: its tables and keys, with numbers and dates
+    #[command(
+        after_help = "Examples:\n  tabdecomp normalize export.csv\n  tabdecomp normalize export.csv --sqlite shop.db --report shop.html\n  tabdecomp normalize export.csv --out shop/ --dialect postgres\n\nNothing is lost: tabdecomp join gives the input's text back from the folder."
+    )]
+    Normalize(Box<NormalizeArgs>),
+
     /// Rebuild the table from an output folder
     #[command(
         after_help = "Examples:\n  tabdecomp join parts/ | head\n  tabdecomp join parts/ --out table.parquet\n\nOnly the components are held in memory. Row order is not kept."
@@ -124,11 +131,13 @@ impl Cli {
         }
         let mut cli = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
         cli.split.output.is_limit_given = is_given(&"limit".into());
-        if let (Some(Command::Cover(args)), Some((_, matches))) =
-            (&mut cli.command, matches.subcommand())
-        {
-            args.output.is_limit_given =
-                matches.value_source("limit") == Some(ValueSource::CommandLine);
+        let output = match &mut cli.command {
+            Some(Command::Cover(args)) => Some(&mut args.output),
+            Some(Command::Normalize(args)) => Some(&mut args.output),
+            _ => None,
+        };
+        if let (Some(output), Some((_, matches))) = (output, matches.subcommand()) {
+            output.is_limit_given = matches.value_source("limit") == Some(ValueSource::CommandLine);
         }
         cli
     }

@@ -2,8 +2,8 @@
 
 use super::console::Console;
 use super::failure::Result;
-use super::numbers::percent;
 use super::preview::{clipped, visible, wrapped};
+use crate::text::percent;
 use crate::text::{counted, number};
 use crate::{Block, Cover, Table};
 

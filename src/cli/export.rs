@@ -6,8 +6,9 @@ use clap::{Args, ValueEnum};
 
 use super::console::Console;
 use super::failure::Result;
+use super::input::OutputArgs;
 use crate::text::printable;
-use crate::{Exports, SqlDialect};
+use crate::{Exports, SqlDialect, WriteOptions};
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum DialectName {
@@ -36,10 +37,23 @@ pub(super) struct ExportArgs {
 }
 
 impl ExportArgs {
-    pub fn added_to(&self, exports: Exports) -> Exports {
-        let exports = self.sqlite.iter().fold(exports, Exports::sqlite);
+    /// Refuses an output now, rather than after the long work.
+    pub fn checked(
+        &self,
+        output: &OutputArgs,
+        inputs: &[PathBuf],
+        console: &Console,
+    ) -> Result<(Exports, WriteOptions)> {
+        let writing = output.checked_options(inputs, console)?;
+        let writing = self
+            .dialect()
+            .into_iter()
+            .fold(writing, WriteOptions::dialect);
+        let exports = self.sqlite.iter().fold(output.exports(), Exports::sqlite);
         let exports = self.xlsx.iter().fold(exports, Exports::xlsx);
-        self.report.iter().fold(exports, Exports::report)
+        let exports = self.report.iter().fold(exports, Exports::report);
+        exports.check(inputs, &writing)?;
+        Ok((exports, writing))
     }
 
     pub fn files(&self) -> Vec<&PathBuf> {
@@ -49,7 +63,7 @@ impl ExportArgs {
             .collect()
     }
 
-    pub fn dialect(&self) -> Option<SqlDialect> {
+    fn dialect(&self) -> Option<SqlDialect> {
         self.dialect.map(|name| match name {
             DialectName::Duckdb => SqlDialect::DuckDb,
             DialectName::Postgres => SqlDialect::Postgres,

@@ -8,9 +8,9 @@ use clap::Command;
 
 pub(super) const EXAMPLES: &str = "\
 Examples:
-  tabdecomp export.csv --auto               Find the tables behind a flat export
-  tabdecomp export.csv --auto --repair --sqlite shop.db
-                                            Mend its typos, and make a database
+  tabdecomp normalize export.csv            Find the tables behind a flat export
+  tabdecomp normalize export.csv --sqlite shop.db
+                                            Make a typed database of it
   tabdecomp shirts.csv --out parts/         Write the factors of a product
   tabdecomp orders.csv --shared customer    Undo a join on a known column
   tabdecomp grid panel.csv                  List the combinations that a panel lacks
@@ -28,6 +28,8 @@ const RARE: &[&str] = &[
     "algorithm",
     "color",
     "comment",
+    "decimal-comma",
+    "decimal-point",
     "dialect",
     "effort",
     "encoding",

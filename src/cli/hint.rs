@@ -1,14 +1,14 @@
 //! Hints as sentences, each with a command to copy.
 
 use super::console::Console;
-use super::numbers::{defect_terms, product};
 use super::preview::wrapped;
-use super::schema_view::{conflict_sentence, repair_options};
+use super::repair_advice::repair_options;
 use super::shell::option;
 use super::split_args::SplitArgs;
 use super::tree_view::{Detail, tree};
 use crate::Hint;
 use crate::text::{counted, number, printable, quoted};
+use crate::text::{defect_terms, product};
 
 pub(super) fn hint_text(
     hint: &Hint,
@@ -65,7 +65,7 @@ pub(super) fn hint_text(
                 said.push(tree(tables, joins, Detail::Brief, console));
             }
             if let Some(first) = conflicts.first() {
-                said.push(wrapped(&format!("{}.", conflict_sentence(first)), ""));
+                said.push(wrapped(&format!("{first}."), ""));
             }
             if tables.len() == 1 {
                 options.extend(repair_options(&Vec::from_iter(conflicts), rows));

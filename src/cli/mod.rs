@@ -16,11 +16,12 @@ mod hint;
 mod input;
 mod interrupt;
 mod join;
-mod numbers;
+mod normalize;
 mod preview;
 mod read_args;
 mod reason;
-mod schema_view;
+mod repair_advice;
+mod result_view;
 mod shell;
 mod split;
 mod split_args;
@@ -104,6 +105,7 @@ fn run(cli: &Cli) -> Result<Exit> {
     })?;
     match &cli.command {
         None => split::run(&cli.split, &console),
+        Some(Command::Normalize(args)) => normalize::run(args, &console),
         Some(Command::Join(args)) => join::run(args, &console),
         Some(Command::Verify(args)) => verify::run(args, &console),
         Some(Command::Grid(args)) => grid::run(args, &console),

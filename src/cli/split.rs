@@ -9,12 +9,7 @@ use crate::{Design, ReadOptions, decompose};
 
 pub(super) fn run(args: &SplitArgs, console: &Console) -> Result<Exit> {
     let output = &args.output;
-    let mut writing = output.checked_options(&args.inputs, console)?;
-    if let Some(dialect) = args.export.dialect() {
-        writing = writing.dialect(dialect);
-    }
-    let exports = args.export.added_to(output.exports());
-    exports.check(&args.inputs, &writing)?;
+    let (exports, writing) = args.export.checked(output, &args.inputs, console)?;
     let design = args.schema.as_ref().map(Design::read).transpose()?;
     let table = args.read.load(&args.inputs, ReadOptions::new(), console)?;
     let mut options = args.options(&table).progress(&console.progress);

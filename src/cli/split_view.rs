@@ -3,14 +3,12 @@
 use super::console::Console;
 use super::failure::Result;
 use super::hint::hint_text;
-use super::numbers::{defect_terms, percent, product};
-use super::preview::{first_rows, wrapped};
+use super::preview::wrapped;
 use super::reason::sentences;
-use super::schema_view;
 use super::split_args::SplitArgs;
-use super::tree_view::{Detail, tree};
-use crate::text::{counted, number, printable};
-use crate::{Decomposition, Manifest, Table};
+use super::{repair_advice, result_view};
+use crate::text::{counted, number};
+use crate::{Decomposition, Manifest, Topic};
 
 pub(super) fn show(
     result: &Decomposition,
@@ -18,7 +16,8 @@ pub(super) fn show(
     args: &SplitArgs,
     console: &Console,
 ) -> Result<()> {
-    console.print(&console.bold(&wrapped(&headline(result, manifest, args), "")))?;
+    let description = result.description();
+    result_view::headline(&description, console)?;
     let tables = result.schema_tables();
     let is_plain = tables.is_empty() && result.shared().is_empty();
     let hints = match is_plain && !result.is_substantial() {
@@ -30,117 +29,18 @@ pub(super) fn show(
             console.print(&wrapped(&reason, ""))?;
         }
     }
-    let tree = (tables.len() > 1).then(|| tree(&tables, result.joins(), Detail::Full, console));
-    let sums = tree.as_ref().and_then(|_| schema_view::sums(result));
-    let hinted = hints
-        .iter()
-        .filter_map(|hint| hint_text(hint, manifest.rows, args, console));
-    for paragraph in tree
-        .into_iter()
-        .chain(sums)
-        .chain(schema_view::conflicts(result, args))
-        .chain(hinted)
-    {
-        console.print(&format!("\n{paragraph}"))?;
+    if tables.len() > 1 {
+        result_view::tree(&description, console)?;
     }
-    // Where there is a tree or a hint to read, rows are shown only on request.
+    let advice = |topic| (topic == Topic::Departures).then(|| repair_advice::advice(result, args));
+    result_view::findings(&description, &args.output, console, advice)?;
+    for hint in &hints {
+        if let Some(paragraph) = hint_text(hint, manifest.rows, args, console) {
+            console.print(&format!("\n{paragraph}"))?;
+        }
+    }
     let has_answer = tables.len() > 1 || !hints.is_empty() || !result.conflicts().is_empty();
-    let limit = if has_answer && !args.output.is_limit_given {
-        0
-    } else {
-        args.output.limit
-    };
-    previews(result, manifest, limit, console)?;
-    if let Some(out) = &args.output.out {
-        let files = counted(
-            if tables.is_empty() {
-                manifest.entries().count()
-            } else {
-                tables.len()
-            },
-            "table",
-        );
-        console.print(&format!(
-            "\nWrote {files} to {}",
-            printable(&out.display().to_string())
-        ))?;
-    }
-    Ok(())
-}
-
-fn previews(
-    result: &Decomposition,
-    manifest: &Manifest,
-    limit: usize,
-    console: &Console,
-) -> Result<()> {
-    let tables = (result.components().iter().map(|table| (table, "")))
-        .chain(
-            result
-                .missing()
-                .map(|rows| (rows, " in the join but not in the input")),
-        )
-        .chain(
-            result
-                .extra()
-                .map(|rows| (rows, " in the input but not in the join")),
-        );
-    for (entry, (table, role)) in manifest.entries().zip(tables).filter(|_| limit > 0) {
-        let size = console.dim(&(counted(entry.rows, "row") + role));
-        let rows = first_rows(table, limit, entry.rows.into());
-        let title = match &entry.name {
-            Some(name) if manifest.entries().count() > 1 => printable(name),
-            _ if manifest.entries().count() == 1 => "The table".into(),
-            _ => entry.file.as_str().into(),
-        };
-        console.print(&format!("\n{}  {size}\n{rows}", console.bold(&title)))?;
-    }
-    Ok(())
-}
-
-fn headline(result: &Decomposition, manifest: &Manifest, args: &SplitArgs) -> String {
-    let (rows, width) = (counted(manifest.rows, "row"), manifest.columns.len());
-    let on = match result.shared() {
-        [] => String::new(),
-        shared => format!(" on {}", printable(&shared.join(", "))),
-    };
-    let components = result.components();
-    if components.len() == 1 && args.schema.is_some() {
-        return format!(
-            "{rows}, {}: the table fits the schema",
-            counted(width, "column")
-        );
-    }
-    if components.len() == 1 {
-        return format!(
-            "{rows}, {}: the table does not split{on}",
-            counted(width, "column")
-        );
-    }
-    let sizes = components.iter().map(Table::num_rows);
-    let answer = match (
-        result.joins().iter().all(|link| link.on.is_empty()),
-        components.len() == result.schema_tables().len(),
-    ) {
-        (true, _) => product(sizes, " × "),
-        (false, true) => format!("a join of {} tables", components.len()),
-        (false, false) => product(sizes, " ⋈ ") + &on,
-    };
-    let [missing, extra] = [&manifest.missing, &manifest.extra]
-        .map(|entry| entry.as_ref().map_or(0, |entry| entry.rows));
-    // A repaired row is both missing and extra, and the paragraph on repairs counts it.
-    let defect = if args.repairs() {
-        String::new()
-    } else {
-        defect_terms(missing, extra)
-    };
-    let (before, after) = (manifest.rows * width as u64, result.cells());
-    format!(
-        "{rows} = {answer}{defect}  ({} cells → {}, {})",
-        number(before),
-        number(after),
-        percent(after.into(), before.into())
-    )
+    result_view::rows_and_folder(result, manifest, has_answer, &args.output, console)
 }
 
 fn explanation(result: &Decomposition, args: &SplitArgs) -> Result<Vec<String>> {

@@ -46,13 +46,7 @@ pub(super) fn tree(
             title[0] = format!("{branch}{}{}", console.bold(&name), console.dim(rest));
         }
         lines.extend(title);
-        let others: Vec<String> = table
-            .columns
-            .iter()
-            .filter(|column| !table.key.contains(column))
-            .cloned()
-            .collect();
-        lines.extend(column_lines(&others, &stem, detail));
+        lines.extend(column_lines(&table.attributes(), &stem, detail));
     }
     lines.join("\n")
 }

@@ -6,10 +6,11 @@ use foldhash::HashSet;
 use rayon::prelude::*;
 
 use crate::factor::{Join, Link, join_tree};
+use crate::normalize::{Formats, Respelling};
 use crate::output_files::MANIFEST_FILE;
 use crate::read::parquet::metadata::forget_types;
 use crate::read::{Loaded, ReadOptions, read_parts};
-use crate::table::{Column, Relation, Stream};
+use crate::table::{Column, Stream};
 use crate::text::{counted, quoted};
 use crate::write::manifest::{Entry, Manifest, NEWEST_VERSION, is_plain_name};
 use crate::write::{ParquetStyle, checksum_of};
@@ -68,7 +69,7 @@ impl Folder {
             manifest,
             links,
         };
-        folder.manifest.entries().try_for_each(|entry| {
+        folder.manifest.stored_entries().try_for_each(|entry| {
             let mut files = entry.files().into_iter();
             files.try_for_each(|file| folder.check_is_inside(entry, &file))
         })?;
@@ -107,7 +108,7 @@ impl Folder {
     pub fn owns(&self, path: &Path) -> bool {
         let names = self
             .manifest
-            .entries()
+            .stored_entries()
             .flat_map(Entry::files)
             .chain(self.manifest.files.iter().cloned());
         let Ok(path) = path.canonicalize() else {
@@ -124,7 +125,7 @@ impl Folder {
     /// The files whose bytes are not those that were written.
     pub fn changed_files(&self) -> Result<Vec<String>> {
         let mut changed = Vec::new();
-        for file in self.manifest.entries().flat_map(Entry::files) {
+        for file in self.manifest.stored_entries().flat_map(Entry::files) {
             let path = self.path.join(&file);
             if let Some(recorded) = self.manifest.checksums.get(&file)
                 && checksum_of(&path).map_err(|error| Error::io("read it", error).in_file(&path))?
@@ -148,7 +149,7 @@ impl Folder {
                 "restore it, or split the table again; tabdecomp verify shows the rows that differ",
             ));
         }
-        let Contents { mut join, style } = self.load(true)?;
+        let Contents { mut join, style } = self.load(true, is_repaired)?;
         if join.rows() != self.manifest.rows {
             let (found, recorded) = (
                 counted(join.rows(), "row"),
@@ -159,27 +160,48 @@ impl Folder {
                 format!("its tables join to {found}, but the manifest says {recorded}"),
             ));
         }
-        if is_repaired {
+        if is_repaired && self.manifest.types.is_empty() {
             join.forget_defect();
         }
         Ok((join.into_stream(), style))
     }
 
-    pub fn load(&self, check_rows: bool) -> Result<Contents> {
+    /// A typed folder's defect also holds spellings, so its repairs can only be left out here.
+    pub fn load(&self, check_rows: bool, is_repaired: bool) -> Result<Contents> {
         let manifest = &self.manifest;
-        let entries: Vec<&Entry> = manifest.entries().collect();
+        let entries: Vec<&Entry> = manifest.stored_entries().collect();
         let loaded: Vec<_> = entries
             .par_iter()
             .map(|entry| self.load_entry(entry, check_rows))
             .collect();
         let loaded: Vec<Loaded> = loaded.into_iter().collect::<Result<_>>()?;
-        let tables: Vec<Relation> = loaded.iter().map(|loaded| loaded.table.clone()).collect();
-        let (parts, defect) = tables.split_at(manifest.components.len());
-        let (missing, extra) = (
-            manifest.missing.as_ref().and(defect.first()),
-            manifest.extra.as_ref().and(defect.last()),
-        );
-        let mut join = Join::new(&manifest.columns, parts, &self.links, missing, extra)
+        let mut tables = loaded.iter().map(|loaded| loaded.table.clone());
+        let mut parts = Vec::from_iter(tables.by_ref().take(manifest.components.len()));
+        let [missing, extra, spellings, respelled] = [
+            &manifest.missing,
+            &manifest.extra,
+            &manifest.spellings,
+            &manifest.respelled,
+        ]
+        .map(|entry| entry.as_ref().and_then(|_| tables.next()));
+        let mut defect = [missing, extra];
+        if !manifest.types.is_empty() {
+            let formats = Formats {
+                columns: manifest.types.clone(),
+                spellings,
+                respelled,
+            };
+            let respell = || {
+                let respelling = Respelling::new(&formats, manifest.csv.is_some())?;
+                for table in parts.iter_mut().chain(defect.iter_mut().flatten()) {
+                    *table = respelling.spelled(table)?;
+                }
+                respelling.defect(defect, is_repaired)
+            };
+            defect = respell().map_err(|error| error.in_file(&self.path))?;
+        }
+        let [missing, extra] = defect.each_ref().map(Option::as_ref);
+        let mut join = Join::new(&manifest.columns, &parts, &self.links, missing, extra)
             .map_err(|error| error.in_file(&self.path))?;
         if let Some(column) = manifest.overlapping_blocks() {
             join.unite_blocks(column, longest_plausible(manifest.rows))
@@ -187,9 +209,10 @@ impl Folder {
         }
 
         let mut origin = loaded[0].origin.clone();
-        origin.parquet_types = loaded
+        origin.parquet_types = loaded[..manifest.entries().count()]
             .iter()
             .flat_map(|loaded| loaded.origin.parquet_types.clone())
+            .filter(|(name, _)| manifest.types.iter().all(|format| format.column != *name))
             .collect();
         origin
             .parquet_metadata
@@ -297,6 +320,7 @@ fn parse_manifest(text: &[u8], path: &Path) -> Result<(Manifest, Vec<Link>)> {
             .missing
             .iter()
             .chain(&manifest.extra)
+            .chain(&manifest.respelled)
             .any(|entry| entry.columns != manifest.columns)
     {
         return inconsistent("its tables do not hold exactly its columns");

@@ -23,7 +23,7 @@ pub(crate) fn verify(
     verdict
         .faults
         .extend(folder.changed_files()?.into_iter().map(Fault::Edited));
-    let mut stream = folder.load(false)?.join.into_stream();
+    let mut stream = folder.load(false, false)?.join.into_stream();
     let mut table = match selected(input, folder) {
         Ok(table) => table,
         Err(fault) => {

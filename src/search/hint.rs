@@ -68,9 +68,25 @@ pub struct SchemaTable {
     pub columns: Vec<String>,
     /// Its rows.
     pub rows: usize,
+    /// After [`normalize`](crate::normalize), the type of each column in a word; otherwise empty.
+    pub types: Vec<String>,
 }
 
 impl SchemaTable {
+    /// The columns besides the key, each with its type unless that is text.
+    pub fn attributes(&self) -> Vec<String> {
+        let labelled = |(index, column): (usize, &String)| match self.types.get(index) {
+            Some(kind) if kind != "text" => format!("{column} ({kind})"),
+            _ => column.clone(),
+        };
+        let columns = self.columns.iter().enumerate();
+        Vec::from_iter(
+            columns
+                .filter(|(_, column)| !self.key.contains(column))
+                .map(labelled),
+        )
+    }
+
     /// `None` unless the part belongs to a schema.
     pub(crate) fn of(part: &Part) -> Option<Self> {
         Some(Self {
@@ -78,6 +94,7 @@ impl SchemaTable {
             key: part.identifier().to_vec(),
             columns: part.table.names(),
             rows: part.table.rows(),
+            types: Vec::new(),
         })
     }
 }

@@ -178,6 +178,18 @@ impl Dictionary {
 }
 
 impl Relation {
+    /// A table of text, from each column's name and rows.
+    pub fn from_texts<'a>(
+        columns: impl Iterator<Item = (&'a str, LargeStringArray)>,
+    ) -> Result<Self> {
+        let column = |(name, texts)| {
+            let mut builder = ColumnBuilder::new(Arc::new(Field::new(name, DataType::Utf8, true)));
+            builder.push(&(Arc::new(texts) as ArrayRef))?;
+            builder.finish()
+        };
+        Self::new(columns.map(column).collect::<Result<_>>()?)
+    }
+
     pub fn to_text(&self) -> Result<Self> {
         self.map_columns(|column| Ok(column.with_dictionary(column.dictionary.to_text()?)))
     }
@@ -192,6 +204,24 @@ impl Relation {
 impl Column {
     pub fn typed_as(&self, target: Option<&DataType>) -> Result<Self> {
         Ok(self.with_dictionary(self.dictionary.typed_as(target)?))
+    }
+
+    /// The same rows with `texts` for values, by code. Equal texts become one value.
+    pub fn with_texts(&self, texts: LargeStringArray) -> Result<Self> {
+        let values = self.dictionary.with_values(DataType::Utf8, Arc::new(texts));
+        let mut builder = ColumnBuilder::new(Arc::clone(values.field()));
+        builder.push_column(&self.with_dictionary(values))?;
+        builder.finish()
+    }
+
+    /// The same rows, with each value of `from` replaced by the one that has its code in `to`.
+    pub fn translated(&self, from: &Dictionary, to: &Dictionary) -> Result<Self> {
+        Ok(
+            self.with_dictionary(match Arc::ptr_eq(self.dictionary.values(), from.values()) {
+                true => to.clone(),
+                false => to.subset(&from.union(&self.dictionary)?.1)?,
+            }),
+        )
     }
 
     /// Text without white space around it. Values that differed only in that become one.

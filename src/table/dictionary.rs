@@ -123,6 +123,11 @@ impl Dictionary {
         )
     }
 
+    /// Other `values` under the same name. They are of the stored type of `data_type`.
+    pub fn with_values(&self, data_type: DataType, values: ArrayRef) -> Self {
+        Self::new(Arc::new(Field::new(self.name(), data_type, true)), values)
+    }
+
     pub fn renamed(&self, name: &str) -> Self {
         let field = self.field.as_ref().clone().with_name(name);
         Self {

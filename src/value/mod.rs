@@ -6,12 +6,14 @@ mod blank;
 pub(crate) mod date;
 mod name;
 mod numeral;
+mod pattern;
 mod quantity;
 mod vocabulary;
 
 pub(crate) use self::blank::{is_missing_mark, is_placeholder};
 pub(crate) use self::name::{Meaning, Name, letter_words};
 pub(crate) use self::numeral::{Numeral, bare_number, has_figure_shape};
+pub(crate) use self::pattern::NumberPattern;
 pub(crate) use self::quantity::{DecimalMark, Quantity, quantity_in};
 
 /// The item that makes up more than half of `items`, if one does; otherwise any of them.
@@ -27,4 +29,14 @@ pub(crate) fn majority<T: PartialEq>(items: impl Iterator<Item = T>) -> Option<T
         }
     }
     leader
+}
+
+/// The item that occurs most often; of equals, the first.
+pub(crate) fn commonest<T: std::hash::Hash + Eq>(items: impl Iterator<Item = T>) -> Option<T> {
+    let mut counts = indexmap::IndexMap::<T, usize>::new();
+    items.for_each(|item| *counts.entry(item).or_default() += 1);
+    let counted = counts.into_iter().rev();
+    counted
+        .max_by_key(|&(_, count)| count)
+        .map(|(item, _)| item)
 }

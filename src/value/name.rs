@@ -92,6 +92,55 @@ impl Name {
             && !is_marker(&self.words[0])
     }
 
+    fn bare_words(&self) -> impl DoubleEndedIterator<Item = &str> {
+        let words = self.words.iter().map(|word| without_digits(word));
+        words.filter(|word| !word.is_empty())
+    }
+
+    fn has(&self, list: &[&str]) -> bool {
+        self.bare_words().any(|word| list.contains(&word))
+    }
+
+    /// Whether it names something that is counted or measured, whatever else it holds: `key_rate`.
+    pub fn is_quantity(&self) -> bool {
+        let is_measure = |word: &str| {
+            [TOTALS, AMOUNTS, RATES]
+                .iter()
+                .any(|list| list.contains(&word))
+        };
+        let ends_so = self.bare_words().next_back().is_some_and(is_measure);
+        matches!(self.meaning, Meaning::Amount | Meaning::Rate) || ends_so
+    }
+
+    pub fn is_version(&self) -> bool {
+        let mut telling = self.bare_words().filter(|word| !is_marker(word));
+        let ends_so = telling
+            .next_back()
+            .is_some_and(|word| VERSIONS.contains(&word));
+        ends_so || (self.has(&VERSIONS[..1]) && !self.has(DATES) && !self.is_quantity())
+    }
+
+    pub fn is_date(&self) -> bool {
+        let is_glued = self
+            .bare_words()
+            .next_back()
+            .is_some_and(|last| last.ends_with("date") || last.ends_with("datum"));
+        (self.has(DATES) || is_glued) && self.meaning != Meaning::Identifier
+    }
+
+    pub fn is_birth(&self) -> bool {
+        self.bare_words()
+            .any(|word| BIRTHS.iter().any(|start| word.starts_with(start)))
+    }
+
+    pub fn is_time(&self) -> bool {
+        self.has(TIMES_OF_DAY) || self.bare_words().any(|word| word.ends_with("time"))
+    }
+
+    pub fn is_duration(&self) -> bool {
+        self.has(DURATIONS)
+    }
+
     pub fn first_word(&self) -> Option<&str> {
         self.stem.first().map(String::as_str)
     }

@@ -63,3 +63,32 @@ pub(super) const RATES: &[&str] = &[
     "latitude", "lon", "lng", "longitude", "preis", "prix", "precio", "preço", "preco",
     "prezzo", "цена", "単価", "价格",
 ];
+
+/// Numbers in which 1.1 and 1.10 differ.
+#[rustfmt::skip]
+pub(super) const VERSIONS: &[&str] = &[
+    "version", "versión", "versione", "versão", "ver", "release", "revision", "build", "firmware",
+    "chapter", "section", "clause", "paragraph",
+];
+
+pub(super) const DATES: &[&str] = &[
+    "date", "dt", "dob", "datum", "fecha", "data", "дата", "日付", "日期",
+];
+
+/// The starts of words for a date that may lie in either century.
+#[rustfmt::skip]
+pub(super) const BIRTHS: &[&str] = &[
+    "birth", "born", "dob", "dateofbirth", "geburt", "naissance", "nacimiento", "nascita", "nascimento",
+];
+
+#[rustfmt::skip]
+pub(super) const TIMES_OF_DAY: &[&str] = &[
+    "start", "end", "begin", "open", "opens", "close", "closes", "arrival", "departure", "kickoff",
+    "hour", "zeit", "uhrzeit", "heure", "hora", "ora",
+];
+
+#[rustfmt::skip]
+pub(super) const DURATIONS: &[&str] = &[
+    "duration", "length", "elapsed", "lap", "pace", "split", "runtime", "minutes", "played", "gap",
+    "finish", "race", "dauer", "durée",
+];

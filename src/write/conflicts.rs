@@ -1,12 +1,10 @@
 //! The conflicts as a table for people: one row for each value that departs from a key's usual one.
 
-use std::sync::Arc;
-
-use arrow::array::{ArrayRef, RecordBatch, StringArray};
+use arrow::array::LargeStringArray;
 
 use crate::search::Split;
 use crate::table::Relation;
-use crate::{Conflict, Departure, Error, ErrorKind, Result};
+use crate::{Conflict, Departure, Result};
 
 type Field = fn(&Conflict, &Departure) -> String;
 
@@ -40,12 +38,10 @@ pub(crate) fn conflict_table(conflicts: &[Conflict]) -> Result<Relation> {
             .flat_map(|conflict| conflict.examples.iter().map(|found| field(conflict, found)));
         (
             name,
-            Arc::new(StringArray::from_iter_values(values.collect::<Vec<_>>())) as ArrayRef,
+            LargeStringArray::from_iter_values(values.collect::<Vec<_>>()),
         )
     };
-    let batch = RecordBatch::try_from_iter(FIELDS.map(column))
-        .map_err(|error| Error::new(ErrorKind::Output, error.to_string()))?;
-    Relation::from_batches(&batch.schema(), [Ok(batch.clone())].into_iter())
+    Relation::from_texts(FIELDS.into_iter().map(column))
 }
 
 /// Whether a database or a workbook gets the table. With a repair it always does, as a folder does.

@@ -163,7 +163,8 @@ pub(super) fn note_on_formulas(table: &Relation) -> Option<String> {
     let has_formula = |column: &&Column| {
         let mut values = column
             .dictionary()
-            .as_text()
+            .values()
+            .as_string_opt::<i64>()
             .into_iter()
             .flatten()
             .flatten();

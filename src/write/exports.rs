@@ -3,8 +3,10 @@
 use std::path::{Component, Path, PathBuf};
 
 use super::atomic::{StagedFile, check_file, input_file, refusal};
+use super::field::note_on_untyped;
 use super::{Manifest, Plan, WriteOptions, report, write_error, write_folder};
 use crate::Result;
+use crate::output_files::LOAD_FILE;
 use crate::text::quoted;
 
 /// Where to write a result: any of a folder, a database, a workbook and a page. The files may lie in the folder.
@@ -213,7 +215,7 @@ pub(crate) fn write_exports(
 ) -> Result<Manifest> {
     let own = plan
         .manifest
-        .entries()
+        .stored_entries()
         .map(|entry| &entry.file)
         .chain(&plan.manifest.files);
     let own = Vec::from_iter(
@@ -225,6 +227,14 @@ pub(crate) fn write_exports(
     let design = plan.split.options.schema.as_ref();
     exports.check_files(design.map_or(&[], |design| design.path.as_slice()), options)?;
 
+    let has_script = plan.manifest.files.iter().any(|file| file == LOAD_FILE);
+    if exports.sqlite.is_some()
+        || exports.xlsx.is_some()
+        || (has_script && exports.folder.is_some())
+    {
+        let note = note_on_untyped(&plan);
+        plan.manifest.notes.extend(note);
+    }
     let (files, notes) = stage_files(&plan, exports, options)?;
     plan.manifest.notes.extend(notes);
     plan.manifest

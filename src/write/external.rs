@@ -7,7 +7,7 @@ use arrow::datatypes::{DataType, TimeUnit};
 use parquet::file::metadata::ParquetMetaDataReader;
 
 use super::atomic::Staging;
-use super::manifest::{Entry, Manifest, NEWEST_VERSION};
+use super::manifest::{Entry, Manifest, SECOND_VERSION};
 use super::plan::{Plan, join_entries, repeats};
 use super::{WriteOptions, write_descriptions};
 use crate::factor::join_tree;
@@ -60,7 +60,7 @@ pub(crate) fn write_external<E: From<Error>>(
     }
     manifest.checksums = checksums.into_iter().collect();
     if manifest.entries().any(|entry| !entry.parts.is_empty()) {
-        manifest.format_version = NEWEST_VERSION;
+        manifest.format_version = SECOND_VERSION;
     }
     let split = as_written(plan.split, &manifest, &staging.path())?;
     let plan = Plan {

@@ -5,8 +5,10 @@ use arrow::datatypes::DataType;
 use rayon::prelude::*;
 
 use super::Plan;
+use crate::normalize::may_be_typed;
 use crate::table::types::{is_uuid, stored_type};
 use crate::table::{Column, Relation};
+use crate::text::listed;
 
 pub(super) struct Field {
     /// With every value that it has in any table.
@@ -15,6 +17,8 @@ pub(super) struct Field {
     pub data_type: DataType,
     /// Whether it was read as text, which has no null.
     pub is_from_text: bool,
+    /// Whether a view must print its values as the input does, even where it then gives text.
+    pub keeps_spelling: bool,
     /// Whether it has empty text and no null, so that the one can stand for the other.
     pub blank_is_empty: bool,
     /// Whether that empty text is written as null.
@@ -34,10 +38,13 @@ impl Field {
                 .max_by_key(|column| column.distinct())
         });
         let columns = Vec::from_iter(split.table.columns().iter().chain(generated));
-        let is_from_text = plan.origin.csv.is_some();
+        let is_from_text = plan.is_from_text();
         let field = |column: &Column| {
             let exact = is_from_text.then(|| column.dictionary().exact_type());
-            Self::new(column, exact.flatten(), is_from_text)
+            Self {
+                keeps_spelling: plan.steps.is_none(),
+                ..Self::new(column, exact.flatten(), is_from_text)
+            }
         };
         columns.into_par_iter().map(field).collect()
     }
@@ -62,6 +69,7 @@ impl Field {
             whole: whole.clone(),
             data_type: data_type.unwrap_or_else(|| whole.dictionary().plain_type().clone()),
             is_from_text,
+            keeps_spelling: true,
             blank_is_empty,
             empty_is_null: blank_is_empty && is_from_text,
             needs_quotes: whole.dictionary().plain_type().is_nested()
@@ -122,6 +130,12 @@ impl Field {
     pub fn fits_doubles(&self) -> bool {
         const DOUBLE_DIGITS: usize = 15;
         self.all_values(|value| {
+            let is_padded = !self.keeps_spelling && value.contains('.');
+            let value = if is_padded {
+                value.trim_end_matches('0')
+            } else {
+                value
+            };
             let digits = value.trim_start_matches(['-', '0', '.']).bytes();
             digits.filter(u8::is_ascii_digit).count() <= DOUBLE_DIGITS
         })
@@ -153,6 +167,24 @@ impl Field {
             false => self.whole.dictionary().has_floats_alike(true),
         }
     }
+}
+
+/// A note on the columns of numbers or dates that go into a database or a workbook as text.
+pub(super) fn note_on_untyped(plan: &Plan) -> Option<String> {
+    let is_untyped = |column: &&Column| {
+        may_be_typed(column) && !(plan.is_from_text() && column.dictionary().exact_type().is_some())
+    };
+    let columns = plan
+        .split
+        .table
+        .columns()
+        .par_iter()
+        .filter(|_| plan.steps.is_none());
+    let names: Vec<&str> = columns.filter(is_untyped).map(Column::name).collect();
+    (!names.is_empty()).then(|| {
+        let names = listed(&names, 8);
+        format!("to keep their spelling, numbers or dates are exported as text, in {names}; tabdecomp normalize gives them types")
+    })
 }
 
 pub(super) fn empty_code(column: &Column) -> Option<u32> {

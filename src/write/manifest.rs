@@ -4,12 +4,16 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use crate::factor::Shape;
+use crate::normalize::ColumnFormat;
 use crate::read::{Format, ReadOptions, RecordedReading, is_default};
 use crate::search::{Conflict, Options, Union};
 
 /// A folder has the first version unless it needs more, so that older releases can open it.
 pub(crate) const FIRST_VERSION: u64 = 1;
-pub(crate) const NEWEST_VERSION: u64 = 2;
+/// With generated columns, or tables in several files.
+pub(crate) const SECOND_VERSION: u64 = 2;
+/// With the steps of `normalize`.
+pub(crate) const NEWEST_VERSION: u64 = 3;
 
 /// The description of an output folder. docs/output.md has its JSON form.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -37,6 +41,15 @@ pub struct Manifest {
     /// How the components hold a union of products, if they do.
     #[serde(default, skip_serializing_if = "is_default")]
     pub union: Option<Union>,
+    /// How the input wrote each column that `normalize` read from text.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) types: Vec<ColumnFormat>,
+    /// The texts that those formats do not print.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) spellings: Option<Entry>,
+    /// The input's rows that hold a value in another spelling than its commonest.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) respelled: Option<Entry>,
     /// The columns that depart from their keys, each with a few examples.
     #[serde(default)]
     pub conflicts: Vec<Conflict>,
@@ -140,6 +153,29 @@ pub(crate) struct InputEntry {
 }
 
 impl Entry {
+    pub(super) fn new(table: &crate::table::Relation, file: String) -> Self {
+        Self {
+            name: None,
+            optional_key: Vec::new(),
+            file,
+            parts: Vec::new(),
+            columns: table.names(),
+            rows: table.rows() as u64,
+            key: Vec::new(),
+            repeats: None,
+        }
+    }
+
+    /// What people call the table: its name in a schema, or else its file's.
+    pub(crate) fn title(&self) -> String {
+        let stem = || {
+            self.file
+                .rsplit_once('.')
+                .map_or(&*self.file, |(stem, _)| stem)
+        };
+        self.name.as_deref().unwrap_or_else(stem).into()
+    }
+
     /// The files that hold its rows, from the output folder, with `/` between names.
     pub fn files(&self) -> Vec<String> {
         match &self.parts[..] {
@@ -170,6 +206,11 @@ impl Manifest {
             .iter()
             .chain(&self.missing)
             .chain(&self.extra)
+    }
+
+    /// The [`entries`](Self::entries), then the tables that only give the input's text back.
+    pub(crate) fn stored_entries(&self) -> impl Iterator<Item = &Entry> {
+        self.entries().chain(&self.spellings).chain(&self.respelled)
     }
 
     /// The column that numbers the blocks of a union, if the join must give their common rows once.

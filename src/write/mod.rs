@@ -94,7 +94,7 @@ impl<W: Write> Write for Cancellable<'_, W> {
 pub(crate) fn write_folder(plan: &Plan, path: &Path, options: &WriteOptions) -> Result<Manifest> {
     let (force, progress) = (options.force, &options.progress);
     let mut manifest = plan.manifest.clone();
-    let tables = plan.converted_tables()?;
+    let tables = [plan.converted_tables()?, plan.text_tables()?].concat();
     progress.start(
         "writing",
         tables.iter().map(|table| table.rows() as u64).sum(),
@@ -102,7 +102,10 @@ pub(crate) fn write_folder(plan: &Plan, path: &Path, options: &WriteOptions) -> 
     let staging = Staging::begin(path, force, &plan.origin.paths, progress)?;
     manifest.notes.extend(staging.note.clone());
     let encoding = plan.encoding();
-    let files: Vec<String> = manifest.entries().map(|entry| entry.file.clone()).collect();
+    let files: Vec<String> = manifest
+        .stored_entries()
+        .map(|entry| entry.file.clone())
+        .collect();
     let checksums: Vec<_> = (files.par_iter().zip(&tables))
         .map(|(file, table)| {
             staging.write(file, |out| encoding.write(table.stream(), out, progress))
@@ -132,11 +135,18 @@ fn write_descriptions(
     tables: &[Relation],
     options: &WriteOptions,
 ) -> Result<()> {
-    staging.write_text(SQL_FILE, &sql::rebuild_query(manifest, &plan.links, tables))?;
+    if plan.steps.is_none() {
+        staging.write_text(SQL_FILE, &sql::rebuild_query(manifest, &plan.links, tables))?;
+    }
     if manifest.files.iter().any(|file| file == DIAGRAM_FILE) {
+        let typed = Vec::from_iter(plan.tables().cloned());
         staging.write_text(
             DIAGRAM_FILE,
-            &diagram::er_diagram(manifest, &plan.links, tables),
+            &diagram::er_diagram(
+                manifest,
+                &plan.links,
+                if plan.steps.is_some() { &typed } else { tables },
+            ),
         )?;
     }
     let kept = schema_file::keep_earlier(staging, plan.split)?;

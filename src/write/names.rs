@@ -2,7 +2,6 @@
 
 use foldhash::HashSet;
 
-use super::Entry;
 use crate::read::Format;
 
 const LONGEST_STEM: usize = 64;
@@ -85,17 +84,6 @@ fn stem(columns: &[String]) -> String {
     } else {
         stem
     }
-}
-
-/// What people call a table: its name in a schema, or else its file's.
-pub(super) fn title(entry: &Entry) -> String {
-    let stem = || {
-        entry
-            .file
-            .rsplit_once('.')
-            .map_or(&*entry.file, |(stem, _)| stem)
-    };
-    entry.name.as_deref().unwrap_or_else(stem).into()
 }
 
 /// Names that differ even after `fold`. `spell` makes a name legal with a suffix, which numbers it

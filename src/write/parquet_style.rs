@@ -3,8 +3,9 @@
 use indexmap::IndexMap;
 use parquet::schema::types::TypePtr;
 
+use crate::normalize::ColumnFormat;
 use crate::read::Origin;
-use crate::read::parquet::metadata::Metadata;
+use crate::read::parquet::metadata::{Metadata, forget_types};
 
 #[derive(Default)]
 pub(crate) struct ParquetStyle {
@@ -23,5 +24,15 @@ impl ParquetStyle {
             metadata: origin.parquet_metadata.clone(),
             is_whole: false,
         }
+    }
+
+    /// Without what was declared of the `retyped` columns.
+    pub fn without(mut self, retyped: &[ColumnFormat]) -> Self {
+        self.types
+            .retain(|name, _| retyped.iter().all(|format| format.column != *name));
+        if !retyped.is_empty() {
+            forget_types(&mut self.metadata);
+        }
+        self
     }
 }

@@ -7,15 +7,17 @@ use rayon::prelude::*;
 use super::csv::Dialect;
 use super::manifest::{
     CsvEntry, Entry, FIRST_VERSION, InputEntry, JoinEntry, Manifest, NEWEST_VERSION,
-    RecordedOptions,
+    RecordedOptions, SECOND_VERSION,
 };
 use super::names::FileNames;
 use super::parquet_style::ParquetStyle;
 use super::{Encoding, UNTYPED_NOTE, sql};
 use crate::Result;
 use crate::factor::{Link, Part};
+use crate::normalize::Steps;
 use crate::output_files::{
-    CONFLICTS_FILE, DIAGRAM_FILE, EXTRA_STEM, LOAD_FILE, MISSING_STEM, SCHEMA_FILE, SQL_FILE,
+    CONFLICTS_FILE, DIAGRAM_FILE, EXTRA_STEM, LOAD_FILE, MISSING_STEM, RESPELLED_STEM, SCHEMA_FILE,
+    SPELLINGS_STEM, SQL_FILE,
 };
 use crate::read::{Format, Origin};
 use crate::search::{Conflict, Split};
@@ -24,6 +26,8 @@ use crate::table::{Column, Relation};
 pub(crate) struct Plan<'a> {
     pub split: &'a Split,
     pub origin: &'a Origin,
+    /// If the split is of typed values, and not of the input itself.
+    pub steps: Option<&'a Steps>,
     pub links: Vec<Link>,
     /// Complete but for the checksums.
     pub manifest: Manifest,
@@ -35,16 +39,6 @@ impl<'a> Plan<'a> {
     pub fn new(split: &'a Split, origin: &'a Origin, format: Option<Format>) -> Self {
         let (format, options) = (format.unwrap_or(origin.format()), &split.options);
         let is_schema = options.wants_schema();
-        let entry = |table: &Relation, file: String| Entry {
-            name: None,
-            optional_key: Vec::new(),
-            file,
-            parts: Vec::new(),
-            columns: table.names(),
-            rows: table.rows() as u64,
-            key: Vec::new(),
-            repeats: None,
-        };
         let mut names = FileNames::new(format);
         if split.options.repair {
             names.reserve(CONFLICTS_FILE);
@@ -64,14 +58,14 @@ impl<'a> Plan<'a> {
                 key: part.key.clone(),
                 repeats: is_schema
                     .then(|| repeats(split.table.rows() as u64, part.table.rows() as u64)),
-                ..entry(&part.table, names.next(&name))
+                ..Entry::new(&part.table, names.next(&name))
             }
         };
         let components: Vec<Entry> = split.parts.iter().map(&mut component).collect();
         let defect = |table: &Option<Relation>, stem| {
             table
                 .as_ref()
-                .map(|table| entry(table, format!("{stem}.{}", format.extension())))
+                .map(|table| Entry::new(table, format!("{stem}.{}", format.extension())))
         };
 
         let links = split.links();
@@ -87,9 +81,12 @@ impl<'a> Plan<'a> {
             format_version: if split.generated.is_empty() {
                 FIRST_VERSION
             } else {
-                NEWEST_VERSION
+                SECOND_VERSION
             },
             generated: split.generated.clone(),
+            types: Vec::new(),
+            spellings: None,
+            respelled: None,
             union: split.union.clone(),
             columns: split.table.names(),
             rows: split.table.rows() as u64,
@@ -126,10 +123,60 @@ impl<'a> Plan<'a> {
         Self {
             split,
             origin,
+            steps: None,
             links,
             manifest,
             has_rows: true,
         }
+    }
+
+    /// Makes it the folder of `normalize`: files are named after their tables, and hold typed values.
+    pub fn add_steps(&mut self, steps: &'a Steps) {
+        let (manifest, formats) = (&mut self.manifest, &steps.formats);
+        let format = if manifest.csv.is_some() {
+            Format::Csv
+        } else {
+            Format::Parquet
+        };
+        let mut names = FileNames::new(format);
+        [CONFLICTS_FILE, SPELLINGS_STEM, RESPELLED_STEM]
+            .into_iter()
+            .for_each(|file| names.reserve(file));
+        for entry in &mut manifest.components {
+            entry.file = names.next(&[entry.title()]);
+        }
+        manifest.joins = join_entries(&manifest.components, &self.links);
+        manifest.format_version = NEWEST_VERSION;
+        manifest.types.clone_from(&formats.columns);
+        let entry = |table: &Option<Relation>, stem| {
+            Some(Entry::new(
+                table.as_ref()?,
+                format!("{stem}.{}", format.extension()),
+            ))
+        };
+        manifest.spellings = entry(&formats.spellings, SPELLINGS_STEM);
+        manifest.respelled = entry(&formats.respelled, RESPELLED_STEM);
+        // The view in load.sql takes its place.
+        manifest.files.retain(|file| file != SQL_FILE);
+        manifest.notes.retain(|note| !note.ends_with(SQL_FILE));
+        self.steps = Some(steps);
+    }
+
+    /// Whether the tables hold the text of a file, which has no types and no null.
+    pub fn is_from_text(&self) -> bool {
+        self.origin.csv.is_some() && self.steps.is_none()
+    }
+
+    /// The tables of the manifest's stored entries, after those of its entries.
+    pub(super) fn text_tables(&self) -> Result<Vec<Relation>> {
+        let formats = self.steps.iter().map(|steps| &steps.formats);
+        let tables = formats.flat_map(|formats| formats.spellings.iter().chain(&formats.respelled));
+        tables
+            .map(|table| match self.manifest.csv {
+                Some(_) => table.to_text(),
+                None => Ok(table.clone()),
+            })
+            .collect()
     }
 
     /// Adds `load.sql`, which only a schema has unasked.
@@ -153,7 +200,9 @@ impl<'a> Plan<'a> {
     pub(super) fn encoding(&self) -> Encoding {
         match &self.manifest.csv {
             Some(csv) => Encoding::Csv(Dialect::new(csv.delimiter as u8, csv.bom)),
-            None => Encoding::Parquet(ParquetStyle::for_part(self.origin)),
+            None => {
+                Encoding::Parquet(ParquetStyle::for_part(self.origin).without(&self.manifest.types))
+            }
         }
     }
 
@@ -161,8 +210,8 @@ impl<'a> Plan<'a> {
     /// one type in every file, and values that land in different files cannot merge either.
     pub(super) fn converted_tables(&self) -> Result<Vec<Relation>> {
         let whole = &self.split.table;
-        match (self.origin.format(), self.manifest.csv.is_some()) {
-            (Format::Csv, false) => {
+        match (self.is_from_text(), self.manifest.csv.is_some()) {
+            (true, false) => {
                 let exact_type =
                     |column: &'a Column| Some((column.name(), column.dictionary().exact_type()?));
                 let types: IndexMap<&str, DataType> = whole
@@ -177,8 +226,10 @@ impl<'a> Plan<'a> {
                     .map(|table| table.map_columns(typed))
                     .collect()
             }
-            (Format::Parquet, true) => {
-                whole.to_text()?;
+            (false, true) => {
+                if self.origin.csv.is_none() {
+                    self.steps.map_or(whole, |steps| &steps.input).to_text()?;
+                }
                 self.tables().map(Relation::to_text).collect()
             }
             _ => Ok(self.tables().cloned().collect()),

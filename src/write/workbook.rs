@@ -8,7 +8,7 @@ use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, Worksheet,
 
 use super::conflicts::{are_wanted, conflict_table};
 use super::field::{Field, empty_code};
-use super::names::{distinct, title};
+use super::names::distinct;
 use super::{Plan, write_error};
 use crate::table::Relation;
 use crate::table::types::digits;
@@ -52,7 +52,21 @@ impl Kind {
             (DataType::Date64 | DataType::Timestamp(_, None), _) if are_moments() => {
                 Self::Moment("yyyy-mm-dd hh:mm:ss")
             }
+            (DataType::Time32(_) | DataType::Time64(_), _)
+                if !field.keeps_spelling && are_moments() =>
+            {
+                Self::Moment("hh:mm:ss")
+            }
+            (DataType::Timestamp(_, Some(zone)), _)
+                if !field.keeps_spelling && &**zone == "UTC" && are_moments() =>
+            {
+                Self::Moment("yyyy-mm-dd hh:mm:ss \"UTC\"")
+            }
             (other, _) if other.is_integer() && field.fits_doubles() => Self::Number("0".into()),
+            // Excel would show fewer digits than the file's text has.
+            (other, _) if other.is_floating() && field.is_from_text && !field.fits_doubles() => {
+                Self::Printed
+            }
             (other, _) if other.is_floating() && field.all_values(is_plain_float) => {
                 Self::Number("General".into())
             }
@@ -77,6 +91,11 @@ impl Kind {
 /// A date or a time in whole seconds as Excel counts it, from the day after its false leap day.
 fn serial(text: &str) -> Option<f64> {
     let midnight = |date: NaiveDate| date.and_time(NaiveTime::MIN);
+    if let Ok(time) = text.parse::<NaiveTime>() {
+        return (time.nanosecond() == 0)
+            .then(|| f64::from(time.num_seconds_from_midnight()) / 86_400.0);
+    }
+    let text = text.strip_suffix('Z').unwrap_or(text);
     let moment: NaiveDateTime = text.parse().or_else(|_| text.parse().map(midnight)).ok()?;
     let seconds = (moment - midnight(NaiveDate::from_ymd_opt(1899, 12, 30)?)).num_seconds();
     let days = seconds as f64 / 86_400.0;
@@ -106,7 +125,7 @@ impl Sheets {
         let mut sheets = Vec::from_iter(plan.manifest.entries().zip(plan.tables()).map(
             |(entry, rows)| {
                 Sheet {
-                    name: title(entry),
+                    name: entry.title(),
                     rows: rows.clone(),
                     fields: rows
                         .columns()

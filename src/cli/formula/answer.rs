@@ -2,9 +2,9 @@
 
 use std::fmt::Display;
 
-use super::super::numbers::product;
 use super::json::{Product, Report};
 use crate::poly::{Dnf, Polynomial, SumOfProducts};
+use crate::text::product;
 use crate::text::{counted, number};
 
 pub(super) trait Answer {

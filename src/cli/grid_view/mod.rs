@@ -5,8 +5,8 @@ mod spread;
 use self::spread::{Spread, map};
 use super::console::Console;
 use super::failure::Result;
-use super::numbers::percent;
 use super::preview::{first_rows, wrapped};
+use crate::text::percent;
 use crate::text::{counted, listed, number, printable, quoted};
 use crate::{Grid, GridReport, Repeats, Spans, Table};
 

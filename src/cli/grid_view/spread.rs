@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use unicode_width::UnicodeWidthStr;
 
 use super::super::console::Console;
-use super::super::numbers::percent;
 use super::super::preview::{clipped, padded, terminal_width, visible, wrapped};
+use crate::text::percent;
 use crate::text::{counted, number};
 use crate::{Axis, Gaps, Grid};
 

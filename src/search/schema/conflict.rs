@@ -1,6 +1,10 @@
 //! Where a key nearly determines a column.
 
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
+
+use crate::text::{counted, printable, quoted};
 
 /// A column that departs from its key in some rows.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -57,5 +61,39 @@ impl Conflict {
             examples,
             ..*self
         }
+    }
+}
+
+/// A sentence with the first departure. Its wording may change.
+impl fmt::Display for Conflict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let verb = if self.key.len() == 1 {
+            "determines"
+        } else {
+            "determine"
+        };
+        let (key, rows) = (self.key.join(" and "), counted(self.rows, "row"));
+        write!(
+            f,
+            "{} {verb} {} except in {rows}",
+            printable(&key),
+            printable(&self.column)
+        )?;
+        let Some(example) = self.examples.first() else {
+            return Ok(());
+        };
+        let [found, usual] = [&example.found, &example.usual]
+            .map(|value| value.as_deref().map_or("null".into(), quoted));
+        let usually = if example.tie {
+            "in a tie with"
+        } else {
+            "usually"
+        };
+        let more = if self.rows > example.rows {
+            ", and others"
+        } else {
+            ""
+        };
+        write!(f, ": {found}, {usually} {usual}{more}")
     }
 }

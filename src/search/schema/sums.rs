@@ -1,8 +1,9 @@
 //! Sums that the flat table inflates, by holding a row of a component several times.
 
 use super::kind::{Kind, Profile, text_of};
-use crate::factor::Part;
-use crate::table::{Column, Relation};
+use crate::read::column_list;
+use crate::search::Split;
+use crate::table::Column;
 use crate::value::{DecimalMark, Meaning, Quantity, is_placeholder};
 
 /// A column whose sum over the flat table is not its true sum.
@@ -22,7 +23,17 @@ pub struct InflatedSum {
 }
 
 /// Those named as amounts, or failing any, those that look like money. Identifiers, years, prices and rates are not additive.
-pub(crate) fn inflated_sums(input: &Relation, parts: &[Part]) -> Vec<InflatedSum> {
+/// The lists `filled` name columns that were filled down, whose repeats the user's table never had.
+pub(crate) fn inflated_sums(split: &Split, filled: &[String]) -> Vec<InflatedSum> {
+    let (input, parts) = (&split.table, &split.parts);
+    let find = |name: String| {
+        input
+            .find_columns(&[name], "--fill-down")
+            .unwrap_or_default()
+    };
+    let filled = input.names_of(&Vec::from_iter(
+        column_list(filled, input).into_iter().flat_map(find),
+    ));
     let mut sums = Vec::new();
     for (component, part) in parts
         .iter()
@@ -43,6 +54,7 @@ pub(crate) fn inflated_sums(input: &Relation, parts: &[Part]) -> Vec<InflatedSum
             let profile = Profile::of(column);
             let is_named = profile.name.meaning == Meaning::Amount;
             let may_add = profile.kind == Kind::Measurement
+                && !filled.iter().any(|name| name == column.name())
                 && (is_named || (profile.name.meaning == Meaning::Unknown && is_money(column)));
             let whole = input
                 .columns()

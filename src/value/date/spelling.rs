@@ -43,6 +43,39 @@ impl Habits {
         }
     }
 
+    /// The pattern of `strftime` that comes nearest to writing times as `tokens` do.
+    pub fn strftime(&self, tokens: &[Token]) -> String {
+        let has_meridiem = tokens.iter().any(|token| token.role == Role::Meridiem);
+        let piece = |&Token { text, role }: &Token| {
+            let number = |letter: char, alike: Role| {
+                let is_padded = self.is_padded[role as usize].or(self.is_padded[alike as usize]);
+                format!(
+                    "%{}{letter}",
+                    if is_padded == Some(false) { "-" } else { "" }
+                )
+            };
+            let either = |is_first: bool, first: &str, second: &str| {
+                String::from(if is_first { first } else { second })
+            };
+            match role {
+                Role::Year => either(text.len() <= 2, "%y", "%Y"),
+                Role::Month => number('m', Role::Day),
+                Role::Day => number('d', Role::Month),
+                Role::Hour => number(if has_meridiem { 'I' } else { 'H' }, role),
+                Role::Minute => "%M".into(),
+                Role::Second => "%S".into(),
+                Role::Fraction if text.len().is_multiple_of(3) => format!("%{}f", text.len()),
+                // Shorter fractions are mostly zeros, which stand for themselves.
+                Role::Fraction => "0".repeat(text.len()),
+                Role::MonthName => either(self.is_in_full[role as usize], "%B", "%b"),
+                Role::WeekdayName => either(self.is_in_full[role as usize], "%A", "%a"),
+                Role::Meridiem => either(text.contains(char::is_lowercase), "%P", "%p"),
+                _ => text.replace('%', "%%"),
+            }
+        };
+        tokens.iter().map(piece).collect()
+    }
+
     /// The text of one `column` for the time `local`. `whole` has the tokens of all the columns.
     pub fn spell(&self, column: &[Token], whole: &[Token], local: i128) -> String {
         let has = |role: Role| whole.iter().any(|token| token.role == role);

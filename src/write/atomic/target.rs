@@ -125,7 +125,8 @@ fn earlier_output(folder: &Path) -> Result<HashSet<String>> {
         ));
     }
     let list = |key: &str| manifest[key].as_array().into_iter().flatten();
-    let entries = || list("components").chain([&manifest["missing"], &manifest["extra"]]);
+    let others = ["missing", "extra", "spellings", "respelled"].map(|key| &manifest[key]);
+    let entries = || list("components").chain(others);
     let mut parts = Vec::new();
     for entry in entries() {
         parts.extend(folder_of_parts(folder, entry)?);

@@ -26,7 +26,6 @@ pub(super) use self::keys::{Keys, key_layout};
 use self::names::Names;
 use super::conflicts::conflict_table;
 use super::field::Field;
-use super::names::title;
 use super::{Manifest, Plan, SqlDialect};
 use crate::output_files::CONFLICTS_FILE;
 use crate::table::Relation;
@@ -126,7 +125,7 @@ impl<'a> Database<'a> {
             let part = (index < keys.len()).then_some(index);
             Table {
                 filter: part.and_then(|part| keys[part].filter()),
-                ..table(title(entry), &entry.file, rows, part)
+                ..table(entry.title(), &entry.file, rows, part)
             }
         }));
         let missing = split.missing.as_ref().map(|_| keys.len());

@@ -7,12 +7,18 @@ use arrow::datatypes::DataType;
 
 use super::{Database, Table};
 use crate::table::types::digits;
-use crate::text::quoted;
+use crate::text::{number, printable, quoted};
 use crate::write::field::{Field, empty_code};
 use crate::write::{sql, write_error};
 use crate::{Error, ErrorKind, Progress, Result};
 
 const MOST_COLUMNS: usize = 1600;
+
+/// A row must fit one page. A longer value than the second size moves out, and leaves a pointer of the third.
+const MOST_ROW_BYTES: usize = 8160;
+const LONGEST_INLINE: usize = 24;
+const POINTER_BYTES: usize = 18;
+const ROW_HEADER_BYTES: usize = 23;
 
 const HEAD: &str = "\
 -- Creates the tables with their keys, loads them, and adds the flat table as a view.
@@ -36,6 +42,7 @@ pub(super) fn write(
     let types = Vec::from_iter(database.fields.iter().enumerate().map(exact));
     database.admit_as_text(|field| types[field].is_none())?;
     let types = Vec::from_iter(types.iter().map(|found| found.as_deref().unwrap_or("text")));
+    (database.tables.iter()).try_for_each(|table| check_row_size(&database, table, &types))?;
     let delimiter = database.plan.manifest.csv.as_ref().map(|csv| csv.delimiter);
     if delimiter.is_none() {
         let note = "PostgreSQL cannot read Parquet, so load.sql holds the rows itself; with --format csv it reads the files";
@@ -85,6 +92,83 @@ fn check_text(field: &Field) -> Result<()> {
     );
     Err(Error::new(ErrorKind::Output, cause)
         .remedy("leave it out with --ignore, or use --dialect duckdb"))
+}
+
+/// The alignment of a value of `column_type`, and the bytes that it takes in a full row at most.
+fn stored_size(column_type: &str, text: &str) -> (usize, usize) {
+    let varying = |bytes: usize| match bytes {
+        // A value that is compressed in place is aligned.
+        LONGEST_INLINE.. => (4, LONGEST_INLINE),
+        _ if bytes + 4 > LONGEST_INLINE => (1, POINTER_BYTES.max(bytes + 1)),
+        _ => (1, bytes + 1),
+    };
+    match column_type {
+        "boolean" => (1, 1),
+        "smallint" => (2, 2),
+        "integer" | "real" | "date" => (4, 4),
+        "uuid" => (1, 16),
+        "text" => varying(text.len()),
+        "bytea" => varying(text.len() / 2),
+        // Two bytes of header, and two for every four digits on either side of the point.
+        _ if column_type.starts_with("numeric") => {
+            let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+            let digits = [
+                whole.trim_start_matches(['-', '0']),
+                fraction.trim_end_matches('0'),
+            ];
+            varying(
+                2 + digits
+                    .iter()
+                    .map(|digits| 2 * digits.len().div_ceil(4))
+                    .sum::<usize>(),
+            )
+        }
+        _ => (8, 8),
+    }
+}
+
+/// Refuses a table with a row that would not fit a page.
+fn check_row_size(database: &Database, table: &Table, types: &[&str]) -> Result<()> {
+    let width = table.fields.len();
+    if (ROW_HEADER_BYTES + width.div_ceil(8) + 8) + width * (LONGEST_INLINE + 3) <= MOST_ROW_BYTES {
+        return Ok(());
+    }
+    let columns = Vec::from_iter(table.fields.iter().zip(table.rows.columns()).map(
+        |(&field, column)| {
+            let texts = database.fields[field].texts(column);
+            let sizes = texts
+                .iter()
+                .map(|text| Some(stored_size(types[field], text?)));
+            (column.codes(), Vec::from_iter(sizes))
+        },
+    ));
+    let row_bytes = |row: u32| {
+        let values = columns
+            .iter()
+            .filter_map(|(codes, sizes)| sizes[codes.get(row as usize) as usize]);
+        let null_flags = if values.clone().count() < width {
+            width.div_ceil(8)
+        } else {
+            0
+        };
+        let header = (ROW_HEADER_BYTES + null_flags).next_multiple_of(8);
+        values.fold(header, |end: usize, (alignment, bytes)| {
+            end.next_multiple_of(alignment) + bytes
+        })
+    };
+    match database.rows_of(table).into_iter().map(row_bytes).max() {
+        Some(bytes) if bytes > MOST_ROW_BYTES => {
+            let cause = format!(
+                "a row of table {} would take {} bytes, and PostgreSQL allows {}",
+                printable(&table.name),
+                number(bytes),
+                number(MOST_ROW_BYTES)
+            );
+            Err(Error::new(ErrorKind::Limit, cause)
+                .remedy("choose fewer columns with --select or --ignore, or use --dialect duckdb"))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// Bytes need a prefix, and psql takes a line of `\.` for the end of the data, even inside quotes.

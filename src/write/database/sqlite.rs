@@ -11,7 +11,7 @@ use rusqlite::types::ValueRef;
 
 use super::{Database, Engine, Table};
 use crate::table::Column;
-use crate::table::types::digits;
+use crate::table::types::{digits, exact_cast};
 use crate::text::listed;
 use crate::write::Plan;
 use crate::write::conflicts::are_wanted;
@@ -35,6 +35,9 @@ enum Storage {
     /// A real whose trailing zeros the views print again, up to this scale.
     Decimal(i8),
     Date,
+    /// As SQLite's own functions write them, so that the two compare; in UTC if they have a zone.
+    Time,
+    Timestamp,
     Text,
     /// As text, for want of a type.
     Printed,
@@ -50,6 +53,10 @@ impl Storage {
             (DataType::Null, _) => Self::Text,
             (DataType::Boolean, _) => Self::Boolean,
             (DataType::Date32, _) => Self::Date,
+            (DataType::Time32(_) | DataType::Time64(_), _) if !field.keeps_spelling => Self::Time,
+            (DataType::Date64 | DataType::Timestamp(..), _) if !field.keeps_spelling => {
+                Self::Timestamp
+            }
             (DataType::UInt64, _) | (_, Some((_, ..=0))) if is_whole() => Self::Integer,
             (DataType::UInt64, _) => Self::Printed,
             (other, _) if other.is_integer() => Self::Integer,
@@ -70,16 +77,47 @@ impl Storage {
             Self::Integer => "INTEGER",
             Self::Boolean => "BOOLEAN",
             Self::Real | Self::Decimal(_) => "REAL",
-            Self::Date => "DATE",
+            // Without TEXT the affinity is numeric, and a date would compare wrongly with '2027'.
+            Self::Date => "DATE TEXT",
+            Self::Time => "TIME TEXT",
+            Self::Timestamp => "TIMESTAMP TEXT",
             Self::Text | Self::Printed => "TEXT",
             Self::Blob => "BLOB",
         }
     }
 
+    /// The scale to which the views print a decimal, if some of its values end in a zero.
+    fn padding(self, field: &Field) -> Option<i8> {
+        let Self::Decimal(scale) = self else {
+            return None;
+        };
+        (field.keeps_spelling && !field.all_values(|value| !value.ends_with('0'))).then_some(scale)
+    }
+
+    /// The values of `column` as text, by code.
+    fn texts(self, field: &Field, column: &Column) -> LargeStringArray {
+        if self != Self::Timestamp {
+            return field.texts(column);
+        }
+        let in_utc = match &field.data_type {
+            DataType::Timestamp(unit, Some(_)) => {
+                let (values, plain) = (column.dictionary(), DataType::Timestamp(*unit, None));
+                let cast = exact_cast(values.values(), &plain).ok();
+                cast.map(|times| column.with_dictionary(values.with_values(plain, times)))
+            }
+            _ => None,
+        };
+        let texts = field.texts(in_utc.as_ref().unwrap_or(column));
+        texts
+            .iter()
+            .map(|text| Some(text?.replacen('T', " ", 1)))
+            .collect()
+    }
+
     /// The stored `value` as the input has it.
     fn shown(self, field: &Field, value: String) -> String {
         match self {
-            Self::Decimal(scale) if !field.all_values(|value| !value.ends_with('0')) => {
+            _ if let Some(scale) = self.padding(field) => {
                 format!("CASE WHEN {value} IS NOT NULL THEN printf('%.{scale}f', {value}) END")
             }
             Self::Boolean if field.is_from_text => {
@@ -111,7 +149,7 @@ impl Storage {
                 Self::Blob => Some(ValueRef::Blob(
                     column.dictionary().values().as_binary::<i64>().value(code),
                 )),
-                Self::Date | Self::Text | Self::Printed => None,
+                Self::Date | Self::Time | Self::Timestamp | Self::Text | Self::Printed => None,
             };
             typed.unwrap_or(ValueRef::Text(text.as_bytes()))
         };
@@ -142,6 +180,14 @@ impl<'a> Sqlite<'a> {
                 "SQLite has no NaN, so it goes in as text, in {}",
                 listed(&with_nan, 8)
             )
+        });
+        database.notes.extend(note);
+        let padded = (database.fields.iter().zip(&storages))
+            .filter(|(field, storage)| storage.padding(field).is_some());
+        let padded = Vec::from_iter(padded.map(|(field, _)| field.name()));
+        let note = (!padded.is_empty()).then(|| {
+            let names = listed(&padded, 8);
+            format!("to keep their trailing zeros, SQLite's views give text for {names}; compute on the tables, or use tabdecomp normalize")
         });
         database.notes.extend(note);
 
@@ -207,7 +253,7 @@ impl<'a> Sqlite<'a> {
         let (fields, columns) = (&self.database.fields, table.rows.columns());
         let with_fields = || table.fields.par_iter().zip(columns);
         let texts: Vec<_> = with_fields()
-            .map(|(&field, column)| fields[field].texts(column))
+            .map(|(&field, column)| self.storages[field].texts(&fields[field], column))
             .collect();
         let values: Vec<Vec<ValueRef>> = (with_fields().zip(&texts))
             .map(|((&field, column), texts)| {

@@ -45,7 +45,12 @@ impl Database<'_> {
     /// Indexes on the foreign keys. DuckDB makes its own.
     pub(super) fn create_indexes(&self) -> Vec<String> {
         let bare = |name: &str| name.replace('"', "");
-        let names = self.tables.iter().map(|table| &table.name);
+        let names = self
+            .tables
+            .iter()
+            .map(|table| &table.name)
+            .chain([&self.flat_view])
+            .chain(&self.repaired_view);
         let mut taken = foldhash::HashSet::from_iter(names.map(|name| bare(name).to_lowercase()));
         let mut statements = Vec::new();
         for (table, keys) in self.tables.iter().zip(&self.keys) {
@@ -56,6 +61,9 @@ impl Database<'_> {
                     bare(&table.name),
                     bare(&columns).replace(", ", "_")
                 );
+                if name.to_lowercase().starts_with("sqlite_") {
+                    name.insert(0, '_');
+                }
                 while !taken.insert(name.to_lowercase()) {
                     name.push('_');
                 }

@@ -1,16 +1,27 @@
-//! What a schema shows about the data: the conflicts, and the sums that the flat table inflates.
+//! What a schema shows about the data: the findings of its description, and the conflicts one by one.
 
-use super::page::{Heading, Page, short, value};
-use crate::search::inflated_sums;
+use super::page::{Heading, LONGEST_NOTE, Page, escaped, short, value};
 use crate::text::number;
-use crate::write::Plan;
-use crate::write::names::title;
-use crate::{Conflict, Departure, InflatedSum};
+use crate::{Conflict, Departure, Description};
 
 const MOST_CONFLICTS: usize = 100;
-const MOST_SUMS: usize = 10;
 
-pub(super) fn conflicts(conflicts: &[Conflict], page: &mut Page) {
+pub(super) fn findings(description: &Description, all: &[Conflict], page: &mut Page) {
+    if !description.findings.is_empty() {
+        page.section("Findings", "");
+    }
+    for finding in &description.findings {
+        let item = |line: &String| format!("<li>{}</li>", escaped(line, LONGEST_NOTE));
+        let (title, items) = (
+            escaped(&finding.title, LONGEST_NOTE),
+            String::from_iter(finding.lines.iter().map(item)),
+        );
+        page.push(&format!("<p>{title}:</p>\n<ul>{items}</ul>"));
+    }
+    conflicts(all, page);
+}
+
+fn conflicts(conflicts: &[Conflict], page: &mut Page) {
     if conflicts.is_empty() {
         return;
     }
@@ -76,44 +87,4 @@ pub(super) fn conflicts(conflicts: &[Conflict], page: &mut Page) {
         shown as usize,
         "cell",
     );
-}
-
-pub(super) fn sums(plan: &Plan, page: &mut Page) {
-    let sums = match plan.split.options.wants_schema() {
-        true => inflated_sums(&plan.split.table, &plan.split.parts),
-        false => Vec::new(),
-    };
-    if sums.is_empty() {
-        return;
-    }
-    page.section(
-        "Inflated sums",
-        "The flat table repeats these values, so a SUM over it is wrong.",
-    );
-    let row = |sum: &InflatedSum| {
-        let figure = |total: f64| {
-            let text = format!("{:.*}", sum.decimals.min(6), total.abs());
-            let (whole, fraction) = text.split_at(text.find('.').unwrap_or(text.len()));
-            format!(
-                "{}{}{fraction}",
-                if total < 0.0 { "−" } else { "" },
-                number(whole)
-            )
-        };
-        let table = title(&plan.manifest.components[sum.component]);
-        vec![
-            short(&sum.column),
-            short(&table),
-            figure(sum.flat),
-            figure(sum.actual),
-        ]
-    };
-    let headings = [
-        Heading::text("Column"),
-        Heading::text("Table"),
-        Heading::number("Sum in the flat table"),
-        Heading::number("Sum in its own table"),
-    ];
-    page.table(&headings, sums.iter().take(MOST_SUMS).map(row));
-    page.left_out(sums.len() as u128, MOST_SUMS, "column");
 }

@@ -1,9 +1,10 @@
 //! The page for a grid.
 
 use super::heat_map::{heat_map, label, worst};
-use super::page::{Heading, Page, escaped, percent, product, short};
+use super::page::{Heading, Page, escaped, percent, short};
 use crate::read::Origin;
 use crate::search::grid::{Coverage, List};
+use crate::text::product;
 use crate::text::{counted, number};
 use crate::{Axis, GridReport, Result};
 
@@ -43,11 +44,11 @@ pub(crate) fn grid_page(
             number(report.combinations),
             format!(
                 "combinations: {}",
-                product(report.axes.iter().map(|axis| axis.size))
+                product(report.axes.iter().map(|axis| axis.size), " × ")
             ),
         ),
         (
-            percent(report.missing as f64, coverage.expected() as f64),
+            percent(report.missing, coverage.expected()),
             format!("of {}{within} are missing", number(coverage.expected())),
         ),
         (number(report.repeated), "with more than one row".into()),

@@ -149,7 +149,7 @@ fn draw(lines: &[Line], starts: &[String], has_runs: bool, page: &mut Page) {
             format!(
                 "<u class=\"heat{}\" title=\"{from}{start}: {} missing\"></u>",
                 shade(share),
-                percent(share, 1.0)
+                percent((share * 1e9).ceil() as u128, 1_000_000_000)
             )
         };
         page.push(&format!(

@@ -2,7 +2,7 @@
 
 use crate::read::Origin;
 use crate::table::Relation;
-use crate::text::{counted, input_name, number, printable};
+use crate::text::{counted, input_name, printable};
 
 const STYLE: &str = include_str!("style.css");
 
@@ -11,7 +11,7 @@ const ROOMY_BYTES: usize = 1_300_000;
 const MOST_COLUMNS: usize = 40;
 const MOST_NOTES: usize = 30;
 const LONGEST_VALUE: usize = 48;
-const LONGEST_NOTE: usize = 500;
+pub(super) const LONGEST_NOTE: usize = 500;
 
 /// `text` with no hidden characters, in at most `most` of them.
 pub(super) fn clipped(text: &str, most: usize) -> String {
@@ -48,15 +48,8 @@ pub(super) fn value(text: Option<&str>) -> String {
     }
 }
 
-/// A share that never rounds to all or nothing unless it is.
-pub(super) fn percent(part: f64, whole: f64) -> String {
-    match 100.0 * part / whole {
-        _ if part == 0.0 => "0%".into(),
-        ..0.1 => "&lt;0.1%".into(),
-        99.9..100.0 => "&gt;99.9%".into(),
-        share @ (..10.0 | 99.0..100.0) => format!("{share:.1}%"),
-        share => format!("{share:.0}%"),
-    }
+pub(super) fn percent(part: u128, whole: u128) -> String {
+    short(&crate::text::percent(part, whole))
 }
 
 /// The head of a column.
@@ -203,11 +196,4 @@ impl Page {
         ));
         self.0
     }
-}
-
-/// Sizes as a product, such as `2 × 3`, of the first few.
-pub(super) fn product(sizes: impl ExactSizeIterator<Item = u128>) -> String {
-    const MOST_FACTORS: usize = 12;
-    let more = (sizes.len() > MOST_FACTORS).then(|| "…".into());
-    Vec::from_iter(sizes.take(MOST_FACTORS).map(number).chain(more)).join(" × ")
 }

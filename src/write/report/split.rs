@@ -1,18 +1,17 @@
 //! The page for a split.
 
-use arrow::datatypes::DataType;
 use foldhash::HashMap;
 
 use super::diagram::{Attribute, Join, Node, diagram};
-use super::findings::{conflicts, sums};
-use super::page::{Heading, Page, percent, product, short};
-use crate::Result;
+use super::findings::findings;
+use super::page::{Heading, LONGEST_NOTE, Page, escaped, percent, short};
+use crate::describe::type_name;
 use crate::factor::Link;
 use crate::text::{counted, number};
 use crate::write::Plan;
 use crate::write::database::{Keys, key_layout};
 use crate::write::field::Field;
-use crate::write::names::title;
+use crate::{Description, Result};
 
 const MOST_TABLES: usize = 40;
 const FIRST_ROWS: usize = 5;
@@ -32,41 +31,13 @@ pub(in crate::write) fn split_page(plan: &Plan) -> Result<String> {
         positions: fields.iter().map(Field::name).zip(0..).collect(),
         fields: &fields,
     };
-    let mut page = Page::new(plan.origin, &answer(plan));
+    let description = Description::new(plan);
+    let mut page = Page::new(plan.origin, &escaped(&description.answer, LONGEST_NOTE));
     page.figures(&figures(plan));
     subject.schema(&mut page);
-    conflicts(&plan.split.conflicts, &mut page);
-    sums(plan, &mut page);
+    findings(&description, &plan.split.conflicts, &mut page);
     subject.tables(&mut page);
     Ok(page.finish(&plan.manifest.notes))
-}
-
-fn answer(plan: &Plan) -> String {
-    let (split, manifest) = (plan.split, &plan.manifest);
-    let (rows, tables) = (counted(manifest.rows, "row"), split.parts.len());
-    let mut answer = match tables {
-        1 if split.options.schema.is_some() => format!("{rows}: the table fits the schema"),
-        1 => format!("{rows}: the table does not split"),
-        _ if plan.links.iter().all(|link| link.on.is_empty()) => {
-            format!(
-                "{rows} = {}",
-                product(manifest.components.iter().map(|entry| entry.rows.into()))
-            )
-        }
-        _ => format!("{rows} = a join of {}", counted(tables, "table")),
-    };
-    for (sign, entry, role) in [
-        ("−", &manifest.missing, "missing"),
-        ("+", &manifest.extra, "extra"),
-    ] {
-        if let Some(entry) = entry.as_ref().filter(|_| !split.options.repair) {
-            answer += &format!(" {sign} {} {role}", number(entry.rows));
-        }
-    }
-    if let Some(entry) = manifest.extra.as_ref().filter(|_| split.options.repair) {
-        answer += &format!(", with {} repaired", counted(entry.rows, "row"));
-    }
-    answer
 }
 
 fn figures(plan: &Plan) -> Vec<(String, String)> {
@@ -87,7 +58,7 @@ fn figures(plan: &Plan) -> Vec<(String, String)> {
             format!("with {}", counted(joins, "join")),
         ),
         (
-            percent(after as f64, before as f64),
+            percent(after.into(), before.into()),
             format!(
                 "of the cells: {}&nbsp;→&nbsp;{}",
                 number(before),
@@ -108,21 +79,7 @@ fn figures(plan: &Plan) -> Vec<(String, String)> {
 }
 
 fn kind(field: &Field) -> &'static str {
-    match &field.data_type {
-        _ if field.is_text() => "text",
-        _ if field.is_uuid() => "uuid",
-        _ if field.is_binary() => "binary",
-        DataType::Boolean => "boolean",
-        DataType::Date32 | DataType::Date64 => "date",
-        DataType::Timestamp(..) => "timestamp",
-        DataType::Time32(_) | DataType::Time64(_) => "time",
-        DataType::Null => "null",
-        other if other.is_integer() => "integer",
-        other if other.is_floating() => "float",
-        other if other.is_decimal() => "decimal",
-        other if other.is_nested() => "nested",
-        _ => "interval",
-    }
+    type_name(field.whole.dictionary(), &field.data_type)
 }
 
 impl Subject<'_> {
@@ -166,7 +123,7 @@ impl Subject<'_> {
             })
         };
         Node {
-            name: title(entry),
+            name: entry.title(),
             size: counted(entry.rows, "row"),
             columns: entry.columns.iter().map(attribute).collect(),
             join: link.parent.and_then(join),
@@ -223,7 +180,7 @@ impl Subject<'_> {
             };
             page.push(&format!(
                 "<h3>{} <small>{}{role}</small></h3>",
-                short(&title(entry)),
+                short(&entry.title()),
                 counted(entry.rows, "row")
             ));
             page.rows(table, FIRST_ROWS, |column| {

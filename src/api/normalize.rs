@@ -1,0 +1,131 @@
+//! Making a typed database of a flat table.
+
+use super::decomposition::Decomposition;
+use super::table::Table;
+use crate::normalize::TypeOptions;
+use crate::search::owned;
+use crate::value::DecimalMark;
+use crate::value::date::DateOrder;
+use crate::{Design, Options, Progress, Result};
+
+/// How to normalize a table. The default finds the types and the tables by itself.
+///
+/// Column names match regardless of case and padding where that is unambiguous.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+#[non_exhaustive]
+pub struct NormalizeOptions {
+    search: Options,
+    types: TypeOptions,
+}
+
+impl NormalizeOptions {
+    /// The default options.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    fn with(mut self, change: impl FnOnce(Options) -> Options) -> Self {
+        self.search = change(self.search);
+        self
+    }
+
+    /// Columns that stay text, whatever they look like.
+    pub fn text(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.types.text = owned(columns);
+        self
+    }
+
+    /// Reads `01/02/2024` as 1 February, where the column's other values leave that open.
+    pub fn day_first(mut self) -> Self {
+        self.types.date_order = Some(DateOrder::DayFirst);
+        self
+    }
+
+    /// Reads `01/02/2024` as 2 January, where the column's other values leave that open.
+    pub fn month_first(mut self) -> Self {
+        self.types.date_order = Some(DateOrder::MonthFirst);
+        self
+    }
+
+    /// Reads `1,200` as 1200 and `1.200` as 1.2, where the column's other values leave that open.
+    pub fn decimal_point(mut self) -> Self {
+        self.types.decimal_mark = Some(DecimalMark::Point);
+        self
+    }
+
+    /// Reads `1,200` as 1.2 and `1.200` as 1200, where the column's other values leave that open.
+    pub fn decimal_comma(mut self) -> Self {
+        self.types.decimal_mark = Some(DecimalMark::Comma);
+        self
+    }
+
+    /// As [`Options::schema`].
+    pub fn schema(self, design: Design) -> Self {
+        self.with(|search| search.schema(design))
+    }
+
+    /// As [`Options::extract`].
+    pub fn extract(self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.with(|search| search.extract(columns))
+    }
+
+    /// As [`Options::not_keys`].
+    pub fn not_keys(self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.with(|search| search.not_keys(columns))
+    }
+
+    /// As [`Options::max_key`].
+    pub fn max_key(self, columns: usize) -> Self {
+        self.with(|search| search.max_key(columns))
+    }
+
+    /// As [`Options::effort`].
+    pub fn effort(self, times: u32) -> Self {
+        self.with(|search| search.effort(times))
+    }
+
+    /// As [`Options::select`].
+    pub fn select(self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.with(|search| search.select(columns))
+    }
+
+    /// As [`Options::ignore`].
+    pub fn ignore(self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.with(|search| search.ignore(columns))
+    }
+
+    /// As [`Options::distinct`].
+    pub fn distinct(self, distinct: bool) -> Self {
+        self.with(|search| search.distinct(distinct))
+    }
+
+    /// Reports to `progress`, and stops when it is cancelled.
+    pub fn progress(self, progress: &Progress) -> Self {
+        self.with(|search| search.progress(progress))
+    }
+}
+
+/// Finds the typed database behind a flat table. The components hold numbers, dates and nulls
+/// where the input has text for them, and the folder that they are written to joins back to that text.
+///
+/// ```
+/// use tabdecomp::arrow::datatypes::DataType;
+/// use tabdecomp::{NormalizeOptions, Table, normalize};
+///
+/// let result = normalize(&Table::read("data/sales.csv")?, &NormalizeOptions::new())?;
+/// let orders = result.components()[1].schema();
+/// assert_eq!(orders.field_with_name("date")?.data_type(), &DataType::Date32);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// If the options name an unknown column or contradict each other, or the data does not fit their schema.
+pub fn normalize(table: &Table, options: &NormalizeOptions) -> Result<Decomposition> {
+    let search = options.search.clone().auto(options.search.schema.is_none());
+    let delimiter = table.origin.csv.as_ref().map(|csv| csv.delimiter);
+    let (split, steps) =
+        crate::normalize::normalize(&table.relation, delimiter, &search, &options.types)
+            .map_err(|error| table.blame(error))?;
+    Ok(Decomposition::new(table, split, Some(steps)))
+}

@@ -1,0 +1,139 @@
+//! `tabdecomp normalize INPUT...`
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::console::{Console, write_line};
+use super::export::{ExportArgs, show_written};
+use super::failure::Result;
+use super::input::{OutputArgs, SelectArgs};
+use super::read_args::ReadArgs;
+use super::{Exit, result_view};
+use crate::{Design, NormalizeOptions, ReadOptions, Table, normalize};
+
+#[derive(Args, Debug)]
+pub(super) struct NormalizeArgs {
+    /// CSV, Parquet or Excel files with the same columns, or a folder of parts; - is standard input
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+
+    #[command(flatten)]
+    pub output: OutputArgs,
+
+    #[command(flatten)]
+    export: ExportArgs,
+
+    #[command(flatten)]
+    tables: TableArgs,
+
+    #[command(flatten)]
+    types: TypeArgs,
+
+    #[command(flatten)]
+    select: SelectArgs,
+
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Tables")]
+struct TableArgs {
+    /// Make the tables of this schema.toml, with no search; exit with 1 if the data does not fit
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["extract", "not_key", "max_key"])]
+    schema: Option<PathBuf>,
+
+    /// Move these columns to a lookup with a generated id; repeat it for more lookups
+    #[arg(long, value_name = "A,B")]
+    extract: Vec<String>,
+
+    /// Columns that may not be part of a key
+    #[arg(long, value_name = "A,B")]
+    not_key: Vec<String>,
+
+    /// The most columns in a key [default: 2]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=8))]
+    max_key: Option<u8>,
+
+    /// Multiply the work that the search may do on a very wide table [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    effort: Option<u32>,
+}
+
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Types")]
+struct TypeArgs {
+    /// Columns that stay text
+    #[arg(long, value_name = "A,B")]
+    text: Vec<String>,
+
+    /// Read 01/02/2024 as 1 February, where the values leave that open
+    #[arg(long, conflicts_with = "month_first")]
+    day_first: bool,
+
+    /// Read 01/02/2024 as 2 January, where the values leave that open
+    #[arg(long)]
+    month_first: bool,
+
+    /// Read 1,200 as 1200, where the values leave that open
+    #[arg(long, conflicts_with = "decimal_comma")]
+    decimal_point: bool,
+
+    /// Read 1,200 as 1.2, where the values leave that open
+    #[arg(long)]
+    decimal_comma: bool,
+}
+
+impl NormalizeArgs {
+    fn options(&self, table: &Table) -> NormalizeOptions {
+        let (tables, types) = (&self.tables, &self.types);
+        let mut options = NormalizeOptions::new()
+            .select(table.split_names(&self.select.select))
+            .ignore(table.split_names(&self.select.ignore))
+            .distinct(self.select.distinct)
+            .text(table.split_names(&types.text))
+            .not_keys(table.split_names(&tables.not_key));
+        for list in &tables.extract {
+            options = options.extract(table.split_names(std::slice::from_ref(list)));
+        }
+        let switches: [(bool, fn(NormalizeOptions) -> NormalizeOptions); 4] = [
+            (types.day_first, NormalizeOptions::day_first),
+            (types.month_first, NormalizeOptions::month_first),
+            (types.decimal_point, NormalizeOptions::decimal_point),
+            (types.decimal_comma, NormalizeOptions::decimal_comma),
+        ];
+        for (_, switch) in switches.into_iter().filter(|&(is_on, _)| is_on) {
+            options = switch(options);
+        }
+        let max_key = tables.max_key.map(usize::from);
+        options = max_key.into_iter().fold(options, NormalizeOptions::max_key);
+        tables
+            .effort
+            .into_iter()
+            .fold(options, NormalizeOptions::effort)
+    }
+}
+
+pub(super) fn run(args: &NormalizeArgs, console: &Console) -> Result<Exit> {
+    let output = &args.output;
+    let (exports, writing) = args.export.checked(output, &args.inputs, console)?;
+    let design = args.tables.schema.as_ref().map(Design::read).transpose()?;
+    let table = args.read.load(&args.inputs, ReadOptions::new(), console)?;
+    let options = args.options(&table).progress(&console.progress);
+    let options = design.into_iter().fold(options, NormalizeOptions::schema);
+    let result = console.with_bar(|| normalize(&table, &options))?;
+    let manifest = console.writing(|| result.export(&exports, &writing))?;
+    console.notes(&manifest.notes[table.notes().len()..]);
+    if output.json {
+        write_line(&manifest.to_json())?;
+    } else if !console.is_quiet() {
+        let description = result.description();
+        result_view::headline(&description, console)?;
+        result_view::tree(&description, console)?;
+        result_view::findings(&description, output, console, |_| None)?;
+        result_view::rows_and_folder(&result, &manifest, true, output, console)?;
+        show_written(&args.export.files(), output.out.is_some(), console)?;
+    }
+    Ok(Exit::Done)
+}

@@ -1,0 +1,204 @@
+//! Giving text its types, in a way that can be undone.
+//!
+//! 1. `reading` takes each column's distinct values for numbers, dates or truth values, if all are.
+//!    What a column leaves open, the user or the other columns may settle. Otherwise it stays text.
+//! 2. The column gets a `format`, which prints most values as the input has them.
+//! 3. `spellings` lists the other values' texts. Where a value has several, the commonest stands
+//!    for it, and the rows with another are kept aside as they were.
+//!
+//! Invariant: [`Respelling`] turns the typed table back into the input, text for text.
+
+mod dates;
+mod format;
+mod notes;
+mod numbers;
+mod reading;
+mod respell;
+mod spellings;
+mod value_type;
+
+use arrow::array::{AsArray, LargeStringArray};
+use indexmap::IndexSet;
+use rayon::prelude::*;
+
+pub(crate) use self::format::ColumnFormat;
+use self::notes::Notes;
+use self::reading::{Conventions, Reading, Texts};
+pub(crate) use self::respell::Respelling;
+use self::spellings::TypedColumn;
+pub(crate) use self::value_type::ValueType;
+use crate::table::{Column, Relation};
+use crate::value::date::DateOrder;
+use crate::value::{DecimalMark, is_placeholder};
+use crate::{Progress, Result};
+
+/// What the user says about types.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct TypeOptions {
+    pub text: Vec<String>,
+    pub date_order: Option<DateOrder>,
+    pub decimal_mark: Option<DecimalMark>,
+}
+
+/// What it takes to give the input's text back.
+#[derive(Clone, Debug)]
+pub(crate) struct Formats {
+    pub columns: Vec<ColumnFormat>,
+    /// Texts that their column's format does not print: `column`, `value` and `text`.
+    pub spellings: Option<Relation>,
+    /// The input's rows that hold a value in another spelling than its commonest.
+    pub respelled: Option<Relation>,
+}
+
+/// A table in two forms, with the same codes.
+pub(super) struct Typing {
+    /// Each value in its commonest spelling, and null as empty text. The search works on this.
+    pub text: Relation,
+    typed: Relation,
+    pub formats: Formats,
+    pub notes: Vec<String>,
+}
+
+fn texts_of(column: &Column) -> Option<&LargeStringArray> {
+    // JSON and the like are text with a type of their own.
+    let values = column.dictionary();
+    let is_plain = values.field().extension_type_name().is_none() && values.order().is_none();
+    values.values().as_string_opt().filter(|_| is_plain)
+}
+
+/// Whether `normalize` would make numbers or dates of this text column, by a sample of its values.
+pub(crate) fn may_be_typed(column: &Column) -> bool {
+    let read = |texts| Texts::sample(column.name(), texts).read(&Conventions::default());
+    match texts_of(column).map(read) {
+        Some(Reading::Typed(typed)) => typed.value_type != ValueType::Boolean,
+        Some(Reading::Doubtful(doubt)) => {
+            matches!(
+                doubt,
+                reading::Doubt::DateOrder(_) | reading::Doubt::DecimalMark(_)
+            )
+        }
+        _ => false,
+    }
+}
+
+impl Typing {
+    /// `delimiter` is that of a text file, which has no null of its own.
+    pub fn new(
+        input: &Relation,
+        delimiter: Option<u8>,
+        options: &TypeOptions,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let kept = input.find_columns(&options.text, "--text")?;
+        let texts = Vec::from_iter(
+            (input.columns().iter().enumerate())
+                .map(|(index, column)| texts_of(column).filter(|_| !kept.contains(&index))),
+        );
+        let conventions = conventions(input, &texts, delimiter, options);
+        let read = |(column, texts): (&Column, &Option<&LargeStringArray>)| {
+            progress.check()?;
+            let reading = texts.map(|texts| read_column(column.name(), texts, &conventions));
+            Ok(match reading {
+                Some(Reading::Typed(typed)) => (Some(TypedColumn::new(column, typed)?), None),
+                Some(Reading::Doubtful(doubt)) => (None, Some((column.name().into(), doubt))),
+                _ => (None, None),
+            })
+        };
+        let found: Result<Vec<_>> = input.columns().par_iter().zip(&texts).map(read).collect();
+        let (mut columns, doubts): (Vec<_>, Vec<_>) = found?.into_iter().unzip();
+
+        // A program that writes NA among numbers writes it among words too.
+        let nulls = IndexSet::<String>::from_iter(
+            columns
+                .iter()
+                .flatten()
+                .flat_map(|column| column.null_words.clone()),
+        );
+        let placeholders = Vec::from_iter(
+            nulls
+                .iter()
+                .map(|word| &**word)
+                .filter(|word| is_placeholder(word)),
+        );
+        for (index, column) in columns.iter_mut().enumerate() {
+            if column.is_none() && delimiter.is_some() {
+                let placeholders = texts[index].map_or(&[][..], |_| &placeholders);
+                *column = Some(TypedColumn::of_text(input.column(index), placeholders)?);
+            }
+        }
+        let notes = Notes {
+            unusual: columns
+                .iter()
+                .flatten()
+                .filter_map(|column| column.example.clone())
+                .collect(),
+            nulls: nulls.into_iter().collect(),
+            doubts: doubts.into_iter().flatten().collect(),
+        };
+        let form = |pick: fn(&TypedColumn) -> &Column| {
+            let pairs = columns.iter().zip(input.columns());
+            Relation::new(
+                pairs
+                    .map(|(typed, given)| typed.as_ref().map_or(given, pick).clone())
+                    .collect(),
+            )
+        };
+        Ok(Self {
+            text: form(|column| &column.text)?,
+            typed: form(|column| &column.typed)?,
+            formats: spellings::formats(input, &columns)?,
+            notes: notes.worded(),
+        })
+    }
+
+    /// Some rows and columns of [`text`](Self::text), with their types. Other columns stay as they are.
+    pub fn typed(&self, table: &Relation) -> Result<Relation> {
+        let positions =
+            foldhash::HashMap::from_iter(self.text.columns().iter().map(Column::name).zip(0..));
+        table.map_columns(|column| match positions.get(column.name()) {
+            Some(&index) => {
+                let [text, typed] =
+                    [&self.text, &self.typed].map(|form| form.column(index).dictionary());
+                column.translated(text, typed)
+            }
+            None => Ok(column.clone()),
+        })
+    }
+}
+
+/// A sample spares a column of words the reading of all its values.
+fn read_column(name: &str, texts: &LargeStringArray, conventions: &Conventions) -> Reading {
+    let sample = Texts::sample(name, texts);
+    match sample.mostly(|text| text.len() <= 64) || sample.filled.is_empty() {
+        true => Texts::all(name, texts).read(conventions),
+        false => Reading::Text,
+    }
+}
+
+fn conventions(
+    input: &Relation,
+    texts: &[Option<&LargeStringArray>],
+    delimiter: Option<u8>,
+    options: &TypeOptions,
+) -> Conventions {
+    let shown = |(column, texts): (&Column, &Option<&LargeStringArray>)| {
+        let sample = Texts::sample(column.name(), (*texts)?);
+        Some((
+            dates::evident_orders(&sample),
+            numbers::evident_mark(&sample),
+        ))
+    };
+    let (orders, marks): (Vec<_>, Vec<_>) = input
+        .columns()
+        .par_iter()
+        .zip(texts)
+        .filter_map(shown)
+        .unzip();
+    Conventions {
+        given_order: options.date_order,
+        given_mark: options.decimal_mark,
+        orders: orders.concat(),
+        marks: marks.into_iter().flatten().collect(),
+        has_semicolons: delimiter == Some(b';'),
+    }
+}

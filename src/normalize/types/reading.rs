@@ -1,0 +1,143 @@
+//! What the distinct values of a text column are, taken together.
+
+use arrow::array::{Array, LargeStringArray};
+
+use super::value_type::{Value, ValueType};
+use super::{dates, numbers};
+use crate::value::date::DateOrder;
+use crate::value::{DecimalMark, Name, is_missing_mark};
+
+const SAMPLE: usize = 256;
+
+/// A column with up to this many unreadable values, or this share of them, is worth a note.
+const FEW_STRAYS: usize = 3;
+const VALUES_PER_STRAY: usize = 10;
+
+/// How to take what a column's own values leave open.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Conventions {
+    /// As the user gave them.
+    pub given_order: Option<DateOrder>,
+    pub given_mark: Option<DecimalMark>,
+    /// As the table's columns show them: the order for each mark between the parts of a date.
+    pub orders: Vec<(char, DateOrder)>,
+    pub marks: Vec<DecimalMark>,
+    /// Whether the file's fields are parted by semicolons, as where the comma is the decimal mark.
+    pub has_semicolons: bool,
+}
+
+/// The only item, if all are equal.
+pub(super) fn unanimous<T: PartialEq>(mut items: impl Iterator<Item = T>) -> Option<T> {
+    let first = items.next()?;
+    items.all(|item| item == first).then_some(first)
+}
+
+/// A column's values that are not missing.
+pub(super) struct Texts<'a> {
+    pub name: Name,
+    pub filled: Vec<&'a str>,
+}
+
+/// Values of one type, in the order of [`Texts::filled`].
+pub(super) struct Typed {
+    pub value_type: ValueType,
+    pub format: String,
+    pub offset: i32,
+    pub values: Vec<Value>,
+    /// Whether other programs would read the text as the same values.
+    pub is_plain: bool,
+}
+
+/// Why a column that looks like numbers or dates stays text.
+pub(super) enum Doubt {
+    Identifier,
+    /// With a value that shows it.
+    DateOrder(String),
+    DecimalMark(String),
+    Century(String),
+    /// Two values that are not of one kind, such as amounts in two currencies.
+    Mixed([String; 2]),
+    /// What most values are, and those that are not.
+    Strays(&'static str, Vec<String>),
+}
+
+pub(super) enum Reading {
+    Text,
+    Doubtful(Doubt),
+    Typed(Typed),
+}
+
+pub(super) fn is_missing(text: Option<&str>) -> bool {
+    text.is_none_or(is_missing_mark)
+}
+
+impl<'a> Texts<'a> {
+    pub fn all(name: &str, texts: &'a LargeStringArray) -> Self {
+        Self {
+            name: Name::new(name),
+            filled: Vec::from_iter(texts.iter().filter(|&text| !is_missing(text)).flatten()),
+        }
+    }
+
+    /// Evenly spaced values.
+    pub fn sample(name: &str, texts: &'a LargeStringArray) -> Self {
+        let codes = (0..texts.len()).step_by(texts.len().div_ceil(SAMPLE).max(1));
+        let texts = codes.map(|code| texts.is_valid(code).then(|| texts.value(code)));
+        Self {
+            name: Name::new(name),
+            filled: Vec::from_iter(texts.filter(|&text| !is_missing(text)).flatten()),
+        }
+    }
+
+    pub fn spaced(&self) -> impl Iterator<Item = (usize, &'a str)> + Clone {
+        let step = self.filled.len().div_ceil(SAMPLE).max(1);
+        self.filled.iter().copied().enumerate().step_by(step)
+    }
+
+    /// Whether at least half of a sample passes `test`.
+    pub fn mostly(&self, test: impl Fn(&str) -> bool) -> bool {
+        let passing = self.spaced().filter(|(_, text)| test(text)).count();
+        passing > 0 && 2 * passing >= self.spaced().count()
+    }
+
+    /// The reading of a column in which the values at `positions` are not `kind`.
+    pub fn with_strays(
+        &self,
+        kind: &'static str,
+        positions: impl Iterator<Item = usize>,
+    ) -> Reading {
+        let strays = Vec::from_iter(positions.map(|position| self.filled[position].to_owned()));
+        let few = FEW_STRAYS.max(self.filled.len() / VALUES_PER_STRAY);
+        match strays.len() <= few && 2 * strays.len() < self.filled.len() {
+            true => Reading::Doubtful(Doubt::Strays(kind, strays)),
+            false => Reading::Text,
+        }
+    }
+
+    pub fn read(&self, conventions: &Conventions) -> Reading {
+        (self.truth_values())
+            .or_else(|| dates::read(self, conventions))
+            .or_else(|| numbers::read(self, conventions))
+            .unwrap_or(Reading::Text)
+    }
+
+    fn truth_values(&self) -> Option<Reading> {
+        let position = |text: &&str| {
+            let is_it = |word: &&str| text.trim().eq_ignore_ascii_case(word);
+            Some(["false", "true"].iter().position(is_it)? as Value)
+        };
+        let values = self.filled.iter().map(position).collect::<Option<_>>()?;
+        let format = match self.filled.first()?.trim() {
+            "TRUE" | "FALSE" => "TRUE/FALSE",
+            "True" | "False" => "True/False",
+            _ => "true/false",
+        };
+        Some(Reading::Typed(Typed {
+            value_type: ValueType::Boolean,
+            format: format.into(),
+            offset: 0,
+            values,
+            is_plain: true,
+        }))
+    }
+}
