@@ -9,7 +9,7 @@ use crate::table::Dictionary;
 use crate::table::types::{is_uuid, stored_type};
 use crate::text::{counted, defect_terms, number, percent, printable, product};
 use crate::write::Plan;
-use crate::{Conflict, InflatedSum, Link, SchemaTable};
+use crate::{Cause, Conflict, Departure, InflatedSum, Link, SchemaTable};
 
 const MOST_CONFLICTS: usize = 8;
 const MOST_SUMS: usize = 4;
@@ -53,6 +53,10 @@ pub enum Topic {
     Repairs,
     /// Columns that depart from their keys, and were left so.
     Departures,
+    /// Values that changed or clash, and are kept.
+    Versions,
+    /// Values that may be mistakes, for a person to decide.
+    Suspects,
 }
 
 impl Description {
@@ -181,45 +185,80 @@ fn decimal(value: f64, decimals: usize) -> String {
     )
 }
 
+/// A column's departures of one kind, with the first as an example, and the reason for its verdict.
+fn conflict_line(conflict: &Conflict, examples: &[&Departure]) -> String {
+    let is_whole = examples.len() == conflict.examples.len();
+    let part = Conflict {
+        rows: if is_whole {
+            conflict.rows
+        } else {
+            examples.iter().map(|found| found.rows).sum()
+        },
+        examples: Vec::from_iter(examples.first().map(|&found| found.clone())),
+        key: conflict.key.clone(),
+        column: conflict.column.clone(),
+        ..*conflict
+    };
+    match examples
+        .first()
+        .and_then(|found| Some((found.verdict?, printable(&found.why))))
+    {
+        Some((cause, why)) => format!("{part} ({cause}: {why})"),
+        None => part.to_string(),
+    }
+}
+
 fn conflicts(plan: &Plan) -> Vec<Finding> {
-    let (repaired, left): (Vec<&Conflict>, Vec<&Conflict>) = plan
-        .split
-        .conflicts
-        .iter()
-        .partition(|conflict| conflict.repaired);
-    let cells = counted(
-        repaired.iter().map(|conflict| conflict.rows).sum::<u64>(),
-        "cell",
-    );
+    let (split, is_normalizing) = (plan.split, plan.split.options.is_normalizing);
+    let repaired = split.conflicts.iter().filter(|conflict| conflict.repaired);
+    let cells = counted(repaired.map(|conflict| conflict.rows).sum::<u64>(), "cell");
     let rows = counted(
         plan.manifest.extra.as_ref().map_or(0, |entry| entry.rows),
         "row",
     );
-    let why_left = match plan.split.options.repair {
-        true => "Not repaired, as that would pass the limit on rows",
+    let topic_of = |conflict: &Conflict, found: &Departure| match found.verdict {
+        _ if conflict.repaired => Topic::Repairs,
+        _ if !is_normalizing && split.versions.is_empty() => Topic::Departures,
+        Some(Cause::Slip | Cause::Suspect) => Topic::Suspects,
+        _ => Topic::Versions,
+    };
+    let left = match split.options.repair {
+        true => "Not repaired. A column that departs from its key stays with the parent table",
         false => {
             "Nothing was changed. A column that departs from its key stays with the parent table"
         }
     };
-    let findings = [
-        (
-            Topic::Repairs,
-            format!("Repaired {cells} in {rows}"),
-            repaired,
-        ),
-        (Topic::Departures, why_left.into(), left),
-    ];
-    let finding = |(topic, title, conflicts): (Topic, String, Vec<&Conflict>)| Finding {
-        topic,
-        title,
-        lines: first_of(conflicts.iter().map(ToString::to_string), MOST_CONFLICTS),
+    let kept = match split.versions.is_empty() {
+        true => "These look true, and are kept in the table above",
+        false => "These look true, so a key has a row for each version of its values",
     };
-    Vec::from_iter(
-        findings
-            .into_iter()
-            .map(finding)
-            .filter(|finding| !finding.lines.is_empty()),
-    )
+    let titles = [
+        (Topic::Repairs, format!("Repaired {cells} in {rows}")),
+        (Topic::Departures, left.into()),
+        (Topic::Versions, kept.into()),
+        (
+            Topic::Suspects,
+            "These may be mistakes, and are kept as they are".into(),
+        ),
+    ];
+    let finding = |(topic, title): (Topic, String)| {
+        let line = |conflict: &Conflict| {
+            let examples = Vec::from_iter(
+                conflict
+                    .examples
+                    .iter()
+                    .filter(|found| topic_of(conflict, found) == topic),
+            );
+            (!examples.is_empty()).then(|| conflict_line(conflict, &examples))
+        };
+        let lines = Vec::from_iter(split.conflicts.iter().filter_map(line));
+        (!lines.is_empty()).then(|| Finding {
+            topic,
+            title,
+            lines: first_of(lines.into_iter(), MOST_CONFLICTS),
+        })
+    };
+    titles.into_iter().filter_map(finding).collect()
 }
 
 /// As plain text, with no regard for the width of a line.

@@ -62,7 +62,7 @@ pub use progress::{Progress, Stage};
 pub use read::{Format, Ragged, ReadOptions};
 pub use rebuild::{Difference, Fault, JoinOptions, Verdict};
 pub use search::{
-    Amount, Cell, Conflict, Departure, Design, Hint, InflatedSum, Options, Reason, SchemaTable,
-    Union,
+    Amount, Cause, Cell, Conflict, Decisions, Departure, Design, Hint, InflatedSum, Options,
+    Reason, SchemaTable, Union,
 };
 pub use write::{Axis, Entry, Exports, GridReport, JoinEntry, Manifest, SqlDialect, WriteOptions};

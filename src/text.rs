@@ -35,6 +35,17 @@ pub fn quoted(text: &str) -> String {
     }
 }
 
+/// Two texts, without most of a long start that they share.
+pub(crate) fn around_difference([a, b]: [&str; 2]) -> [String; 2] {
+    const LONGEST_SHARED: usize = 30;
+    const CONTEXT: usize = 16;
+    let shared = a.chars().zip(b.chars()).take_while(|(x, y)| x == y).count();
+    [a, b].map(|text| match shared > LONGEST_SHARED {
+        true => String::from_iter(['…'].into_iter().chain(text.chars().skip(shared - CONTEXT))),
+        false => text.into(),
+    })
+}
+
 /// `text` as one word of a shell command.
 pub fn shell_word(text: &str) -> String {
     if !text.is_empty()

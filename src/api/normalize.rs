@@ -1,12 +1,14 @@
 //! Making a typed database of a flat table.
 
+use std::path::Path;
+
 use super::decomposition::Decomposition;
 use super::table::Table;
 use crate::normalize::TypeOptions;
 use crate::search::owned;
 use crate::value::DecimalMark;
 use crate::value::date::DateOrder;
-use crate::{Design, Options, Progress, Result};
+use crate::{Decisions, Design, Options, Progress, Result};
 
 /// How to normalize a table. The default finds the types and the tables by itself.
 ///
@@ -17,6 +19,7 @@ use crate::{Design, Options, Progress, Result};
 pub struct NormalizeOptions {
     search: Options,
     types: TypeOptions,
+    no_repair: bool,
 }
 
 impl NormalizeOptions {
@@ -60,7 +63,19 @@ impl NormalizeOptions {
         self
     }
 
-    /// As [`Options::schema`].
+    /// Mends nothing. By default slips are mended and listed, and joining gives them back.
+    pub fn no_repair(mut self, no_repair: bool) -> Self {
+        self.no_repair = no_repair;
+        self
+    }
+
+    /// A person's verdicts, which outrank those that would be found.
+    pub fn decisions(mut self, decisions: Decisions) -> Self {
+        self.search.decisions = Some(decisions);
+        self
+    }
+
+    /// As [`Options::schema`]. Only slips are mended, and a table's `version` takes other departures.
     pub fn schema(self, design: Design) -> Self {
         self.with(|search| search.schema(design))
     }
@@ -106,6 +121,22 @@ impl NormalizeOptions {
     }
 }
 
+impl Decisions {
+    /// Reads a `conflicts.csv` in which `repaired` or `usual` may have been edited.
+    ///
+    /// # Errors
+    /// If the file cannot be read, lacks a column, or has a malformed entry.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let (path, table) = (path.as_ref(), Table::read(&path)?);
+        let skipped = table.origin.csv.as_ref().map_or(0, |csv| csv.skipped_lines);
+        Self::new(
+            &table.relation,
+            crate::text::input_name(path).into(),
+            skipped + 2,
+        )
+    }
+}
+
 /// Finds the typed database behind a flat table. The components hold numbers, dates and nulls
 /// where the input has text for them, and the folder that they are written to joins back to that text.
 ///
@@ -122,7 +153,13 @@ impl NormalizeOptions {
 /// # Errors
 /// If the options name an unknown column or contradict each other, or the data does not fit their schema.
 pub fn normalize(table: &Table, options: &NormalizeOptions) -> Result<Decomposition> {
-    let search = options.search.clone().auto(options.search.schema.is_none());
+    let search = Options {
+        is_normalizing: true,
+        ..options.search.clone()
+    };
+    let search = search
+        .auto(options.search.schema.is_none())
+        .repair(!options.no_repair);
     let delimiter = table.origin.csv.as_ref().map(|csv| csv.delimiter);
     let (split, steps) =
         crate::normalize::normalize(&table.relation, delimiter, &search, &options.types)

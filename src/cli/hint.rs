@@ -67,13 +67,16 @@ pub(super) fn hint_text(
             if let Some(first) = conflicts.first() {
                 said.push(wrapped(&format!("{first}."), ""));
             }
-            if tables.len() == 1 {
+            let mut command = None;
+            if tables.len() == 1 && conflicts.iter().any(|conflict| conflict.slips > 0) {
                 options.extend(repair_options(&Vec::from_iter(conflicts), rows));
+            } else if tables.len() == 1 {
+                (command, options) = (Some("normalize"), Vec::new());
             }
             format!(
                 "{}\n{}",
                 said.join("\n"),
-                with_command("To see all of it:".into(), None, &options)
+                with_command("To see all of it:".into(), command, &options)
             )
         }
         Hint::FanOut { column, .. } => with_command(

@@ -8,9 +8,12 @@ use super::console::{Console, write_line};
 use super::export::{ExportArgs, show_written};
 use super::failure::Result;
 use super::input::{OutputArgs, SelectArgs};
+use super::preview::wrapped;
 use super::read_args::ReadArgs;
 use super::{Exit, result_view};
-use crate::{Design, NormalizeOptions, ReadOptions, Table, normalize};
+use crate::{Decisions, Design, NormalizeOptions, ReadOptions, Table, Topic, normalize};
+
+const DECIDING: &str = "To mend one, set its repaired to true in the conflicts.csv of --out, and pass that file to --decisions.";
 
 #[derive(Args, Debug)]
 pub(super) struct NormalizeArgs {
@@ -29,6 +32,9 @@ pub(super) struct NormalizeArgs {
 
     #[command(flatten)]
     types: TypeArgs,
+
+    #[command(flatten)]
+    repairs: RepairArgs,
 
     #[command(flatten)]
     select: SelectArgs,
@@ -85,12 +91,25 @@ struct TypeArgs {
     decimal_comma: bool,
 }
 
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Repairs")]
+struct RepairArgs {
+    /// Mend nothing; by default slips are mended, listed, and given back by join
+    #[arg(long)]
+    no_repair: bool,
+
+    /// A conflicts.csv in which you have edited repaired or usual; it outranks the verdicts
+    #[arg(long, value_name = "FILE")]
+    decisions: Option<PathBuf>,
+}
+
 impl NormalizeArgs {
     fn options(&self, table: &Table) -> NormalizeOptions {
         let (tables, types) = (&self.tables, &self.types);
         let mut options = NormalizeOptions::new()
             .select(table.split_names(&self.select.select))
             .ignore(table.split_names(&self.select.ignore))
+            .no_repair(self.repairs.no_repair)
             .distinct(self.select.distinct)
             .text(table.split_names(&types.text))
             .not_keys(table.split_names(&tables.not_key));
@@ -119,9 +138,18 @@ pub(super) fn run(args: &NormalizeArgs, console: &Console) -> Result<Exit> {
     let output = &args.output;
     let (exports, writing) = args.export.checked(output, &args.inputs, console)?;
     let design = args.tables.schema.as_ref().map(Design::read).transpose()?;
+    let decisions = args
+        .repairs
+        .decisions
+        .as_ref()
+        .map(Decisions::read)
+        .transpose()?;
     let table = args.read.load(&args.inputs, ReadOptions::new(), console)?;
     let options = args.options(&table).progress(&console.progress);
     let options = design.into_iter().fold(options, NormalizeOptions::schema);
+    let options = decisions
+        .into_iter()
+        .fold(options, NormalizeOptions::decisions);
     let result = console.with_bar(|| normalize(&table, &options))?;
     let manifest = console.writing(|| result.export(&exports, &writing))?;
     console.notes(&manifest.notes[table.notes().len()..]);
@@ -131,7 +159,8 @@ pub(super) fn run(args: &NormalizeArgs, console: &Console) -> Result<Exit> {
         let description = result.description();
         result_view::headline(&description, console)?;
         result_view::tree(&description, console)?;
-        result_view::findings(&description, output, console, |_| None)?;
+        let advice = |topic| (topic == Topic::Suspects).then(|| wrapped(DECIDING, ""));
+        result_view::findings(&description, output, console, advice)?;
         result_view::rows_and_folder(&result, &manifest, true, output, console)?;
         show_written(&args.export.files(), output.out.is_some(), console)?;
     }

@@ -16,7 +16,7 @@ pub(super) fn repair_options(conflicts: &[&Conflict], rows: u64) -> Vec<String> 
     let most = u64::from(mends_key)
         + conflicts
             .iter()
-            .map(|conflict| conflict.rows)
+            .map(|conflict| conflict.slips)
             .max()
             .unwrap_or(0);
     let tolerance =
@@ -25,18 +25,23 @@ pub(super) fn repair_options(conflicts: &[&Conflict], rows: u64) -> Vec<String> 
 }
 
 pub(super) fn advice(result: &Decomposition, args: &SplitArgs) -> String {
-    let advice = match args.repairs() {
-        true => "To repair these too:",
-        false => "To give each key its usual value, with every change listed and reversible:",
-    };
     let conflicts = Vec::from_iter(result.conflicts());
-    let options = [
-        args.search_words(),
-        repair_options(&conflicts, result.input().num_rows() as u64),
-    ];
-    format!(
-        "{}\n  {}",
-        wrapped(advice, ""),
-        args.command(None, &options.concat())
-    )
+    let left = conflicts.iter().filter(|conflict| !conflict.repaired);
+    let (advice, command) = if left.clone().any(|conflict| conflict.slips > 0) {
+        let options = [
+            args.search_words(),
+            repair_options(&conflicts, result.input().num_rows() as u64),
+        ];
+        let advice = match args.repairs() {
+            true => "Some are slips, in more rows than may be repaired. To mend those too:",
+            false => "To mend the slips, with every change listed and reversible:",
+        };
+        (advice, args.command(None, &options.concat()))
+    } else {
+        (
+            "None is plainly a mistake. To keep both values as versions:",
+            args.command(Some("normalize"), &[]),
+        )
+    };
+    format!("{}\n  {command}", wrapped(advice, ""))
 }

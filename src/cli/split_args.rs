@@ -21,7 +21,7 @@ pub(super) struct SplitArgs {
     #[arg(long, group = "design")]
     pub auto: bool,
 
-    /// With --auto or --schema: give each key the usual value of its columns, and list each change
+    /// With --auto: mend slips; with --schema: give each key its usual values. Each change is listed
     #[arg(long, requires = "design")]
     repair: bool,
 

@@ -1,7 +1,7 @@
 //! From a flat table to a typed database, in steps that can each be undone.
 //!
 //! 1. `types` reads text as numbers, dates and nulls.
-//! 2. The schema search finds the tables, and the factorizer certifies them.
+//! 2. The schema search finds the tables, mends slips and numbers versions. The factorizer certifies them.
 //!
 //! Invariant: undoing the steps, last first, gives the input text for text.
 
@@ -9,9 +9,9 @@ mod types;
 
 use self::types::Typing;
 pub(crate) use self::types::{ColumnFormat, Formats, Respelling, TypeOptions, may_be_typed};
-use crate::Result;
 use crate::search::{self, Options, Split};
 use crate::table::Relation;
+use crate::{Decisions, Result};
 
 /// What stands between a typed split and the input.
 #[derive(Clone, Debug)]
@@ -41,15 +41,32 @@ pub(crate) fn normalize(
     on_selection
         .not_keys
         .retain(|name| input.names().contains(name));
+    for (column, value, refusal) in options.decisions.iter().flat_map(Decisions::repairs) {
+        if !typing.admits(column, value) {
+            return Err(refusal);
+        }
+    }
     let mut split = search::decompose(&typing.text, &on_selection)?;
 
+    let dates = Vec::from_iter(
+        split
+            .versions
+            .iter()
+            .filter_map(|version| version.dates.clone()),
+    );
+    let source = |name: &str| {
+        let dated = dates
+            .iter()
+            .find(|names| names[1..].iter().any(|end| end == name));
+        dated.map_or(name, |names| &names[0]).to_owned()
+    };
     let parts = split.parts.iter_mut().map(|part| &mut part.table);
     for table in parts
         .chain([&mut split.table])
         .chain(&mut split.missing)
         .chain(&mut split.extra)
     {
-        *table = typing.typed(table)?;
+        *table = typing.typed(table, source)?;
     }
     split.notes = [notes, typing.notes, split.notes].concat();
     split.options = options;

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::options::Options;
-use super::schema::Conflict;
+use super::schema::{Conflict, Version};
 use super::total::{TOTAL_NOTE, TotalSigns};
 use super::work::Work;
 use super::{defect, schema};
@@ -37,6 +37,8 @@ pub(crate) struct Split {
     pub extra: Option<Relation>,
     /// The columns of the parts that the join drops.
     pub generated: Vec<String>,
+    /// Those of them that belong to tables with versions.
+    pub versions: Vec<Version>,
     /// If its blocks overlap, the join gives each row once.
     pub union: Option<Union>,
     pub conflicts: Vec<Conflict>,
@@ -58,6 +60,11 @@ impl Split {
     /// Whether the join gives some rows more often than the table has them.
     pub fn overlaps(&self) -> bool {
         self.union.as_ref().is_some_and(|union| union.overlapping)
+    }
+
+    /// The versions of `part`, if it has them. The table that refers to it has them outside its key.
+    pub fn version_of(&self, part: &Part) -> Option<&Version> {
+        (self.versions.iter()).find(|version| part.identifier().last() == Some(&version.column))
     }
 
     /// The order in which the parts join.
@@ -183,6 +190,7 @@ fn split(input: &Relation, options: &Options) -> Result<Split> {
         extra: None,
         conflicts: Vec::new(),
         generated: Vec::new(),
+        versions: Vec::new(),
         union: None,
         notes,
     };
@@ -198,6 +206,7 @@ fn split(input: &Relation, options: &Options) -> Result<Split> {
             extra: found.extra,
             conflicts: found.conflicts,
             generated: found.generated,
+            versions: found.versions,
             ..split
         });
     }

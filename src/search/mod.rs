@@ -22,6 +22,7 @@ pub(crate) use options::owned;
 pub use options::{Amount, Options};
 pub(crate) use reasons::reason;
 pub use reasons::{Cell, Reason};
+pub(crate) use schema::Version;
 pub(crate) use schema::inflated_sums;
-pub use schema::{Conflict, Departure, InflatedSum};
+pub use schema::{Cause, Conflict, Decisions, Departure, InflatedSum};
 pub(crate) use total::{TOTAL_NOTE, TotalSigns};

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::design::Design;
 use crate::text::quoted;
-use crate::{Algorithm, Error, ErrorKind, Progress, Result};
+use crate::{Algorithm, Decisions, Error, ErrorKind, Progress, Result};
 
 /// A number of rows or cells: absolute, or as a share of a table. Parses from `25` or `2%`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -79,6 +79,9 @@ pub struct Options {
     pub(crate) not_keys: Vec<String>,
     pub(crate) min_saving: Option<Amount>,
     pub(crate) effort: Option<u32>,
+    /// Whether the search serves `normalize`, which has versions and mends more kinds of slip.
+    pub(crate) is_normalizing: bool,
+    pub(crate) decisions: Option<Decisions>,
     pub(crate) progress: Progress,
 }
 
@@ -153,8 +156,14 @@ impl Options {
         self.auto || self.schema.is_some() || !self.extract.is_empty()
     }
 
-    /// With [`auto`](Self::auto) or a [`schema`](Self::schema): where a key nearly determines a column, gives its lookup the
-    /// majority's value. The rows that this changes become missing and extra rows.
+    /// Whether every departure is listed, and written as a table.
+    pub(crate) fn lists_conflicts(&self) -> bool {
+        self.repair || self.is_normalizing
+    }
+
+    /// Where a key nearly determines a column, gives departing cells its usual value: with
+    /// [`auto`](Self::auto) those that are [slips](crate::Cause::Slip), and with a [`schema`](Self::schema) all.
+    /// The rows that this changes become missing and extra rows.
     pub fn repair(mut self, repair: bool) -> Self {
         self.repair = repair;
         self

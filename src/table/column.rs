@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use arrow::array::ArrayRef;
 
+use super::builder::ColumnBuilder;
 use super::codes::Codes;
 use super::dictionary::Dictionary;
 use super::grouping::Grouping;
@@ -54,6 +55,17 @@ impl Column {
             dictionary: self.dictionary.ordered_by(lists)?,
             groups: self.groups,
         })
+    }
+
+    /// The same rows and codes, followed by a row for each of `values`.
+    pub fn with_more_rows(&self, values: &ArrayRef) -> Result<Self> {
+        if values.is_empty() {
+            return Ok(self.clone());
+        }
+        let mut builder = ColumnBuilder::new(Arc::clone(self.dictionary.field()));
+        builder.push_column(self)?;
+        builder.push(values)?;
+        builder.finish()
     }
 
     pub fn take(&self, rows: &[u32]) -> Result<Self> {

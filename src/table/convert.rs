@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use arrow::array::{Array, ArrayRef, AsArray, LargeStringArray};
+use arrow::array::{Array, ArrayRef, AsArray, LargeStringArray, UInt32Array};
+use arrow::compute::take;
 use arrow::datatypes::{DataType, Field};
 use arrow::error::ArrowError;
 use rayon::prelude::*;
@@ -214,14 +215,19 @@ impl Column {
         builder.finish()
     }
 
-    /// The same rows, with each value of `from` replaced by the one that has its code in `to`.
+    /// The same rows, with each value of `from` replaced by the one that has its code in `to`, and any other by null.
     pub fn translated(&self, from: &Dictionary, to: &Dictionary) -> Result<Self> {
-        Ok(
-            self.with_dictionary(match Arc::ptr_eq(self.dictionary.values(), from.values()) {
-                true => to.clone(),
-                false => to.subset(&from.union(&self.dictionary)?.1)?,
-            }),
-        )
+        if Arc::ptr_eq(self.dictionary.values(), from.values()) {
+            return Ok(self.with_dictionary(to.renamed(self.name())));
+        }
+        let codes = from.union(&self.dictionary)?.1.into_iter();
+        let known =
+            UInt32Array::from_iter(codes.map(|code| ((code as usize) < to.len()).then_some(code)));
+        let values = take(to.values(), &known, None).map_err(|error| to.error(error))?;
+        Ok(self.with_dictionary(
+            self.dictionary
+                .with_values(to.field().data_type().clone(), values),
+        ))
     }
 
     /// Text without white space around it. Values that differed only in that become one.

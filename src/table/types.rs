@@ -105,7 +105,7 @@ pub(crate) fn reversible_cast(array: &dyn Array, target: &DataType) -> Converted
     }
 }
 
-pub(super) fn column_error(name: &str, error: ArrowError) -> Error {
+pub(crate) fn column_error(name: &str, error: ArrowError) -> Error {
     Error::new(
         ErrorKind::Input,
         format!("column {}: {error}", quoted(name)),

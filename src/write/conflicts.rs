@@ -8,7 +8,7 @@ use crate::{Conflict, Departure, Result};
 
 type Field = fn(&Conflict, &Departure) -> String;
 
-const FIELDS: [(&str, Field); 9] = [
+const FIELDS: [(&str, Field); 11] = [
     ("key", |conflict, _| conflict.key.join(", ")),
     ("key_value", |_, found| {
         Vec::from_iter(found.key.iter().map(|value| value.as_deref().unwrap_or(""))).join(", ")
@@ -20,6 +20,13 @@ const FIELDS: [(&str, Field); 9] = [
     ("first_row", |_, found| found.first_row.to_string()),
     ("tie", |_, found| found.tie.to_string()),
     ("repaired", |conflict, _| conflict.repaired.to_string()),
+    ("verdict", |_, found| {
+        found
+            .verdict
+            .map(|cause| cause.to_string())
+            .unwrap_or_default()
+    }),
+    ("why", |_, found| found.why.clone()),
 ];
 
 /// A null is an empty field, unless the value that it departs from is empty text.
@@ -47,7 +54,7 @@ pub(crate) fn conflict_table(conflicts: &[Conflict]) -> Result<Relation> {
 /// Whether a database or a workbook gets the table. With a repair it always does, as a folder does.
 #[cfg(any(feature = "sqlite", feature = "workbooks"))]
 pub(super) fn are_wanted(split: &Split) -> bool {
-    split.options.repair || !split.conflicts.is_empty()
+    split.options.lists_conflicts() || !split.conflicts.is_empty()
 }
 
 pub(super) fn note_if_partial(split: &Split) -> Option<String> {

@@ -96,6 +96,9 @@ pub struct Entry {
     /// A key that is blank in some rows, and identifies the others.
     #[serde(default, skip_serializing_if = "is_default")]
     pub optional_key: Vec<String>,
+    /// The generated column of its key that numbers its versions, if it has them.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub version: Option<String>,
     /// How often the flat table repeats each of its rows, on average.
     #[serde(default, skip_serializing_if = "is_default")]
     pub repeats: Option<f64>,
@@ -163,6 +166,7 @@ impl Entry {
             rows: table.rows() as u64,
             key: Vec::new(),
             repeats: None,
+            version: None,
         }
     }
 

@@ -40,7 +40,7 @@ impl<'a> Plan<'a> {
         let (format, options) = (format.unwrap_or(origin.format()), &split.options);
         let is_schema = options.wants_schema();
         let mut names = FileNames::new(format);
-        if split.options.repair {
+        if split.options.lists_conflicts() {
             names.reserve(CONFLICTS_FILE);
         }
         let mut component = |part: &Part| {
@@ -56,6 +56,7 @@ impl<'a> Plan<'a> {
                 name: part.name.clone(),
                 optional_key: part.optional_key.clone(),
                 key: part.key.clone(),
+                version: split.version_of(part).map(|version| version.column.clone()),
                 repeats: is_schema
                     .then(|| repeats(split.table.rows() as u64, part.table.rows() as u64)),
                 ..Entry::new(&part.table, names.next(&name))
@@ -115,7 +116,7 @@ impl<'a> Plan<'a> {
                         .into_iter()
                         .filter(|_| is_schema),
                 )
-                .chain(split.options.repair.then_some(CONFLICTS_FILE))
+                .chain(split.options.lists_conflicts().then_some(CONFLICTS_FILE))
                 .map(String::from)
                 .collect(),
             checksums: IndexMap::new(),

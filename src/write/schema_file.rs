@@ -4,7 +4,7 @@ use super::atomic::Staging;
 use super::checksum::checksum_of_bytes;
 use super::{Manifest, write_error};
 use crate::output_files::{MANIFEST_FILE, SCHEMA_FILE};
-use crate::search::Split;
+use crate::search::{Split, Version};
 use crate::{Error, Result};
 
 const HEAD: &str = "\
@@ -62,6 +62,18 @@ fn schema_text(split: &Split) -> String {
     let mut text = String::from(HEAD);
     for part in &split.parts {
         let (name, key) = (part.name.as_deref().unwrap_or_default(), part.identifier());
+        let version = split.version_of(part);
+        // The tables get the columns of their versions by themselves.
+        let is_implied = |name: &String| {
+            split
+                .versions
+                .iter()
+                .flat_map(Version::generated)
+                .any(|own| own == name)
+        };
+        let mut columns = part.table.names().split_off(key.len());
+        columns.retain(|name| !is_implied(name));
+        let key = &key[..key.len() - usize::from(version.is_some())];
         let is_bare = !name.is_empty()
             && name
                 .chars()
@@ -85,7 +97,16 @@ fn schema_text(split: &Split) -> String {
             }
             _ => text += &list("key", key),
         }
-        text += &list("columns", &part.table.names()[key.len()..]);
+        if let Some(version) = version {
+            text += &format!("version = {}\n", string(&version.column));
+            text.extend(
+                version
+                    .dates
+                    .iter()
+                    .map(|[date, ..]| format!("dated_by = {}\n", string(date))),
+            );
+        }
+        text += &list("columns", &columns);
     }
     text
 }

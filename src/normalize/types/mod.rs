@@ -151,18 +151,48 @@ impl Typing {
         })
     }
 
-    /// Some rows and columns of [`text`](Self::text), with their types. Other columns stay as they are.
-    pub fn typed(&self, table: &Relation) -> Result<Relation> {
+    /// Some rows and columns of [`text`](Self::text), with their types. `source` names the column
+    /// whose values one has. Those with none stay as they are.
+    pub fn typed(
+        &self,
+        table: &Relation,
+        source: impl Fn(&str) -> String + Sync,
+    ) -> Result<Relation> {
         let positions =
             foldhash::HashMap::from_iter(self.text.columns().iter().map(Column::name).zip(0..));
-        table.map_columns(|column| match positions.get(column.name()) {
-            Some(&index) => {
-                let [text, typed] =
-                    [&self.text, &self.typed].map(|form| form.column(index).dictionary());
-                column.translated(text, typed)
+        let formats = self
+            .formats
+            .columns
+            .iter()
+            .map(|format| (&*format.column, format.value_type));
+        let types = foldhash::HashMap::from_iter(formats);
+        table.map_columns(|column| {
+            let name = source(column.name());
+            match types.get(&*name) {
+                None => Ok(column.clone()),
+                Some(ValueType::Text) => Ok(spellings::with_null(column)),
+                Some(_) => {
+                    let forms = [&self.text, &self.typed]
+                        .map(|form| form.column(positions[&*name]).dictionary());
+                    column.translated(forms[0], forms[1])
+                }
             }
-            None => Ok(column.clone()),
         })
+    }
+
+    /// Whether a column of [`text`](Self::text) could be given `value`. A typed one takes only what it has.
+    pub fn admits(&self, name: &str, value: &str) -> bool {
+        let is_typed =
+            |format: &ColumnFormat| format.column == name && format.value_type != ValueType::Text;
+        let mut columns = self
+            .text
+            .columns()
+            .iter()
+            .filter(|column| column.name() == name);
+        !self.formats.columns.iter().any(is_typed)
+            || columns.any(|column| {
+                texts_of(column).is_some_and(|texts| texts.iter().any(|text| text == Some(value)))
+            })
     }
 }
 

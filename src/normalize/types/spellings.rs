@@ -215,18 +215,6 @@ impl TypedColumn {
         let merged = Merged::new(column, (nulls.len() > 1).then(|| nulls.clone()).into_iter())?;
         let null = merged.sources.iter().position(|code| nulls.contains(code));
         let text = merged.with_empty(null);
-        let (offsets, bytes, _) = text
-            .dictionary()
-            .values()
-            .as_string::<i64>()
-            .clone()
-            .into_parts();
-        let validity = null.map(|null| (0..text.distinct()).map(|code| code != null).collect());
-        // Checking the bytes again would cost a pass over all text.
-        let typed = match validity {
-            Some(validity) => Arc::new(LargeStringArray::new(offsets, bytes, Some(validity))),
-            None => Arc::clone(text.dictionary().values()),
-        };
         let owned = |code: u32| text_at(texts, code).map(String::from);
         let usual = null.map(|null| merged.sources[null]);
         let listed = usual
@@ -234,7 +222,7 @@ impl TypedColumn {
             .into_iter()
             .chain(merged.rarer.iter().map(|&[_, rare]| rare));
         Ok(Self {
-            typed: text.with_dictionary(text.dictionary().with_values(DataType::Utf8, typed)),
+            typed: with_null(&text),
             text,
             format: ColumnFormat {
                 column: column.name().into(),
@@ -251,6 +239,18 @@ impl TypedColumn {
             example: None,
         })
     }
+}
+
+/// A column of text, with null for empty text.
+pub(super) fn with_null(column: &Column) -> Column {
+    let texts: &LargeStringArray = column.dictionary().values().as_string();
+    let Some(null) = texts.offsets().lengths().position(|length| length == 0) else {
+        return column.clone();
+    };
+    let (offsets, bytes, _) = texts.clone().into_parts();
+    let validity = (0..texts.len()).map(|code| code != null).collect();
+    let texts = Arc::new(LargeStringArray::new(offsets, bytes, Some(validity)));
+    column.with_dictionary(column.dictionary().with_values(DataType::Utf8, texts))
 }
 
 /// Among such codes, `NA` is Namibia or North America.

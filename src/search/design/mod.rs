@@ -44,6 +44,8 @@ struct Declared {
     name: Named,
     key: Vec<Named>,
     id: Option<Named>,
+    version: Option<Named>,
+    dated_by: Option<Named>,
     columns: Vec<Named>,
     /// The line of `rest = true`.
     rest: Option<u64>,

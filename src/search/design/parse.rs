@@ -9,7 +9,7 @@ use super::{Declared, Design, Named, mistake};
 use crate::text::{line_breaks, quoted, suggestion};
 use crate::{Error, Result};
 
-const FIELDS: [&str; 4] = ["key", "id", "columns", "rest"];
+const FIELDS: [&str; 6] = ["key", "id", "columns", "rest", "version", "dated_by"];
 const SHAPE: &str = "start each table with a line such as [tables.orders]";
 
 impl FromStr for Design {
@@ -85,6 +85,8 @@ impl Parser<'_> {
             name,
             key: Vec::new(),
             id: None,
+            version: None,
+            dated_by: None,
             columns: Vec::new(),
             rest: None,
         };
@@ -97,16 +99,16 @@ impl Parser<'_> {
                 )
             };
             let names = || self.names(value).ok_or_else(|| wrong("[\"a\", \"b\"]"));
+            let name = |example: &str| {
+                let name = self.name(value).filter(|name| !name.text.trim().is_empty());
+                name.ok_or_else(|| wrong(example))
+            };
             match field.text.as_str() {
                 "key" => table.key = names()?,
                 "columns" => table.columns = names()?,
-                "id" => {
-                    table.id = Some(
-                        self.name(value)
-                            .filter(|id| !id.text.trim().is_empty())
-                            .ok_or_else(|| wrong("\"species_id\""))?,
-                    )
-                }
+                "id" => table.id = Some(name("\"species_id\"")?),
+                "version" => table.version = Some(name("\"customer_version\"")?),
+                "dated_by" => table.dated_by = Some(name("\"order_date\"")?),
                 "rest" => {
                     table.rest = value
                         .get_ref()
@@ -167,6 +169,20 @@ fn check(tables: &[Declared]) -> Result<()> {
                 line,
                 format!("{name} differs from another table's name only in case"),
                 "rename one of them",
+            ));
+        }
+        if let Some(version) = table.version.as_ref().filter(|_| table.key.is_empty()) {
+            return Err(mistake(
+                version.line,
+                format!("{name} has versions, but no key"),
+                "give it the key whose values change",
+            ));
+        }
+        if let Some(date) = table.dated_by.as_ref().filter(|_| table.version.is_none()) {
+            return Err(mistake(
+                date.line,
+                format!("{name} has a date for its versions, but no versions"),
+                "add a line such as version = \"customer_version\"",
             ));
         }
         if let Some(id) = table.id.as_ref().filter(|_| !table.key.is_empty()) {

@@ -21,6 +21,9 @@ pub(crate) struct ResolvedTable {
     /// Its key or its id.
     pub key: Vec<usize>,
     pub columns: Vec<usize>,
+    /// The name of the generated column that numbers its versions, and the date that orders them.
+    pub version: Option<String>,
+    pub dated_by: Option<usize>,
 }
 
 impl ResolvedTable {
@@ -62,6 +65,28 @@ impl Design {
             }
             names.push(id.text.clone());
             generated.push((id.text.clone(), index));
+        }
+        let mut taken = names.clone();
+        for version in self
+            .tables
+            .iter()
+            .filter_map(|table| table.version.as_ref())
+        {
+            if taken
+                .iter()
+                .any(|name| name.to_lowercase() == version.text.to_lowercase())
+            {
+                let cause = format!(
+                    "there already is a column {}, so it cannot be generated",
+                    quoted(&version.text)
+                );
+                return Err(mistake(
+                    version.line,
+                    cause,
+                    "give the version another name",
+                ));
+            }
+            taken.push(version.text.clone());
         }
         let mut tables: Vec<ResolvedTable> = self
             .tables
@@ -194,6 +219,12 @@ impl Declared {
         Ok(ResolvedTable {
             name: self.name.text.clone(),
             key: positions,
+            version: self.version.as_ref().map(|version| version.text.clone()),
+            dated_by: self
+                .dated_by
+                .as_ref()
+                .map(|date| date.position_in(names))
+                .transpose()?,
             columns,
         })
     }

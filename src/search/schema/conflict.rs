@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::text::{counted, printable, quoted};
+use crate::text::{around_difference, counted, printable, quoted};
 
 /// A column that departs from its key in some rows.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -16,6 +16,9 @@ pub struct Conflict {
     pub column: String,
     /// The rows that depart.
     pub rows: u64,
+    /// Those of them whose value is a [slip](Cause::Slip).
+    #[serde(default)]
+    pub slips: u64,
     /// The keys that have such rows.
     pub keys: u64,
     /// Whether those rows were given the usual value.
@@ -43,6 +46,38 @@ pub struct Departure {
     /// Whether they are as many as the usual value's. That is then the first which is not blank.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub tie: bool,
+    /// What it is taken for. `None` where nothing has judged it, as in an engine.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub verdict: Option<Cause>,
+    /// The reason for the verdict, in words that may change.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub why: String,
+}
+
+/// Why a key has a second value. It displays as its name in lower case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Cause {
+    /// A mistake, which a repair mends.
+    Slip,
+    /// It looks like a slip, but the evidence falls short.
+    Suspect,
+    /// A date orders the values, and they do not interleave.
+    Change,
+    /// Anything else, as when two things share a key.
+    Clash,
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Slip => "slip",
+            Self::Suspect => "suspect",
+            Self::Change => "change",
+            Self::Clash => "clash",
+        })
+    }
 }
 
 impl Conflict {
@@ -67,23 +102,19 @@ impl Conflict {
 /// A sentence with the first departure. Its wording may change.
 impl fmt::Display for Conflict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let verb = if self.key.len() == 1 {
-            "determines"
-        } else {
-            "determine"
-        };
         let (key, rows) = (self.key.join(" and "), counted(self.rows, "row"));
-        write!(
-            f,
-            "{} {verb} {} except in {rows}",
-            printable(&key),
-            printable(&self.column)
-        )?;
+        let (key, column) = (printable(&key), printable(&self.column));
+        match self.key.len() {
+            1 if self.key[0] == self.column => {
+                write!(f, "{column} has another spelling in {rows}")?
+            }
+            1 => write!(f, "{key} determines {column} except in {rows}")?,
+            _ => write!(f, "{key} determine {column} except in {rows}")?,
+        }
         let Some(example) = self.examples.first() else {
             return Ok(());
         };
-        let [found, usual] = [&example.found, &example.usual]
-            .map(|value| value.as_deref().map_or("null".into(), quoted));
+        let [found, usual] = example.contrasted();
         let usually = if example.tie {
             "in a tie with"
         } else {
@@ -95,5 +126,15 @@ impl fmt::Display for Conflict {
             ""
         };
         write!(f, ": {found}, {usually} {usual}{more}")
+    }
+}
+
+impl Departure {
+    /// The value found and the usual one, in quotes. Long ones are cut to the part that differs.
+    pub(crate) fn contrasted(&self) -> [String; 2] {
+        let texts = [&self.found, &self.usual].map(Option::as_deref);
+        let [found, usual] = around_difference(texts.map(Option::unwrap_or_default));
+        [(texts[0], found), (texts[1], usual)]
+            .map(|(text, part)| text.map_or("null".into(), |_| quoted(&part)))
     }
 }

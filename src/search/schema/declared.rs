@@ -1,50 +1,75 @@
 //! Splitting by a schema that the user wrote, with no search.
 //!
 //! 1. Check each key against its columns, and repair them if that was asked for.
-//! 2. Number the rows of the tables that have an id.
+//! 2. Number the rows of the tables that have an id, and the versions of those that have them.
 //! 3. Certify the tables, and check that each key identifies its rows.
+
+use foldhash::HashSet;
 
 use super::conflict::Conflict;
 use super::draft::Draft;
 use super::generated::numbering;
 use super::key::Key;
 use super::kind::{Profile, profiles};
-use super::mend::Mender;
-use super::misfit;
-use super::outcome::{Schema, allowance};
+use super::outcome::Schema;
 use super::parts::keyed;
-use super::settle::{mend_table, mend_where_key_is_blank};
+use super::repair::{Mender, VersionNames, add_versions};
+use super::settle::mend_where_key_is_blank;
+use super::{mend_before_keys, misfit};
 use crate::factor::{Obstacle, Outline, Part, split_into};
 use crate::search::design::{Resolved, ResolvedTable};
-use crate::search::{Amount, Design, Options};
+use crate::search::{Design, Options};
 use crate::table::Relation;
 use crate::text::quoted;
 use crate::{Error, ErrorKind, Result};
 
 pub(crate) fn split_by(input: &Relation, design: &Design, options: &Options) -> Result<Schema> {
-    let resolved = design.resolve(input)?;
+    let mut resolved = design.resolve(input)?;
     let sources = sources(input, &resolved)?;
-    // The user has said what the keys are, so by default any departure is dirt.
-    let mut mender = Mender::new(
-        input,
-        &profiles(input),
-        allowance(options, input.rows(), Amount::Percent(100.0)),
-    );
-    mend(&mut mender, &resolved, &sources, options)?;
-    let unrepaired: Vec<&Conflict> = mender
-        .conflicts
-        .iter()
-        .filter(|conflict| !conflict.repaired)
-        .collect();
+    let mut mender = Mender::new(input, options);
+    let notes = mend_before_keys(&mut mender, options)?;
+    let unrepaired = mend(&mut mender, &resolved, &sources, options)?;
     if !unrepaired.is_empty() {
-        return Err(misfit::departures(&unrepaired, options.repair));
+        return Err(misfit::departures(&Vec::from_iter(&unrepaired), options));
     }
 
     let mut columns = mender.table.columns().to_vec();
     for ((name, _), sources) in resolved.generated.iter().zip(&sources[input.width()..]) {
         columns.push(numbering(name, &mender.table.group_by(sources))?);
     }
-    let whole = Relation::new(columns)?;
+    let mut whole = Relation::new(columns)?;
+    let declared = || {
+        resolved
+            .parents_first
+            .iter()
+            .map(|&index| &resolved.tables[index])
+    };
+    let mut drafts = Vec::from_iter(declared().map(|table| Draft {
+        key: table.key.clone(),
+        columns: table.columns.clone(),
+        ..Draft::default()
+    }));
+    let names = declared()
+        .map(|table| {
+            Some(VersionNames {
+                version: table.version.clone()?,
+                date: table.dated_by,
+            })
+        })
+        .collect();
+    let mut taken = HashSet::from_iter(whole.names().iter().map(|name| name.to_lowercase()));
+    let mut all_profiles = mender.profiles.clone();
+    all_profiles.extend(whole.columns()[input.width()..].iter().map(Profile::of));
+    let versions = add_versions(
+        &mut whole,
+        &mut all_profiles,
+        &mut drafts,
+        names,
+        &mut taken,
+    )?;
+    for (&index, draft) in resolved.parents_first.iter().zip(drafts) {
+        (resolved.tables[index].key, resolved.tables[index].columns) = (draft.key, draft.columns);
+    }
     // Errors show the rows as the input has them.
     let unmended = Relation::new([input.columns(), &whole.columns()[input.width()..]].concat())?;
     let outlines: Vec<Outline> = resolved.tables.iter().map(ResolvedTable::outline).collect();
@@ -89,7 +114,7 @@ pub(crate) fn split_by(input: &Relation, design: &Design, options: &Options) -> 
         .into_iter()
         .map(|(name, _)| name)
         .collect();
-    Schema::new(input, mender, parts, generated, Vec::new())
+    Schema::new([input, input], mender, parts, generated, versions, notes)
 }
 
 /// For each column, those of the input that it stands for: itself, or all that its id numbers.
@@ -122,12 +147,13 @@ fn sources(input: &Relation, resolved: &Resolved) -> Result<Vec<Vec<usize>>> {
     Ok(sources)
 }
 
+/// Returns the conflicts that the schema has no room for.
 fn mend(
     mender: &mut Mender,
     resolved: &Resolved,
     sources: &[Vec<usize>],
     options: &Options,
-) -> Result<()> {
+) -> Result<Vec<Conflict>> {
     let expanded = |columns: &[usize]| {
         Vec::from_iter(
             columns
@@ -144,30 +170,52 @@ fn mend(
         Draft {
             key,
             columns,
-            core: Vec::new(),
+            ..Draft::default()
         }
     };
     let drafts: Vec<Draft> = resolved.parents_first.iter().map(draft).collect();
-    for (index, draft) in drafts
-        .iter()
-        .enumerate()
-        .filter(|(_, draft)| !draft.key.is_empty() && !draft.columns.is_empty())
-    {
+    let mut unrepaired = Vec::new();
+    mender.expect(&drafts);
+    for (index, draft) in drafts.iter().enumerate() {
         options.progress.check()?;
-        if mender.may_repair() {
-            let mut own = draft.columns.clone();
-            own.retain(|&column| !drafts[..index].iter().any(|above| above.holds(&[column])));
-            mend_where_key_is_blank(mender, &drafts, index, &mender.key(&draft.key), &own)?;
-            mend_table(mender, &draft.key, &draft.columns)?;
-        } else {
-            // A typo in a key breaks no rule of the schema.
-            let key = mender.key(&draft.key);
-            for &column in &draft.columns {
-                mender.mend(&key, &[column])?;
+        if draft.columns.is_empty() && options.is_normalizing {
+            // A table with an id has nothing but its names to go by.
+            let has_id = resolved
+                .generated
+                .iter()
+                .any(|&(_, table)| table == resolved.parents_first[index]);
+            for &column in draft.key.iter().filter(|_| has_id && index > 0) {
+                mender.mend_label(column, &[])?;
             }
         }
+        if draft.key.is_empty() || draft.columns.is_empty() {
+            continue;
+        }
+        let table = &resolved.tables[resolved.parents_first[index]];
+        // A typo in a key breaks no rule of the schema.
+        if let ([only], true) = (
+            &draft.key[..],
+            mender.may_repair() || options.is_normalizing,
+        ) {
+            mender.mend_key(*only, &draft.columns)?;
+        }
+        let (key, mut own) = (mender.key(&draft.key), draft.columns.clone());
+        own.retain(|&column| !drafts[..index].iter().any(|above| above.holds(&[column])));
+        mend_where_key_is_blank(mender, &drafts, index, &key, &own)?;
+        let listed = mender.conflicts.len();
+        if table.version.is_some() {
+            mender.mend_slips(&key, &draft.columns)?;
+        } else {
+            mender.mend(&key, &draft.columns)?;
+            unrepaired.extend(
+                mender.conflicts[listed..]
+                    .iter()
+                    .filter(|conflict| !conflict.repaired)
+                    .cloned(),
+            );
+        }
     }
-    Ok(())
+    Ok(unrepaired)
 }
 
 /// Columns that follow a key can still stand in duplicate rows.

@@ -6,15 +6,21 @@
 //! Misspellings are dirt. Near misses are dirt as far as the table's misspellings predict them.
 //! The rest must be few beside the rows that could depart, and in a measurement far fewer. A number
 //! or a flag that a key holds again and again has changed, and is no dirt at all.
+//! It may still be the key's `history`.
 
+use super::history::{is_history, room_for_history};
 use super::key::Key;
 use super::kind::{Kind, Profile, text_of};
-use super::spelling::{is_misspelling, is_one_edit_from, is_same_but_for_case};
+use super::spelling::{Likeness, likeness};
+use super::timeline::Timeline;
 use super::votes::{Variant, Votes};
 use crate::table::Relation;
 
 /// A measurement that departs is more often right than wrong, so it may do so this many times less.
 const RARER_MEASUREMENT: f64 = 50.0;
+
+/// The share of a key's repeats that may start a new version.
+const MOST_VERSIONS: f64 = 0.25;
 
 const JUDGED_VARIANTS: usize = 256;
 
@@ -28,6 +34,10 @@ pub(super) struct Departures {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Dependency {
     pub departing: usize,
+    /// The keys that have such rows, in order.
+    pub departing_keys: Vec<u32>,
+    /// Whether the departures are changes or clashes in an entity's own values.
+    pub is_history: bool,
     /// The usual text with a letter or its case changed, or another spelling of a blank.
     pub misspelt: Departures,
     /// One character off, which in a number or a code may well be meant.
@@ -44,6 +54,8 @@ pub(super) struct Dependency {
     could_depart: f64,
     /// Minus the logarithm of the chance that a shuffled column follows the key.
     surprise: f64,
+    /// Whether more rows depart than dirt could explain.
+    pub is_beyond_share: bool,
     is_measurement: bool,
     /// Numeric, and no identifier.
     is_number: bool,
@@ -60,16 +72,19 @@ pub(super) struct Leniency {
     pub share: f64,
     /// The share of the table's text cells that are misspelt.
     pub dirt: f64,
+    /// In a table that is corrupt at large, the share of cells with any kind of dirt.
+    pub noise: f64,
 }
 
 impl Dependency {
-    /// `None` if more rows depart than `share` allows. One row always may.
+    /// `None` if more rows depart than `share` allows. One row always may. With a `timeline`, there is room for history.
     pub fn count(
         table: &Relation,
         profiles: &[Profile],
         key: &Key,
         column: usize,
         share: f64,
+        timeline: Option<&Timeline>,
     ) -> Option<Self> {
         let (values, profile) = (table.column(column), &profiles[column]);
         if values.distinct() == 1 {
@@ -81,11 +96,13 @@ impl Dependency {
         }
         let most = ((share * table.rows() as f64) as usize).max(1);
         let most_repeats = (2.0 * share * key.repeats() as f64).ceil() as usize;
+        let room = timeline.map_or(0.0, |_| room_for_history(table, profiles, key, column));
         let votes = Votes::count(
             key,
             values.groups(),
             &profile.blanks,
-            most.min(most_repeats),
+            most.min(most_repeats)
+                .max((room * key.repeats() as f64) as usize),
         )?;
         // Guests have names too. But only a named key that most rows have is believed against many of them.
         let is_named = key
@@ -109,6 +126,14 @@ impl Dependency {
         };
         found.weigh(key, &votes, profile, values.distinct());
         found.sort_departures(table, profile, key, column, &votes);
+        found.departing_keys = Vec::from_iter(votes.variants.iter().map(|variant| variant.group));
+        found.departing_keys.dedup();
+        found.is_history = found.different.rows + found.near_misses.rows > 0.0
+            && 2.0 * found.erased <= found.different.rows
+            && timeline.is_some_and(|timeline| {
+                is_history(table, profiles, timeline, key, column, &votes, &found)
+            });
+        found.is_beyond_share = found.departing > most.min(most_repeats);
         Some(found)
     }
 
@@ -198,6 +223,7 @@ impl Dependency {
                 variant.rows == 1 || 8 * variant.rows <= sizes[variant.group as usize];
             self.has_lasting_change |=
                 !is_isolated && variant.rows > 2 && !profile.is_blank(variant.found);
+            let likeness = likeness(&usual_text, &found_text);
             let sort = match (profile.is_blank(usual), profile.is_blank(variant.found)) {
                 (true, true) => &mut self.misspelt,
                 (false, true) => &mut self.blanks,
@@ -205,14 +231,12 @@ impl Dependency {
                     self.erased += row_weight * f64::from(variant.rows);
                     &mut self.different
                 }
-                _ if is_same_but_for_case(&usual_text, &found_text) => &mut self.misspelt,
+                _ if likeness <= Likeness::Punctuation => &mut self.misspelt,
                 _ if !is_isolated => &mut self.different,
-                _ if !is_established[variant.found as usize]
-                    && is_misspelling(&usual_text, &found_text) =>
-                {
+                _ if likeness == Likeness::Typo && !is_established[variant.found as usize] => {
                     &mut self.misspelt
                 }
-                _ if is_one_edit_from(&usual_text, &found_text) => &mut self.near_misses,
+                _ if likeness <= Likeness::NearMiss => &mut self.near_misses,
                 _ => &mut self.different,
             };
             sort.rows += row_weight * f64::from(variant.rows);
@@ -221,7 +245,13 @@ impl Dependency {
     }
 
     /// The departures that the table's dirt does not explain, blanks aside and blanks alone.
-    fn unexplained(&self, dirt: f64) -> [Departures; 2] {
+    fn unexplained(&self, Leniency { dirt, noise, .. }: Leniency) -> [Departures; 2] {
+        let struck = 2.0 * noise * self.repeats as f64;
+        if noise > 0.0
+            && self.departing as f64 <= (struck + 2.0 * struck.sqrt()).min(0.6 * self.could_depart)
+        {
+            return Default::default();
+        }
         // Dirt is not all misspellings, and a count varies by its square root.
         let expected = 3.0 * dirt * self.repeats as f64;
         let allowed = expected + 2.0 * expected.sqrt() + if dirt > 0.0 { 1.0 } else { 0.0 };
@@ -251,7 +281,7 @@ impl Dependency {
 
     /// Whether every departure is explained as dirt.
     pub fn is_only_dirty(&self, leniency: Leniency) -> bool {
-        self.unexplained(leniency.dirt)
+        self.unexplained(leniency)
             .iter()
             .all(|departures| departures.rows == 0.0)
     }
@@ -262,20 +292,28 @@ impl Dependency {
     /// one customer once for each of its orders.
     pub fn evidence(&self, repeats: usize, leniency: Leniency) -> Option<f64> {
         let scale = (repeats as f64 / self.repeats.max(1) as f64).min(1.0);
-        let [values, blanks] = self.unexplained(leniency.dirt);
-        let departing =
-            (scale * (values.rows + blanks.rows)).max(values.variants + blanks.variants);
+        let [values, blanks] = self.unexplained(leniency);
+        let variants = values.variants + blanks.variants;
+        let departing = match self.is_history {
+            true => variants,
+            false => (scale * (values.rows + blanks.rows)).max(variants),
+        };
         if departing == 0.0 {
             return Some(scale * self.surprise.max(0.0));
         }
         let could_depart = scale * self.could_depart;
-        let allowed =
-            (leniency.share * could_depart).max(if could_depart >= 4.0 { 1.0 } else { 0.0 });
+        let share = if self.is_history {
+            leniency.share.max(MOST_VERSIONS)
+        } else {
+            leniency.share
+        };
+        let allowed = (share * could_depart).max(if could_depart >= 4.0 { 1.0 } else { 0.0 });
         let is_common = values.rows > leniency.share / RARER_MEASUREMENT * self.could_depart;
         // A customer's only known address is no slip.
         let is_only_sparse = 2.0 * self.erased > values.rows;
         let has_changed = self.has_lasting_change && (self.is_number || self.values <= 2);
         let really_varies = values.rows > 0.0
+            && !self.is_history
             && (has_changed || is_only_sparse || (self.is_measurement && is_common));
         if departing > allowed || really_varies {
             return None;

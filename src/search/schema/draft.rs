@@ -17,6 +17,8 @@ pub(super) struct Draft {
     pub columns: Vec<usize>,
     /// For a branch, the columns that tell its rows apart.
     pub core: Vec<usize>,
+    /// Those of its columns in which a key has several values, each a version.
+    pub changing: Vec<usize>,
 }
 
 impl Draft {
@@ -39,6 +41,21 @@ impl Draft {
         }
     }
 
+    /// Its columns besides the determinant.
+    pub fn own_columns(&self) -> Vec<usize> {
+        let columns = self.columns.iter().copied();
+        Vec::from_iter(columns.filter(|column| !self.determinant().contains(column)))
+    }
+
+    /// Whether it could hold `column` with no more rows than it has.
+    pub fn determines(&self, table: &Relation, column: usize) -> bool {
+        let identity = [self.determinant(), &self.changing].concat();
+        identity.is_empty()
+            || table
+                .group_by(&identity)
+                .determines(table.column(column).groups())
+    }
+
     pub fn rows(&self, table: &Relation) -> usize {
         match self.determinant() {
             [] => table.rows(),
@@ -58,6 +75,7 @@ impl Draft {
             key: moved(self.key),
             columns: moved(self.columns),
             core: moved(self.core),
+            changing: moved(self.changing),
         }
     }
 }
@@ -109,6 +127,7 @@ pub(super) fn from_placement(
         Draft {
             columns: hubs.copied().chain(owned).collect(),
             core: base.map_or(Vec::new(), |base| base.core.clone()),
+            changing: Vec::new(),
             key,
         }
     };

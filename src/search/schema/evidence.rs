@@ -7,9 +7,12 @@ use indexmap::IndexMap;
 use rayon::prelude::*;
 
 use super::dependency::{Dependency, Leniency};
+use super::history::{room_for_history, share_history};
 use super::key::Key;
 use super::kind::{Kind, Profile};
 use super::probes::{may_follow, probes};
+use super::repair::noise;
+use super::timeline::Timeline;
 use crate::search::work::Work;
 use crate::table::Relation;
 
@@ -33,6 +36,7 @@ pub(super) struct Evidence<'a> {
     /// Keys of one column: those with most values first, and of interchangeable ones the best first.
     pub candidates: Vec<Candidate>,
     pub untried: usize,
+    timeline: Timeline,
     distinct_rows: OnceLock<usize>,
 }
 
@@ -46,13 +50,21 @@ impl<'a> Evidence<'a> {
         share: f64,
         work: &mut Work,
     ) -> Self {
+        let noise = Some(noise(table, profiles, may_be_key))
+            .filter(|&noise| 2.0 * noise > share)
+            .unwrap_or(0.0);
         let mut evidence = Self {
             table,
             profiles,
             may_be_key,
-            leniency: Leniency { share, dirt: 0.0 },
+            leniency: Leniency {
+                share: share.max(2.5 * noise).min(0.5),
+                dirt: 0.0,
+                noise,
+            },
             candidates: Vec::new(),
             untried: 0,
+            timeline: Timeline::new(table, profiles),
             distinct_rows: OnceLock::new(),
         };
         let mut columns: Vec<usize> = (0..table.width())
@@ -114,7 +126,9 @@ impl<'a> Evidence<'a> {
                 if key.columns.contains(column) {
                     return false;
                 }
-                let (may, seen) = may_follow(table, *column, &probes, share);
+                // Rows that are near each other seldom lie on two sides of a change.
+                let room = room_for_history(table, self.profiles, &key, *column) / 5.0;
+                let (may, seen) = may_follow(table, *column, &probes, share.max(room));
                 steps += 4 * seen as u64;
                 may
             };
@@ -142,10 +156,19 @@ impl<'a> Evidence<'a> {
             let dependency = |column: usize| {
                 Some((
                     column,
-                    Dependency::count(table, self.profiles, &key, column, share)?,
+                    Dependency::count(
+                        table,
+                        self.profiles,
+                        &key,
+                        column,
+                        share,
+                        Some(&self.timeline),
+                    )?,
                 ))
             };
-            let dependents: Vec<_> = open.into_par_iter().filter_map(dependency).collect();
+            let mut dependents: Vec<_> = open.into_par_iter().filter_map(dependency).collect();
+            share_history(dependents.iter_mut().map(|(_, found)| found));
+            dependents.retain(|(_, found)| found.is_history || !found.is_beyond_share);
             Candidate {
                 values: key.count,
                 key,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use arrow::array::{ArrayRef, Int64Array};
-use arrow::datatypes::{DataType, Field};
+use arrow::datatypes::Field;
 use foldhash::HashSet;
 
 use super::parts::untaken;
@@ -15,9 +15,18 @@ use crate::{Error, ErrorKind, Result};
 
 /// 1, 2, 3, ... in order of first appearance.
 pub(super) fn numbering(name: &str, groups: &Grouping) -> Result<Column> {
-    let mut builder = ColumnBuilder::new(Arc::new(Field::new(name, DataType::Int64, false)));
-    builder
-        .push(&(Arc::new(Int64Array::from_iter_values(1..=groups.count() as i64)) as ArrayRef))?;
+    by_group(
+        name,
+        Arc::new(Int64Array::from_iter_values(1..=groups.count() as i64)),
+        groups,
+    )
+}
+
+/// A column in which each row has its group's entry of `values`.
+pub(super) fn by_group(name: &str, values: ArrayRef, groups: &Grouping) -> Result<Column> {
+    let field = Field::new(name, values.data_type().clone(), values.null_count() > 0);
+    let mut builder = ColumnBuilder::new(Arc::new(field));
+    builder.push(&values)?;
     let mut codes = Vec::new();
     groups.codes().read(0..groups.rows(), &mut codes);
     builder.finish()?.take(&codes)

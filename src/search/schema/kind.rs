@@ -60,10 +60,10 @@ impl Profile {
     pub fn of(column: &Column) -> Self {
         let (name, blanks) = (Name::new(column.name()), blank_codes(column));
         let values = sample(column, &blanks);
-        // Nine in ten, so that some dirt changes nothing.
+        // Four in five, so that dirt changes nothing.
         let mostly = |test: &dyn Fn(&str) -> bool| {
             !values.is_empty()
-                && 10 * values.iter().filter(|value| test(value)).count() >= 9 * values.len()
+                && 5 * values.iter().filter(|value| test(value)).count() >= 4 * values.len()
         };
         let is_numeric = mostly(&|value| quantity_in(value).is_some());
         let reads_as_date = |value: &str| {
@@ -79,12 +79,13 @@ impl Profile {
                     || value.contains(|c: char| c.is_ascii_digit())
                     || !value.contains(|c: char| c.is_alphabetic() && !c.is_uppercase()))
         };
-        let is_whole = |value: &String| {
+        let is_whole = |value: &str| {
             !value.contains(['$', '€', '£', '¥', '%'])
                 && quantity_in(value).is_none_or(|number| number.fract() == 0.0)
         };
         let kind = match name.meaning {
-            _ if is_numeric && !values.iter().all(is_whole) => Kind::Measurement,
+            Meaning::Identifier if mostly(&is_whole) => Kind::Identifier,
+            _ if is_numeric && !values.iter().all(|value| is_whole(value)) => Kind::Measurement,
             Meaning::Identifier => Kind::Identifier,
             Meaning::Code => Kind::NamedCode,
             Meaning::Contact => Kind::Contact,
@@ -120,6 +121,10 @@ impl Profile {
             .iter()
             .map(|&code| column.groups().sizes()[code as usize] as usize)
             .sum()
+    }
+
+    pub fn is_key_named(&self) -> bool {
+        self.kind <= Kind::NamedCode
     }
 
     pub fn is_blank(&self, code: u32) -> bool {

@@ -3,7 +3,7 @@
 use super::conflict::Conflict;
 use crate::table::Relation;
 use crate::text::{counted, listed, number, printable, quoted};
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, Options};
 
 const MOST_COLUMNS: usize = 8;
 const MOST_ROWS: usize = 5;
@@ -33,7 +33,7 @@ fn misfit(cause: &str, lines: Vec<String>, remedy: &str) -> Error {
     .remedy(remedy)
 }
 
-pub(super) fn departures(conflicts: &[&Conflict], was_repair_asked_for: bool) -> Error {
+pub(super) fn departures(conflicts: &[&Conflict], options: &Options) -> Error {
     let mut lines = Vec::new();
     for conflict in conflicts.iter().take(MOST_COLUMNS) {
         let (key, column) = (
@@ -45,7 +45,7 @@ pub(super) fn departures(conflicts: &[&Conflict], was_repair_asked_for: bool) ->
             counted(conflict.rows, "row")
         ));
         for found in conflict.examples.iter().take(MOST_ROWS) {
-            let (value, usual) = (shown(found.found.as_deref()), shown(found.usual.as_deref()));
+            let [value, usual] = found.contrasted();
             let usually = if found.tie {
                 "in a tie with"
             } else {
@@ -58,7 +58,10 @@ pub(super) fn departures(conflicts: &[&Conflict], was_repair_asked_for: bool) ->
             ));
         }
     }
-    let remedy = match was_repair_asked_for {
+    let remedy = match options.repair {
+        _ if options.is_normalizing => {
+            "give the table a line such as version = \"customer_version\" to keep both values, mend them with --decisions, or move the column to the table above"
+        }
         true => {
             "that is more than may be repaired: raise --tolerance or --max-defect, or move the column to the table above"
         }

@@ -1,19 +1,16 @@
-//! A certified schema, and how much it may repair on the way.
+//! A certified schema, with the rows that were repaired on the way.
 
 use super::conflict::Conflict;
-use super::mend::{Allowance, Mender};
+use super::repair::{Mender, Version};
 use crate::Result;
 use crate::factor::Part;
-use crate::search::{Amount, Options};
 use crate::table::{Column, Relation};
-
-/// The percentage of rows in which a column may depart from its key.
-pub(super) const DEFAULT_TOLERANCE: f64 = 5.0;
 
 /// Invariant: the input is the join of `parts` without the `generated` columns, less `missing`, plus `extra`.
 pub(crate) struct Schema {
     pub parts: Vec<Part>,
     pub generated: Vec<String>,
+    pub versions: Vec<Version>,
     /// The repaired rows, and the same rows as the input has them.
     pub missing: Option<Relation>,
     pub extra: Option<Relation>,
@@ -22,13 +19,16 @@ pub(crate) struct Schema {
 }
 
 impl Schema {
+    /// `prepared` has the columns of `input` that the mender lacks, as far as they were mended.
     pub(super) fn new(
-        input: &Relation,
+        [input, prepared]: [&Relation; 2],
         mender: Mender,
         parts: Vec<Part>,
-        generated: Vec<String>,
+        mut generated: Vec<String>,
+        versions: Vec<Version>,
         notes: Vec<String>,
     ) -> Result<Self> {
+        generated.extend(versions.iter().flat_map(Version::generated).cloned());
         let rows = mender.changed_rows();
         let mended = |column: &Column| {
             let mut columns = mender.table.columns().iter();
@@ -41,20 +41,13 @@ impl Schema {
         Ok(Self {
             parts,
             generated,
-            missing: is_changed.then(|| input.map_columns(mended)).transpose()?,
+            versions,
+            missing: is_changed
+                .then(|| prepared.map_columns(mended))
+                .transpose()?,
             extra: is_changed.then(|| input.take(&rows)).transpose()?,
             conflicts: mender.conflicts,
             notes,
         })
     }
-}
-
-/// What `options` allow to be repaired. A repaired row is both missing and extra.
-pub(super) fn allowance(options: &Options, rows: usize, default: Amount) -> Option<Allowance> {
-    options.repair.then(|| Allowance {
-        per_column: options.tolerance.unwrap_or(default).of(rows as u64) as usize,
-        in_all: options
-            .max_defect
-            .map_or(usize::MAX, |most| most.of(rows as u64) as usize / 2),
-    })
 }

@@ -17,6 +17,8 @@ pub(super) struct Finish<'a> {
     pub options: &'a Options,
     /// The generated columns.
     pub ids: &'a [usize],
+    /// From this position on, columns belong to versions.
+    pub first_version: usize,
 }
 
 impl Finish<'_> {
@@ -57,7 +59,7 @@ impl Finish<'_> {
         let own: Vec<usize> = positions
             .iter()
             .copied()
-            .filter(|column| !is_foreign(column))
+            .filter(|column| !is_foreign(column) && *column < self.first_version)
             .collect();
         let is_foreign: Vec<bool> = positions.iter().map(is_foreign).collect();
         let key = if draft.key.is_empty() {
@@ -67,12 +69,11 @@ impl Finish<'_> {
             let search = KeySearch {
                 table,
                 profiles: &Vec::from_iter(positions.iter().zip(table.columns()).map(profile)),
-                is_barred: &Vec::from_iter(
-                    table
-                        .names()
-                        .iter()
-                        .map(|name| self.options.not_keys.contains(name)),
-                ),
+                is_barred: &Vec::from_iter((table.names().iter().zip(positions)).map(
+                    |(name, &position)| {
+                        self.options.not_keys.contains(name) || position >= self.first_version
+                    },
+                )),
                 is_foreign: &is_foreign,
                 max_key: self.options.widest_key(),
             };
@@ -87,7 +88,11 @@ impl Finish<'_> {
         let is_branch = drafts.iter().filter(|other| other.key.is_empty()).count() > 1;
         Part {
             name: Some(name_of(
-                &table.names_of(&key),
+                &table.names_of(&Vec::from_iter(
+                    key.iter()
+                        .copied()
+                        .filter(|&at| positions[at] < self.first_version),
+                )),
                 &self.input.names_of(&own),
                 is_branch,
             )),
@@ -142,7 +147,7 @@ fn has_empty(column: &Column) -> bool {
 }
 
 /// What the key identifies. Failing that, the word that its own columns start with.
-fn name_of(key: &[String], own: &[String], is_branch: bool) -> String {
+pub(super) fn name_of(key: &[String], own: &[String], is_branch: bool) -> String {
     let subjects = key.iter().map(|column| Name::new(column).subject());
     let subjects: Vec<String> = subjects.filter(|subject| !subject.is_empty()).collect();
     if !subjects.is_empty() {

@@ -4,10 +4,9 @@ use super::draft::{Draft, fold_small_savings, from_placement};
 use super::entities::Entities;
 use super::evidence::Evidence;
 use super::fan_out::FanOuts;
-use super::first_rows::filled_only_at_first;
 use super::kind::{Kind, Profile};
-use super::outcome::DEFAULT_TOLERANCE;
 use super::owners::place;
+use super::repair::filled_only_at_first;
 use super::wide_keys::WideKeys;
 use crate::Result;
 use crate::factor::Factoring;
@@ -15,6 +14,9 @@ use crate::search::work::Work;
 use crate::search::{Amount, Options};
 use crate::table::Relation;
 use crate::text::{counted, listed, shell_word};
+
+/// The share of rows in which a column may depart from its key, unless the user allows more.
+const LEAST_SHARE: f64 = 0.05;
 
 pub(super) struct Search<'a> {
     pub options: &'a Options,
@@ -25,6 +27,8 @@ pub(super) struct Search<'a> {
     /// Kept apart, so that wide keys cannot starve single columns.
     pub single_work: Work,
     pub wide_work: Work,
+    /// Whether the search has found the table corrupt at large.
+    pub is_noisy: bool,
     pub notes: Vec<String>,
 }
 
@@ -78,7 +82,7 @@ impl Search<'_> {
         self.options
             .tolerance
             .map_or(0.0, of)
-            .clamp(DEFAULT_TOLERANCE / 100.0, 0.5)
+            .clamp(LEAST_SHARE, 0.5)
     }
 
     fn propose_for_factor(
@@ -105,6 +109,7 @@ impl Search<'_> {
             share,
             &mut self.single_work,
         );
+        self.is_noisy |= evidence.leniency.noise > 0.0;
         let (max_key, is_eager) = (options.widest_key(), options.min_saving.is_some());
 
         let mut fan_outs = FanOuts {
@@ -157,7 +162,11 @@ impl Search<'_> {
                 counted(untried, "key"),
             ));
         }
-        let unfilled = table.names_of(&filled_only_at_first(&evidence));
+        let unfilled = table.names_of(&Vec::from_iter(
+            filled_only_at_first(table, profiles)
+                .into_iter()
+                .flat_map(|(_, columns)| columns),
+        ));
         if !unfilled.is_empty() {
             self.notes.push(format!(
                 "only the first row of each group has a value of {}; to give the group's table these columns, add --fill-down {}",

@@ -1,10 +1,10 @@
-//! Making a proposal exact. A column that departs from its key is repaired if that was asked for,
-//! and otherwise goes to the nearest table above that holds it without loss.
+//! Making a proposal exact. Slips are repaired if that was asked for. A column that still departs
+//! from its key gives its table versions, or else goes to the nearest table above that holds it without loss.
 
 use super::draft::{Draft, holders};
 use super::key::Key;
 use super::kind::Kind;
-use super::mend::Mender;
+use super::repair::Mender;
 use crate::Result;
 use crate::text::listed;
 
@@ -13,19 +13,19 @@ use crate::text::listed;
 pub(super) fn settle(
     mender: &mut Mender,
     mut drafts: Vec<Draft>,
+    allows_versions: bool,
     notes: &mut Vec<String>,
 ) -> Result<Option<Vec<Draft>>> {
+    mender.expect(&drafts);
     for index in 0..drafts.len() {
         let draft = drafts[index].clone();
         if draft.determinant().is_empty() {
             continue;
         }
-        let own = draft
-            .columns
-            .iter()
-            .copied()
-            .filter(|column| !draft.determinant().contains(column));
-        let own: Vec<usize> = own.collect();
+        let own = draft.own_columns();
+        if let [only] = draft.determinant() {
+            mender.mend_key(*only, &own)?;
+        }
         let key = mender.key(draft.determinant());
         let held_back = mend_where_key_is_blank(mender, &drafts, index, &key, &own)?;
         let is_doubled = is_worth_doubling(mender, &drafts, index, &key, &held_back);
@@ -33,7 +33,16 @@ pub(super) fn settle(
         let (staying, mut leaving): (Vec<usize>, Vec<usize>) = own
             .iter()
             .partition(|column| is_doubled || !held_back.contains(column));
-        leaving.extend(mend_table(mender, draft.determinant(), &staying)?);
+        let parents = Vec::from_iter(holders(&drafts, index));
+        for column in mender.mend(&key, &staying)? {
+            // The parent will hold the version, so each of its rows must have just one.
+            match parents[..] {
+                [parent] if allows_versions && drafts[parent].determines(&mender.table, column) => {
+                    drafts[index].changing.push(column);
+                }
+                _ => leaving.push(column),
+            }
+        }
 
         let copied = held_back.iter().filter(|column| !leaving.contains(column));
         for &column in leaving.iter().chain(copied) {
@@ -72,18 +81,6 @@ pub(super) fn settle(
     Ok(Some(drafts))
 }
 
-/// Mends a key's typos, and then its `columns`. Returns those that still depart from it.
-pub(super) fn mend_table(
-    mender: &mut Mender,
-    key: &[usize],
-    columns: &[usize],
-) -> Result<Vec<usize>> {
-    if let [only] = key {
-        mender.mend_key(*only, columns)?;
-    }
-    mender.mend(&mender.key(key), columns)
-}
-
 /// A product without a category is still a product, and its other rows show what this one should
 /// hold. Returns those of `columns` that vary where `key` is blank even so.
 pub(super) fn mend_where_key_is_blank(
@@ -104,7 +101,13 @@ pub(super) fn mend_where_key_is_blank(
                 varying.push(column);
                 break;
             };
+            let listed = mender.conflicts.len();
             mender.mend(&mender.key(&drafts[parent].key), &[column])?;
+            // The column is not that table's, so what else departs from its key is no conflict.
+            let found = mender.conflicts.split_off(listed);
+            mender
+                .conflicts
+                .extend(found.into_iter().filter(|conflict| conflict.repaired));
             above = parent;
         }
     }
@@ -142,13 +145,7 @@ fn is_worth_doubling(
 }
 
 fn home_above(mender: &Mender, drafts: &[Draft], index: usize, column: usize) -> Option<usize> {
-    let holds_exactly = |&other: &usize| match drafts[other].determinant() {
-        [] => true,
-        columns => mender
-            .table
-            .group_by(columns)
-            .determines(mender.table.column(column).groups()),
-    };
+    let holds_exactly = |&other: &usize| drafts[other].determines(&mender.table, column);
     let nearest = holders(drafts, index).find(holds_exactly);
     nearest.or_else(|| {
         holders(drafts, index).find_map(|parent| home_above(mender, drafts, parent, column))

@@ -15,7 +15,6 @@ pub(super) struct Variant {
     pub group: u32,
     pub found: u32,
     pub rows: u32,
-    pub first_row: u32,
     /// Whether the usual value has no more rows than this one.
     pub is_tie: bool,
 }
@@ -82,7 +81,6 @@ impl Votes {
                 group,
                 found: cell(&run[0]).1,
                 rows: run.len() as u32,
-                first_row: run[0],
                 is_tie: run.len() == agreeing,
             }));
         }

@@ -267,7 +267,7 @@ impl WideKeys<'_> {
         };
         let smaller: Vec<Key> = (0..columns.len()).into_par_iter().map(without).collect();
         let dependency = |key: &Key, column: usize| {
-            Dependency::count(table, profiles, key, column, leniency.share)
+            Dependency::count(table, profiles, key, column, leniency.share, None)
                 .filter(|found| found.is_only_dirty(leniency))
         };
         let weigh = |column: usize| {
@@ -301,7 +301,7 @@ impl WideKeys<'_> {
                 Draft {
                     key: columns.to_vec(),
                     columns: dependents,
-                    core: Vec::new(),
+                    ..Draft::default()
                 },
                 key.count,
             )
@@ -329,9 +329,10 @@ fn holding_in(
     let lenient = Leniency {
         share: 2.0 * leniency.share,
         dirt: 2.0 * leniency.dirt,
+        ..leniency
     };
     let holds = |&index: &usize| {
-        Dependency::count(&sample, &profiles, &groups, index, lenient.share)
+        Dependency::count(&sample, &profiles, &groups, index, lenient.share, None)
             .is_some_and(|found| found.is_only_dirty(lenient))
     };
     (key.len()..columns.len())

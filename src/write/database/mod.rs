@@ -92,7 +92,7 @@ pub(super) fn write_load_script(
     out: &mut dyn Write,
     progress: &Progress,
 ) -> Result<Vec<String>> {
-    let has_conflicts = plan.split.options.repair;
+    let has_conflicts = plan.split.options.lists_conflicts();
     match dialect {
         SqlDialect::DuckDb => {
             let database = Database::new(plan, Engine::DuckDb, has_conflicts)?;

@@ -1,7 +1,7 @@
 //! What a schema shows about the data: the findings of its description, and the conflicts one by one.
 
 use super::page::{Heading, LONGEST_NOTE, Page, escaped, short, value};
-use crate::text::number;
+use crate::text::{around_difference, number};
 use crate::{Conflict, Departure, Description};
 
 const MOST_CONFLICTS: usize = 100;
@@ -45,6 +45,9 @@ fn conflicts(conflicts: &[Conflict], page: &mut Page) {
                 .iter()
                 .map(|value| value.as_deref().unwrap_or("null")),
         );
+        let texts = [&found.found, &found.usual].map(Option::as_deref);
+        let parts = around_difference(texts.map(Option::unwrap_or_default));
+        let [odd, usual] = [0, 1].map(|side| value(texts[side].map(|_| &*parts[side])));
         vec![
             short(&conflict.column),
             format!(
@@ -52,13 +55,10 @@ fn conflicts(conflicts: &[Conflict], page: &mut Page) {
                 short(&conflict.key.join(", ")),
                 short(&key.join(", "))
             ),
-            format!(
-                "<span class=\"found\">{}</span>",
-                value(found.found.as_deref())
-            ),
+            format!("<span class=\"found\">{}</span>", odd),
             format!(
                 "<span class=\"usual\">{}</span>{}",
-                value(found.usual.as_deref()),
+                usual,
                 if found.tie { " <i>in a tie</i>" } else { "" }
             ),
             number(found.rows),
@@ -69,6 +69,9 @@ fn conflicts(conflicts: &[Conflict], page: &mut Page) {
                 "left as it is"
             }
             .into(),
+            found.verdict.map_or(String::new(), |cause| {
+                format!("<b>{cause}</b>: {}", escaped(&found.why, LONGEST_NOTE))
+            }),
         ]
     };
     let headings = ["Column", "Key", "Found", "Usual"]
@@ -76,7 +79,7 @@ fn conflicts(conflicts: &[Conflict], page: &mut Page) {
         .into_iter();
     let headings = headings
         .chain(["Rows", "First row"].map(Heading::number))
-        .chain([Heading::text("Outcome")]);
+        .chain(["Outcome", "Verdict"].map(Heading::text));
     page.table(&Vec::from_iter(headings), examples.iter().map(row));
     let shown: u64 = examples.iter().map(|(_, found)| found.rows).sum();
     page.left_out(

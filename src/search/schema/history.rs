@@ -1,0 +1,84 @@
+//! Whether the second values that some keys hold are their history, and no sign that the key is wrong.
+//!
+//! A customer who moved has a new address in any number of rows. So these count once for each
+//! value, where other departures count once for each row.
+
+use super::dependency::Dependency;
+use super::key::Key;
+use super::kind::{Kind, Profile};
+use super::timeline::Timeline;
+use super::votes::Votes;
+use crate::table::Relation;
+
+/// The share of rows that may hold a second value: of a column with about a value for each key, and of another.
+const MOST_ROWS_IF_TELLING: f64 = 0.6;
+const MOST_ROWS: f64 = 0.15;
+
+/// The share of rows in which `column` may depart from `key` as its history. Only an identifier has one.
+pub(super) fn room_for_history(
+    table: &Relation,
+    profiles: &[Profile],
+    key: &Key,
+    column: usize,
+) -> f64 {
+    let distinct = table.column(column).distinct();
+    match key.columns[..] {
+        [only] if profiles[only].kind <= Kind::Code && key.count > 1 && distinct > 2 => {
+            if 2 * distinct >= key.count {
+                MOST_ROWS_IF_TELLING
+            } else {
+                MOST_ROWS
+            }
+        }
+        _ => 0.0,
+    }
+}
+
+/// Whether the variants of `votes` are few beside the keys, or follow each other in time.
+pub(super) fn is_history(
+    table: &Relation,
+    profiles: &[Profile],
+    timeline: &Timeline,
+    key: &Key,
+    column: usize,
+    votes: &Votes,
+    found: &Dependency,
+) -> bool {
+    let (profile, keys) = (&profiles[column], found.departing_keys.len());
+    let is_named = profiles[key.columns[0]].kind <= Kind::NamedCode;
+    let is_telling = 2 * found.values >= key.count;
+    if room_for_history(table, profiles, key, column) == 0.0
+        || 4 * votes.variants.len() > key.repeats()
+    {
+        return false;
+    }
+    let are_few = 4 * keys <= key.count || (keys == 1 && key.count > 2);
+    if are_few
+        && profile.is_text
+        && (is_telling || (is_named && 10 * found.departing <= key.repeats()))
+    {
+        return true;
+    }
+    // Where the prices of most products change, the price belongs to the sale.
+    let may_be_many = profile.is_text && profile.kind > Kind::NamedCode;
+    is_named
+        && (may_be_many || 2 * keys <= key.count)
+        && timeline
+            .order(key, table, column, votes)
+            .is_some_and(|(_, placings)| {
+                let ordered = placings.iter().filter(|placing| placing.is_ordered);
+                let lasting = ordered.clone().filter(|placing| placing.lasts).count();
+                10 * ordered.count() >= 9 * placings.len() && 2 * lasting >= placings.len()
+            })
+}
+
+/// Where two things share a key, whatever else differs between them is history too.
+pub(super) fn share_history<'a>(dependents: impl Iterator<Item = &'a mut Dependency>) {
+    let (known, others): (Vec<_>, Vec<_>) = dependents.partition(|found| found.is_history);
+    for found in others.into_iter().filter(|found| found.departing > 0) {
+        found.is_history = known.iter().any(|label| {
+            let is_shared = |group| label.departing_keys.binary_search(group).is_ok();
+            found.departing <= label.departing && found.departing_keys.iter().all(is_shared)
+        });
+    }
+}

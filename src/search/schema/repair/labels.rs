@@ -1,0 +1,137 @@
+//! Variants of a name that is its table's own key. Each makes a row of its own, so no majority shows them.
+
+use foldhash::HashMap;
+use indexmap::IndexMap;
+
+use super::verdict::Ruling;
+use crate::search::schema::conflict::Cause;
+use crate::search::schema::kind::{Profile, text_of};
+use crate::search::schema::spelling::{Likeness, likeness, without_punctuation};
+use crate::table::Relation;
+
+/// A name with this many times the rows of one like it may be what that one means.
+const COMMONER: u32 = 4;
+
+/// Misspellings are sought by comparing each rare name with each common one, up to this many pairs.
+const MOST_PAIRS: usize = 1 << 22;
+
+/// The values of `column` that may be another's. If `attributes` differ too, none is a slip.
+pub(super) fn label_variants(
+    table: &Relation,
+    profile: &Profile,
+    column: usize,
+    attributes: &[usize],
+) -> Vec<Ruling> {
+    let values = table.column(column);
+    if !profile.is_text {
+        return Vec::new();
+    }
+    let (sizes, first_rows) = (values.groups().sizes(), values.groups().first_rows());
+    let mut codes =
+        Vec::from_iter((0..values.distinct() as u32).filter(|&code| !profile.is_blank(code)));
+    codes.sort_by_key(|&code| std::cmp::Reverse(sizes[code as usize]));
+    let mut alike = IndexMap::<String, Vec<u32>>::new();
+    for code in codes {
+        alike
+            .entry(without_punctuation(&text_of(values, code)))
+            .or_default()
+            .push(code);
+    }
+    let compare =
+        |meant: u32, found: u32| likeness(&text_of(values, meant), &text_of(values, found));
+    let mut pairs = Vec::new();
+    for class in alike.values() {
+        for (position, &found) in class.iter().enumerate().skip(1) {
+            let commoner = class[..position]
+                .iter()
+                .map(|&meant| (compare(meant, found), meant));
+            let nearest = commoner.min_by_key(|&(likeness, _)| likeness);
+            pairs.extend(nearest.map(|(likeness, meant)| (found, meant, likeness)));
+        }
+    }
+
+    let heads = Vec::from_iter(alike.iter().map(|(folded, class)| (&**folded, class[0])));
+    let common = &heads[..heads.partition_point(|&(_, code)| sizes[code as usize] >= COMMONER)];
+    let rare = &heads[heads.partition_point(|&(_, code)| {
+        COMMONER * sizes[code as usize] > sizes[heads[0].1 as usize]
+    })..];
+    for &(folded, found) in rare
+        .iter()
+        .filter(|_| common.len() * rare.len() <= MOST_PAIRS)
+    {
+        let commoner = common
+            .iter()
+            .take_while(|&&(_, meant)| sizes[meant as usize] >= COMMONER * sizes[found as usize]);
+        // Few slips strike both ends of a name.
+        let may_be_like = |(other, _): &&(&str, u32)| {
+            let (a, b) = (folded.as_bytes(), other.as_bytes());
+            other.starts_with(folded)
+                || (a.len().abs_diff(b.len()) <= 2
+                    && (a.first() == b.first() || a.last() == b.last()))
+        };
+        let mut near = (commoner.filter(may_be_like))
+            .map(|&(_, meant)| (found, meant, compare(meant, found)))
+            .filter(|&(_, meant, likeness)| match likeness {
+                Likeness::Prefix | Likeness::NearMiss => (text_of(values, meant)
+                    .strip_prefix(text_of(values, found).trim_end()))
+                .is_some_and(|rest| rest.starts_with([' ', ','])),
+                other => other == Likeness::Typo,
+            });
+        pairs.extend(near.next().filter(|_| near.next().is_none()));
+    }
+
+    let agree = |a: u32, b: u32| {
+        let at = |column: usize, code: u32| {
+            table
+                .column(column)
+                .codes()
+                .get(first_rows[code as usize] as usize)
+        };
+        let is_same = |&other: &usize| {
+            let [x, y] = [a, b].map(|code| text_of(table.column(other), at(other, code)));
+            likeness(&x, &y) == Likeness::Case
+        };
+        attributes.iter().all(is_same)
+    };
+    pairs.retain(|&(found, meant, likeness)| likeness == Likeness::Case || agree(found, meant));
+    if pairs.is_empty() {
+        return Vec::new();
+    }
+    let mut rows = HashMap::from_iter(pairs.iter().map(|&(found, ..)| (found, Vec::new())));
+    for row in 0..table.rows() {
+        rows.entry(values.codes().get(row))
+            .and_modify(|rows| rows.push(row as u32));
+    }
+    let rule = |(found, meant, likeness): (u32, u32, Likeness)| {
+        let (cause, why) = match likeness {
+            Likeness::Case if agree(found, meant) => {
+                (Cause::Slip, "it differs only in case or spacing")
+            }
+            Likeness::Case => (
+                Cause::Suspect,
+                "it differs only in case or spacing, but other columns differ too",
+            ),
+            Likeness::Punctuation => (
+                Cause::Suspect,
+                "it differs in punctuation or accents, and no id says that both are one",
+            ),
+            Likeness::Typo => (
+                Cause::Suspect,
+                "it is a letter or two away, and no id says that both are one",
+            ),
+            _ => (
+                Cause::Suspect,
+                "one starts with the other, and no id says that both are one",
+            ),
+        };
+        Ruling {
+            rows: rows.remove(&found).unwrap_or_default(),
+            found,
+            usual: meant,
+            is_tie: sizes[found as usize] == sizes[meant as usize],
+            cause,
+            why: why.into(),
+        }
+    };
+    pairs.into_iter().map(rule).collect()
+}
