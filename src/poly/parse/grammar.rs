@@ -7,6 +7,8 @@
 //! factor  = { ~ } (name, constant, "(" or ")", or Function "(" or { , or } ")")
 //! ```
 //!
+//! In a DNF, `+` is an or. `||`, `&&` and the operators' names stand for their signs.
+//!
 //! No tree is built. Each rule appends its terms to the sum of its caller, so a flat sum of
 //! products goes straight into its list, and only parentheses cost more.
 
@@ -85,7 +87,7 @@ pub(super) fn parse(
     }
 }
 
-impl Parser<'_, '_> {
+impl<'a> Parser<'a, '_> {
     fn whole(&mut self) -> Result<Sum> {
         let mut sum = Sum::default();
         self.chain(Gate::Or, &mut sum)?;
@@ -122,7 +124,9 @@ impl Parser<'_, '_> {
             let before = sum.terms.len();
             self.literals
                 .take_plain_terms(&mut self.scanner, self.form, sum);
-            self.habits.has_arithmetic |= self.form == Form::Polynomial && sum.terms.len() > before;
+            if sum.terms.len() > before {
+                self.habits.see_plain_terms(self.form);
+            }
         }
         match gate {
             Gate::Or => self.chain(Gate::Xor, sum),
@@ -131,24 +135,39 @@ impl Parser<'_, '_> {
     }
 
     fn take_sign_of(&mut self, gate: Gate) -> Result<bool> {
-        let sign = match (gate, self.scanner.operator()) {
+        let sign = match (gate, self.infix()) {
             (Gate::Or, Some((Operator::Or, sign))) | (Gate::Xor, Some((Operator::Xor, sign))) => {
+                self.habits.has_or |= gate == Gate::Or;
                 sign
             }
-            // In a DNF it could as well mean OR.
-            (Gate::Xor, Some((Operator::Plus, sign))) if self.form == Form::Polynomial => sign,
+            (_, Some((Operator::Plus, sign))) if gate == self.expander.sum_gate() => sign,
             _ => return Ok(false),
         };
-        if sign == '^' {
+        if sign == "^" {
             self.habits.see_caret(&self.scanner)?;
         }
         self.take_sign(sign);
         Ok(true)
     }
 
-    fn take_sign(&mut self, sign: char) {
-        self.habits.see_sign(sign, self.form);
-        self.scanner.position += sign.len_utf8();
+    /// The operator that follows an operand. Side by side, the letters of a word are variables.
+    fn infix(&mut self) -> Option<(Operator, &'a str)> {
+        match self.scanner.operator() {
+            None if !self.juxtapose => self.scanner.infix_word(),
+            sign => sign,
+        }
+    }
+
+    fn prefix(&mut self) -> Option<(Operator, &'a str)> {
+        match self.scanner.operator() {
+            None if !self.juxtapose => self.scanner.not_word(),
+            sign => sign,
+        }
+    }
+
+    fn take_sign(&mut self, sign: &str) {
+        self.habits.see_sign(sign, self.scanner.position, self.form);
+        self.scanner.position += sign.len();
     }
 
     fn product(&mut self, sum: &mut Sum) -> Result<()> {
@@ -187,7 +206,7 @@ impl Parser<'_, '_> {
     /// Whether the product goes on after the factor that has just been read.
     fn take_times(&mut self, product: &mut Product) -> bool {
         let end = self.scanner.position;
-        match self.scanner.operator() {
+        match self.infix() {
             Some((operator @ (Operator::Times | Operator::And), sign)) => {
                 product.is_logical |= operator == Operator::And;
                 self.take_sign(sign);
@@ -208,7 +227,7 @@ impl Parser<'_, '_> {
     /// Whether their number is odd.
     fn take_negations(&mut self) -> bool {
         let mut negated = false;
-        while let Some((Operator::Not, sign)) = self.scanner.operator() {
+        while let Some((Operator::Not, sign)) = self.prefix() {
             self.take_sign(sign);
             negated = !negated;
         }

@@ -1,4 +1,4 @@
-//! How a text is written, which settles the spellings that tools disagree on: `True`, `x^1`, `x0x2`.
+//! How a text is written, which settles the spellings that tools disagree on: `True`, `x^1`, `x0x2`, `+`.
 
 use super::mistakes;
 use super::names::numbered_letters;
@@ -10,22 +10,42 @@ use crate::text::quoted;
 #[derive(Default)]
 pub(super) struct Habits {
     /// Whether it uses `+` or `*`.
-    pub has_arithmetic: bool,
+    has_arithmetic: bool,
     /// Whether it uses a sign or a function that the command itself never prints.
     pub has_other_logic: bool,
     /// Whether x*x was taken as x.
     pub has_squares: bool,
+    /// Whether it has a sign or a word that can only be an or.
+    pub has_or: bool,
+    /// The first `+` of a DNF.
+    plus_as_or: Option<usize>,
+    /// Whether it has `&&`, `and` or `not`, which C and Python bind looser than `&`, `^` and `|`.
+    has_logical_operator: bool,
+    has_bitwise_operator: bool,
     /// The first `^0` or `^1`.
     small_power: Option<usize>,
 }
 
 impl Habits {
-    pub fn see_sign(&mut self, sign: char, form: Form) {
-        self.has_arithmetic |= matches!(sign, '+' | '*');
+    pub fn see_sign(&mut self, sign: &str, position: usize, form: Form) {
+        self.has_arithmetic |= matches!(sign, "+" | "*");
         self.has_other_logic |= match form {
-            Form::Polynomial => !matches!(sign, '+' | '*'),
-            Form::Dnf => !matches!(sign, '|' | '&' | '!'),
+            Form::Polynomial => !matches!(sign, "+" | "*"),
+            Form::Dnf => !matches!(sign, "|" | "&" | "!"),
         };
+        self.has_logical_operator |= matches!(sign, "&&" | "and" | "AND" | "not" | "NOT");
+        self.has_bitwise_operator |= matches!(sign, "&" | "^" | "|");
+        if (sign, form) == ("+", Form::Dnf) {
+            self.plus_as_or.get_or_insert(position);
+        }
+    }
+
+    /// Accounts for the signs between terms that were read without the grammar.
+    pub fn see_plain_terms(&mut self, form: Form) {
+        match form {
+            Form::Polynomial => self.has_arithmetic = true,
+            Form::Dnf => (self.has_or, self.has_bitwise_operator) = (true, true),
+        }
     }
 
     /// Looks at the `^` that comes next, which is a power in Sage and an exclusive or elsewhere.
@@ -66,6 +86,17 @@ impl Habits {
                     .remedy("leave the power out, or write + for an exclusive or"));
             }
             notes.push("^ is read as an exclusive or, not as a power".into());
+        }
+        if let Some(position) = self.plus_as_or {
+            if self.has_or {
+                let cause = "beside another sign for or, this + could be an exclusive or";
+                return Err(error_at(text, position, cause)
+                    .remedy("write | for an or, and ^ for an exclusive or"));
+            }
+            notes.push("+ is read as an or; for an exclusive or, write ^".into());
+        }
+        if self.has_logical_operator && self.has_bitwise_operator {
+            notes.push("\"not\", \"and\" and && bind as tightly as ! and &, unlike in C and Python; parentheses settle the order".into());
         }
         if self.has_squares {
             notes.push("a variable stands in two factors of a product: x*x is taken as x".into());

@@ -105,7 +105,8 @@ impl Literals {
             }
             start = sign + 1;
             if bytes[sign] == PLUS {
-                return Some(start);
+                // `||` is left to the grammar.
+                return (!is_dnf || bytes.get(start) != Some(&PLUS)).then_some(start);
             }
         }
     }

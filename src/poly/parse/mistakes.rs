@@ -62,9 +62,6 @@ pub(super) fn no_operator(scanner: &Scanner, form: Form, open: Option<usize>) ->
     let remedy = match (rest.chars().next(), form) {
         (Some(')'), _) => "remove it, or add the ( that it closes",
         (Some('-'), Form::Polynomial) => REDUCE,
-        (Some('+'), Form::Dnf) => {
-            "write | for an or, and ^ for an exclusive or; `tabdecomp poly` reads polynomials"
-        }
         (Some('[' | '<'), _) => "an index follows its name at once, as in x[0] or x[0,1]",
         (Some('('), _) if text[..scanner.position].ends_with(is_word) => {
             "the functions are And, Or, Xor, Not, Nand, Nor, Xnor, Equal, Unequal, Equivalent, Implies, ITE and Poly; for a product, write its sign or use --juxtapose"

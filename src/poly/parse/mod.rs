@@ -36,7 +36,7 @@ pub(super) fn parse(
         let parse = |(index, name)| Ok((name, pla.output(index, &mut expander)?));
         return (chosen(pla.output_names(), wanted)?.into_iter().map(parse)).collect();
     }
-    let (names, ranges): (_, Vec<_>) = printed::sections(text)?.into_iter().unzip();
+    let (names, ranges): (_, Vec<_>) = printed::sections(text, form)?.into_iter().unzip();
     let parse = |(index, name): (usize, _)| {
         let range = ranges[index].clone();
         Ok((

@@ -1,6 +1,6 @@
 //! A place in a text: white space, comments, operators, and errors that point there.
 
-use super::names::word_end;
+use super::names::{is_word, suffix_end, word_end};
 use crate::text::{line_breaks, quoted};
 use crate::{Error, ErrorKind};
 
@@ -62,9 +62,10 @@ impl<'a> Scanner<'a> {
     }
 
     /// The operator that comes next, and its sign.
-    pub fn operator(&mut self) -> Option<(Operator, char)> {
+    pub fn operator(&mut self) -> Option<(Operator, &'a str)> {
         self.peek();
-        let sign = self.rest().chars().next()?;
+        let rest = self.rest();
+        let sign = rest.chars().next()?;
         let operator = match sign {
             '!' | '~' | '¬' => Operator::Not,
             '*' | '·' | '⋅' => Operator::Times,
@@ -74,7 +75,39 @@ impl<'a> Scanner<'a> {
             '|' | '∨' => Operator::Or,
             _ => return None,
         };
-        Some((operator, sign))
+        let is_doubled = matches!(rest.as_bytes(), [b'&', b'&', ..] | [b'|', b'|', ..]);
+        Some((operator, &rest[..sign.len_utf8() + usize::from(is_doubled)]))
+    }
+
+    /// The word that comes next, if it is an operator when it stands between two operands.
+    pub fn infix_word(&self) -> Option<(Operator, &'a str)> {
+        let word = self.word();
+        let operator = match word {
+            "and" | "AND" => Operator::And,
+            "xor" | "XOR" => Operator::Xor,
+            "or" | "OR" => Operator::Or,
+            _ => return None,
+        };
+        Some((operator, word))
+    }
+
+    /// The `not` that comes next, if an operand follows it. Otherwise it is a variable's name.
+    pub fn not_word(&self) -> Option<(Operator, &'a str)> {
+        let word = self.rest().get(..3)?;
+        let end = self.position + word.len();
+        if !matches!(word, "not" | "NOT") || self.word() != word || suffix_end(self.text, end) > end
+        {
+            return None;
+        }
+        let mut after = Scanner {
+            text: self.text,
+            position: end,
+        };
+        after.peek();
+        let has_operand = after
+            .rest()
+            .starts_with(|c| is_word(c) || "(!~¬".contains(c));
+        has_operand.then_some((Operator::Not, word))
     }
 
     /// The letters and digits that come next.

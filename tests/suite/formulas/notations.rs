@@ -37,6 +37,29 @@ fn the_cases() {
         .run("dnf small.pla")
         .ok()
         .says("  (x0 | x1)\n& (x2)");
+    let run = scratch.run("dnf plus-as-or.dnf").ok();
+    run.says("  (p)\n& (q | !r)").notes("+ is read as an or");
+}
+
+#[test]
+fn what_programmers_and_engineers_write() {
+    let notes = |text| Notation::new().dnfs(text).unwrap().notes.join("\n");
+    for text in [
+        "p && q || p && !r",
+        "p&q||p&!r",
+        "p and q or p and not r",
+        "p AND (q OR NOT r)",
+        "not(not p or not q and r)",
+        "p and(q or not # why\n r) and True",
+    ] {
+        assert_eq!(dnf(text), "p & q | p & !r", "{text}");
+        assert_eq!(notes(text), "", "{text}");
+    }
+    assert_eq!(dnf("a ⊕ b + a·b"), dnf("a ^ b | a & b"));
+    assert_eq!(poly("a xor b and not a"), poly("a + b + a*b"));
+    for text in ["a | b && c", "not a & b"] {
+        assert!(notes(text).contains("parentheses settle"), "{text}");
+    }
 }
 
 #[test]
@@ -81,7 +104,7 @@ fn random_formula(random: &mut Rng, depth: u32) -> (String, u64) {
         };
     }
     let [(a, x), (b, y), (c, z)] = [(); 3].map(|()| random_formula(random, depth - 1));
-    match random.u8(..12) {
+    match random.u8(..14) {
         0 => (format!("~{a}"), !x),
         1 => (format!("({a} | {b} & {c})"), x | y & z),
         2 => (format!("({a} ^ {b} | {c})"), x ^ y | z),
@@ -93,6 +116,8 @@ fn random_formula(random: &mut Rng, depth: u32) -> (String, u64) {
         8 => (format!("Implies({a}, {b})"), !x | y),
         9 => (format!("ITE({a}, {b}, {c})"), x & y | !x & z),
         10 => (format!("Not({a})"), !x),
+        11 => (format!("({a} || {b} && !{c})"), x | y & !z),
+        12 => (format!("(not {a} and {b} or {c})"), !x & y | z),
         _ => (format!("Nand({a}, {b})"), !(x & y)),
     }
 }
@@ -181,6 +206,10 @@ fn names_of_the_plain_notation_keep_their_meaning() {
     assert_eq!(poly("(True) * (x + y)").variables().len(), 3);
     assert_eq!(dnf("True & !False"), "!False & True");
     assert_eq!(dnf("True & ~False"), "1");
+    assert_eq!(dnf("not & or | and & nota"), "and & nota | not & or");
+    assert_eq!(poly("not(0)*not.a + not[x] + not").variables().len(), 4);
+    let side_by_side = Notation::new().juxtapose(true).dnfs("a or b").unwrap();
+    assert_eq!(side_by_side.formulas[0].value.to_string(), "a & b & o & r");
     assert!(notes("True").contains("as a variable"));
     assert!(notes("x1y1 + x2y2").contains("\"x1*y1\""));
     assert_eq!(notes("r1c1*r2c2 + x10 + sha256"), "");
@@ -305,7 +334,13 @@ fn mistakes_get_a_way_out() {
         ("poly", "x[0", ["column 2", "an index"]),
         ("poly", "OneHot(a, b)", ["column 7", "the functions are"]),
         ("poly", "ITE(a, b)", ["2 arguments", "give it 3"]),
-        ("dnf", "a + b", ["column 3", "write | for an or"]),
+        ("dnf", "a | b + c", ["column 7", "write | for an or"]),
+        ("dnf", "a ||| b", ["column 5", "expected a variable"]),
+        (
+            "dnf",
+            "2 monomials in 2 variables: irreducible\na + b",
+            ["line 1", "write ^ for each +"],
+        ),
         ("dnf", "(a, b)", ["column 3", "or )"]),
     ] {
         scratch
