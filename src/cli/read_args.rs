@@ -40,7 +40,7 @@ pub(super) struct ReadArgs {
     #[arg(long, value_name = "N")]
     skip_last: Option<usize>,
 
-    /// What to do with a row that has too few or too many fields [default: error]
+    /// What to do with a row that has too few or too many fields [default: error, or pad if short rows are common]
     #[arg(long, value_name = "ACTION")]
     ragged: Option<RaggedName>,
 

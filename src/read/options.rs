@@ -54,6 +54,8 @@ pub struct ReadOptions {
     pub(crate) skip_rows: Option<usize>,
     pub(crate) skip_last: usize,
     pub(crate) ragged: Ragged,
+    /// Whether [`Ragged::Error`] was asked for, so that no file's short rows are padded.
+    pub(crate) is_ragged_given: bool,
     pub(crate) keep_empty_rows: bool,
     pub(crate) trim: bool,
     pub(crate) sheet: Option<String>,
@@ -117,9 +119,11 @@ impl ReadOptions {
         self
     }
 
-    /// What to do with a row of the wrong length.
+    /// What to do with a row of the wrong length. Without this it is an error, except that short
+    /// rows are padded, with a note, in a file where they are common.
     pub fn ragged(mut self, ragged: Ragged) -> Self {
         self.ragged = ragged;
+        self.is_ragged_given = true;
         self
     }
 

@@ -3,6 +3,7 @@
 mod dialects;
 mod layouts;
 mod packages;
+mod short_rows;
 mod workbooks;
 
 use std::io::Write;

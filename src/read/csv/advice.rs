@@ -18,6 +18,8 @@ const SKIP: &str = "leave such rows out with --ragged skip";
 pub(super) struct Place {
     pub is_first: bool,
     pub is_last: bool,
+    /// Whether the file ends with it, and without a line break.
+    pub ends_in_open_line: bool,
 }
 
 /// A record from the bad one on.
@@ -83,7 +85,11 @@ pub(super) fn ragged_row(text: &[u8], start: usize, rules: &Rules, place: Place)
     let error = Error::new(ErrorKind::Input, cause);
     let are_all_alike = rest.iter().all(|row| row.fields == bad.fields);
     let footer = last_rows.filter(|_| !place.is_first && rest.iter().all(|row| row.is_misfit));
-    let remedy = if let Some(mark) = comment_mark(text, &rest, rules) {
+    let remedy = if rules.pads_short_rows && bad.fields < rules.width {
+        "the file ends in this row, so it may be cut short: copy it again; if it is whole, give --ragged pad".into()
+    } else if rules.pads_short_rows && bad.loses_values {
+        "mend it: a value that holds the delimiter needs quotes; --ragged skip would leave out the file's short rows too".into()
+    } else if let Some(mark) = comment_mark(text, &rest, rules) {
         format!("if such lines are comments, give --comment '{mark}'; otherwise {SKIP}")
     } else if let Some(rows) = footer.filter(|_| bad.fields == 1 || follows_gap) {
         format!(

@@ -19,6 +19,8 @@ pub(super) struct Blocks<'a> {
     has_ended: bool,
     /// The line at which `pending` starts, until the first block is handed out.
     line: u64,
+    /// Whether the last block was handed out, and had no line break at its end.
+    pub ends_in_open_line: bool,
     /// How many records at the end were not handed out.
     pub dropped_records: usize,
 }
@@ -31,6 +33,7 @@ impl<'a> Blocks<'a> {
             block_bytes,
             has_ended: false,
             line: 1,
+            ends_in_open_line: false,
             dropped_records: 0,
         }
     }
@@ -91,6 +94,7 @@ impl<'a> Blocks<'a> {
         }
         block.len = length;
         if !matches!(block.text().last(), None | Some(b'\n' | b'\r')) {
+            self.ends_in_open_line = true;
             block.push(b"\n");
         }
         Ok(())

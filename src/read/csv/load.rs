@@ -116,16 +116,17 @@ impl Loader<'_, '_> {
         let _guard = AbandonOnPanic(&self.abandoned);
         let (mut fields, mut spare) = (Fields::default(), Fields::default());
         loop {
-            let (number, read, is_last) = {
+            let (number, read, place) = {
                 let (blocks, next) = &mut *self.blocks.lock().ok()?;
                 let number = (*next)?;
                 let read = blocks.next(&mut fields.text, self.rules);
                 *next = (read.is_ok() && !fields.text.text().is_empty()).then_some(number + 1);
-                (number, read, blocks.has_ended())
-            };
-            let place = Place {
-                is_first: number == 0,
-                is_last,
+                let place = Place {
+                    is_first: number == 0,
+                    is_last: blocks.has_ended(),
+                    ends_in_open_line: blocks.ends_in_open_line,
+                };
+                (number, read, place)
             };
             let mut is_regular = false;
             let parsed =

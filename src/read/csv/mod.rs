@@ -1,6 +1,7 @@
 //! Reading delimited text.
 //!
-//! 1. `sniff` finds the delimiter, the dialect and the header from the first lines.
+//! 1. `sniff` finds the delimiter, the dialect and the header from the first lines, and
+//!    `short_rows` whether rows leave out their last fields.
 //! 2. `rewrite` turns any other dialect into ordinary CSV, which itself passes untouched.
 //! 3. `blocks` cuts the stream at record ends, following quotes exactly.
 //! 4. `scan` finds a regular block's fields with vector instructions; any other block goes
@@ -27,6 +28,7 @@ mod rewrite;
 mod rivals;
 mod rules;
 mod scan;
+mod short_rows;
 mod sniff;
 mod table;
 mod tally;

@@ -72,8 +72,13 @@ pub(super) fn parse(
                 tally.blank.add(1, line);
                 continue;
             }
-            let loses_values = advice::loses_values(fields, rules);
-            if rules.ragged == Ragged::Error || (rules.ragged == Ragged::Pad && loses_values) {
+            let may_be_cut = place.ends_in_open_line && span.end + 1 == text.len();
+            let is_allowed = match rules.ragged {
+                Ragged::Error => rules.pads_short_rows && fields.len() < rules.width && !may_be_cut,
+                Ragged::Pad => !advice::loses_values(fields, rules),
+                Ragged::Skip => true,
+            };
+            if !is_allowed {
                 let is_first = place.is_first && out.count() == 0;
                 return Err(advice::ragged_row(
                     text,

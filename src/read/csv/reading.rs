@@ -1,10 +1,10 @@
 //! The first rows of a file, as one delimiter and dialect read them.
 
 use super::dialect::Dialect;
-use super::masks;
 use super::records::{Records, check_quotes};
 use super::rewrite::rewritten;
 use super::rules::{Rules, SKIPPED_LINE, row_count};
+use super::{masks, short_rows};
 use crate::Result;
 use crate::read::layout::{Row, SAMPLE_ROWS, SecondTable, header_position};
 use crate::read::options::{Ragged, ReadOptions};
@@ -53,7 +53,12 @@ impl Reading {
         let (rows, cut_quotes) = rows_of(&text[..end], sample.line, &rules, options);
         let detects_titles = options.skip_rows.is_none() && dialect.frame.is_none();
         let titles = if detects_titles {
-            header_position(&rows, !options.no_headers)
+            match header_position(&rows, !options.no_headers) {
+                0 if short_rows::are_allowed(options) && !options.no_headers => {
+                    short_rows::titles_above(&rows).unwrap_or(0)
+                }
+                titles => titles,
+            }
         } else {
             0
         };

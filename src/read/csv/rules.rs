@@ -10,6 +10,8 @@ pub(super) struct Rules {
     pub delimiter: u8,
     pub width: usize,
     pub ragged: Ragged,
+    /// Whether short rows are a habit of the file, and so no error.
+    pub pads_short_rows: bool,
     pub keep_empty_rows: bool,
     pub skip_last: usize,
     /// Whether the text may hold [`SKIPPED_LINE`].
@@ -39,6 +41,7 @@ impl Rules {
             delimiter,
             width,
             ragged: Ragged::Error,
+            pads_short_rows: false,
             keep_empty_rows: true,
             skip_last: 0,
             has_skipped_lines: false,

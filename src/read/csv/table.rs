@@ -12,7 +12,7 @@ use super::records::{self, Records};
 use super::rewrite::Rewritten;
 use super::rivals::Contest;
 use super::rules::Rules;
-use super::{masks, preamble, sniff};
+use super::{masks, preamble, short_rows, sniff};
 use crate::read::encoding::Decoded;
 use crate::read::layout;
 use crate::read::options::ReadOptions;
@@ -79,15 +79,20 @@ fn read_rows(
 ) -> Result<Relation> {
     let header = read_header(&mut blocks, reading, options, notes)?;
     let (delimiter, dialect) = (reading.delimiter, reading.dialect);
+    let is_printed = reading.has_ruler || dialect.frame.is_some();
     let rules = Rules {
         delimiter,
         width: header.len(),
         ragged: options.ragged,
+        pads_short_rows: short_rows::are_allowed(options)
+            && !is_printed
+            && reading.data_width().is_none()
+            && short_rows::are_habitual(&reading.rows),
         keep_empty_rows: options.keep_empty_rows,
         skip_last: options.skip_last,
         has_skipped_lines: dialect.comment.is_some() || dialect.frame.is_some(),
         detects_asides: options.comment != Some(None),
-        is_printed: reading.has_ruler || dialect.frame.is_some(),
+        is_printed,
         doubts_quotes: options.quote.is_none()
             && !reading.header_is_quoted
             && dialect.escape.is_none(),

@@ -140,10 +140,14 @@ impl Tally {
     }
 
     pub fn notes(&self, ragged: Ragged) -> Vec<String> {
-        let verb = if ragged == Ragged::Pad {
-            "padded"
-        } else {
-            "skipped"
+        let misfits = " with the wrong number of fields";
+        let (verb, misfits) = match ragged {
+            Ragged::Error => (
+                "padded",
+                " with empty last fields, as short rows are common here; --ragged error refuses them",
+            ),
+            Ragged::Pad => ("padded", misfits),
+            Ragged::Skip => ("skipped", misfits),
         };
         let notes = [
             self.blank.note("skipped", "blank line", ""),
@@ -154,8 +158,7 @@ impl Tally {
             ),
             self.comments.note("skipped", "comment", ""),
             self.row_counts.note("skipped", "row count", ""),
-            self.ragged
-                .note(verb, "row", " with the wrong number of fields"),
+            self.ragged.note(verb, "row", misfits),
             self.text_after_quote.note(
                 "found text after a closing quote in",
                 "row",

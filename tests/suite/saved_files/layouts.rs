@@ -7,13 +7,9 @@ const TWO_ROWS: &str = "a,b\nx,1\ny,2\n";
 
 #[test]
 fn the_reading_that_discards_least_wins() {
-    let rows = follow_advice(case("mturk.csv"), "3 fields, but the table has 5 columns");
     let expected = "id,tags,n,approve,reject\n1,a;b;,5,,\n2,c;d;,6,,\n3,e;f;,7,,\n";
-    assert_eq!(rows, parse_csv(expected));
-    assert_eq!(
-        follow_advice(expected.replace(",,", ""), "line 2"),
-        parse_csv(expected)
-    );
+    assert_reads_as(case("mturk.csv"), "", expected, "padded 3 rows");
+    assert_reads_as(expected.replace(",,", ""), "", expected, "padded 3 rows");
     let titled = "Prices, 2026\nitem;price\ntea;1,5\njam;2,5\n";
     assert_reads_as(
         titled,
