@@ -4,6 +4,9 @@ use crate::{Error, ErrorKind, Result};
 
 const EXPORT: &str = "export the table as CSV or Parquet";
 const UNPACK: &str = "unpack it first; only gzip, zstd and zip are read directly";
+const RESAVE: &str =
+    "open it in a spreadsheet, and save it as xlsx or CSV; xls is read from Excel 5 on";
+const BARE_SHEET: &str = "Excel data without the container of an xls file";
 
 /// Where the signature stands, what it is, and the way out.
 const SIGNATURES: &[(usize, &[u8], &str, &str)] = &[
@@ -11,6 +14,11 @@ const SIGNATURES: &[(usize, &[u8], &str, &str)] = &[
     (0, b"SQLite format 3\0", "an SQLite database", EXPORT),
     (0, b"ARROW1\0", "an Arrow IPC (Feather) file", EXPORT),
     (0, b"Obj\x01", "an Avro file", EXPORT),
+    (0, b"\x09\0\x04\0", "an Excel 2 file", RESAVE),
+    (0, b"\x09\x02\x06\0", "an Excel 3 file", RESAVE),
+    (0, b"\x09\x04\x06\0", "an Excel 4 file", RESAVE),
+    (0, b"\x09\x08\x08\0", BARE_SHEET, RESAVE),
+    (0, b"\x09\x08\x10\0", BARE_SHEET, RESAVE),
     (0, b"\x89PNG", "a picture", EXPORT),
     (0, b"\xff\xd8\xff", "a picture", EXPORT),
     (0, b"\xfd7zXZ\0", "an xz archive", UNPACK),
