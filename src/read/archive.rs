@@ -145,6 +145,52 @@ impl Archive {
     }
 }
 
+#[cfg(feature = "workbooks")]
+impl Archive {
+    pub fn has_duplicate_names(&self) -> bool {
+        self.zip.has_duplicate_names()
+    }
+
+    /// Whether the header before each member says the same as the archive's directory.
+    pub fn headers_agree(&mut self) -> bool {
+        let strict = zip::ZipReadOptions::new().enforce_header_consistency(true);
+        (0..self.names.len()).all(|index| {
+            self.zip
+                .by_index_with_options(index, strict.clone())
+                .is_ok()
+        })
+    }
+
+    /// A copy in memory with headers that agree. The `changed` members pass through `rewrite`.
+    pub fn repacked(
+        &mut self,
+        changed: &[usize],
+        rewrite: impl Fn(Bytes, &mut dyn std::io::Write) -> std::io::Result<()>,
+    ) -> Result<Seekable> {
+        use std::io::{BufWriter, Cursor, Write};
+
+        let mut copy = zip::ZipWriter::new(Cursor::new(Vec::new()));
+        let quickly = zip::write::SimpleFileOptions::default()
+            .compression_level(Some(1))
+            .large_file(true);
+        for index in 0..self.names.len() {
+            if changed.contains(&index) {
+                copy.start_file(&self.names[index], quickly)
+                    .map_err(zip_error)?;
+                let mut out = BufWriter::new(&mut copy);
+                (rewrite(self.member(index)?, &mut out).and_then(|()| out.flush()))
+                    .map_err(read_error)?;
+            } else {
+                let member = self.zip.by_index_raw(index).map_err(zip_error)?;
+                copy.raw_copy_file(member).map_err(zip_error)?;
+            }
+        }
+        Ok(Seekable::of_bytes(
+            copy.finish().map_err(zip_error)?.into_inner(),
+        ))
+    }
+}
+
 fn zip_error(error: ZipError) -> Error {
     let (cause, remedy) = match error {
         ZipError::Io(error) if error.raw_os_error().is_some() => return read_error(error),

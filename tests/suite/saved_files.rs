@@ -4,7 +4,9 @@ mod dialects;
 mod layouts;
 mod packages;
 mod short_rows;
+mod workbook_cells;
 mod workbooks;
+mod xls_records;
 
 use std::io::Write;
 

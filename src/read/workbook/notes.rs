@@ -46,6 +46,16 @@ pub(super) fn odd_cells(sheet: &Sheet, lines: &[Line]) -> impl Iterator<Item = S
     errors.into_iter().chain(uncomputed)
 }
 
+/// A note on the formulas in the table's `rows` whose results are in doubt.
+pub(super) fn stale_results(sheet: &Sheet, rows: &RangeInclusive<u32>) -> Option<String> {
+    let stale = || sheet.stale.iter().filter(|(row, _)| rows.contains(row));
+    Some(format!(
+        "read the saved results of {}, starting in {}, which the workbook may never have computed; a spreadsheet does when it recalculates and saves it",
+        counted(stale().count(), "formula"),
+        address(*stale().min()?)
+    ))
+}
+
 /// A note on the merged ranges in the table that `--fill-down` does not fill.
 pub(super) fn merged_cells(
     merged: &[Dimensions],

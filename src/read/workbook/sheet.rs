@@ -34,6 +34,8 @@ pub(super) struct Line<'a> {
 
 pub(super) struct Sheet {
     pub name: String,
+    /// The formulas whose saved results may never have been computed.
+    pub stale: Vec<Position>,
     cells: Vec<Cell>,
     text: String,
     corner: Position,
@@ -76,13 +78,14 @@ pub(super) fn check_extent(sheet: &str, rows: u64, columns: u64) -> Result<()> {
         number(MOST_COLUMNS)
     );
     Err(Error::new(ErrorKind::Limit, cause)
-        .remedy("delete any stray cell far from the table, or save the sheet as CSV"))
+        .remedy("delete any stray cell far from the table, save the sheet as CSV, or choose another with --sheet"))
 }
 
 impl Sheet {
     pub fn new(name: &str, allowance: Allowance) -> Self {
         Self {
             name: name.into(),
+            stale: Vec::new(),
             cells: Vec::new(),
             text: String::new(),
             corner: (0, 0),

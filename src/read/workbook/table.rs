@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use calamine::Dimensions;
 
-use super::notes::{merged_cells, odd_cells};
+use super::notes::{merged_cells, odd_cells, stale_results};
 use super::sheet::{Cell, Line, Sheet};
 use super::value::Kind;
 use crate::read::layout::{self, Row, SAMPLE_ROWS, SecondTable};
@@ -58,6 +58,7 @@ pub(super) fn read(
     )?;
     notes.extend(odd_cells(sheet, &lines));
     let rows = top..=lines.last().map_or(top, |line| line.row);
+    notes.extend(stale_results(sheet, &rows));
     notes.extend(merged_cells(merged, &rows, &span, &table, options));
     let csv = CsvForm {
         delimiter: b',',

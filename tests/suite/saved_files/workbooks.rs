@@ -7,7 +7,7 @@ use crate::harness::Scratch;
 const KINDS: [&str; 3] = ["xlsx", "xls", "ods"];
 
 /// The workbook `name`, with `old` replaced in one of its members.
-fn edited(name: &str, member: &str, old: &str, new: &str) -> Vec<u8> {
+pub fn edited(name: &str, member: &str, old: &str, new: &str) -> Vec<u8> {
     let mut members = unzip(&case(name));
     let xml = String::from_utf8(members[member].clone()).unwrap();
     assert!(xml.contains(old), "{xml}");
