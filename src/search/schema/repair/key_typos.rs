@@ -111,8 +111,9 @@ pub(super) fn key_slips(
         let is_whole = rows.len() == sizes[group as usize] as usize
             && COMMON * sizes[group as usize] <= sizes[meant as usize];
         let is_same_thing = least_agreeing == attributes.len();
-        let is_malformed =
-            !shapes.contains(&shape(&found)) || without_case(&found) == without_case(&usual);
+        // Ids may differ in case alone.
+        let is_in_other_case = without_case(&found) == without_case(&usual);
+        let is_malformed = !shapes.contains(&shape(&found)) && !is_in_other_case;
         let is_unique = || !is_told_apart(table, key, rows[0], members.of(meant as usize));
         let (cause, why) = if key.is_blank(group)
             && is_same_thing
@@ -157,13 +158,12 @@ pub(super) fn key_slips(
             )
         } else if is_same_thing
             && is_whole
-            && attributes.len() > 1
-            && edits_between(&found, &usual) == 1
+            && (is_in_other_case || (attributes.len() > 1 && edits_between(&found, &usual) == 1))
             && is_unique()
         {
             (
                 Cause::Suspect,
-                "it is one character from this key and alike in all else, but well formed",
+                "it is spelt nearly as this key and alike in all else, but may be a key of its own",
             )
         } else {
             continue;

@@ -15,12 +15,16 @@ const COMMONER: u32 = 4;
 /// Misspellings are sought by comparing each rare name with each common one, up to this many pairs.
 const MOST_PAIRS: usize = 1 << 22;
 
-/// The values of `column` that may be another's. If `attributes` differ too, none is a slip.
+/// The values of `column` that may be another's, and agree with it in the `attributes`.
+///
+/// Making one thing of two is the worse mistake, so only a variant of case or spacing is a slip, and
+/// only if `may_merge`: the user has said that the column names things, or the table is corrupt.
 pub(super) fn label_variants(
     table: &Relation,
     profile: &Profile,
     column: usize,
     attributes: &[usize],
+    may_merge: impl Fn() -> bool,
 ) -> Vec<Ruling> {
     let values = table.column(column);
     if !profile.is_text {
@@ -104,12 +108,12 @@ pub(super) fn label_variants(
     }
     let rule = |(found, meant, likeness): (u32, u32, Likeness)| {
         let (cause, why) = match likeness {
-            Likeness::Case if agree(found, meant) => {
+            Likeness::Case if agree(found, meant) && may_merge() => {
                 (Cause::Slip, "it differs only in case or spacing")
             }
             Likeness::Case => (
                 Cause::Suspect,
-                "it differs only in case or spacing, but other columns differ too",
+                "it differs only in case or spacing, and no id says that both are one",
             ),
             Likeness::Punctuation => (
                 Cause::Suspect,

@@ -208,15 +208,26 @@ impl<'a> Mender<'a> {
             }
             self.apply(&[label], key, rulings, self.policy)?;
         }
-        match self.profiles[key].kind == Kind::Label && self.policy != Policy::Vote {
+        match self.profiles[key].kind == Kind::Label
+            && self.policy != Policy::Vote
+            && !attributes.is_empty()
+        {
             true => self.mend_label(key, attributes),
             false => Ok(()),
         }
     }
 
-    /// Records the variants of a name that has no id, and repairs what it may.
+    /// Records the variants of a name that has no id, and repairs what it may. One that the user
+    /// has extracted has no `attributes`.
     pub fn mend_label(&mut self, column: usize, attributes: &[usize]) -> Result<()> {
-        let rulings = label_variants(&self.table, &self.profiles[column], column, attributes);
+        let may_merge = || attributes.is_empty() || self.dirt().is_heavy();
+        let rulings = label_variants(
+            &self.table,
+            &self.profiles[column],
+            column,
+            attributes,
+            may_merge,
+        );
         self.apply(&[column], column, rulings, self.policy)
             .map(drop)
     }

@@ -324,13 +324,14 @@ impl<'a> Judge<'a> {
             _ if may_be_slip && placing.lasts => {
                 suspect("it looks like a slip, but it lasts for a while")
             }
-            _ if may_be_slip && placing.is_newest && self.has_changes => {
+            Spelling(Likeness::Typo) if placing.is_newest && self.has_changes => {
                 suspect("it looks like a slip, but it is the newest value in a column that changes")
             }
             Blank if self.divided.contains(&variant.group) => {
                 suspect("it is blank, but its key has several values")
             }
             Blank if !self.are_blanks_rare => suspect("it is blank, but so are many others"),
+            Blank if !found.is_rare() => suspect("it is blank, but about as often as not"),
             Blank => slip("it is blank, and its key's other rows are not"),
             Filled => suspect("its key's other rows are blank"),
             Spelling(Likeness::Case) => slip("it differs only in case or spacing"),
