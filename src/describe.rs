@@ -4,10 +4,11 @@ use std::fmt;
 
 use arrow::datatypes::DataType;
 
-use crate::search::inflated_sums;
+use crate::search::explain::{self, Offer};
+use crate::search::{Split, inflated_sums};
 use crate::table::Dictionary;
 use crate::table::types::{is_uuid, stored_type};
-use crate::text::{counted, defect_terms, number, percent, printable, product};
+use crate::text::{counted, defect_terms, number, percent, printable, product, shell_word};
 use crate::write::Plan;
 use crate::{Cause, Conflict, Departure, InflatedSum, Link, SchemaTable};
 
@@ -57,6 +58,10 @@ pub enum Topic {
     Versions,
     /// Values that may be mistakes, for a person to decide.
     Suspects,
+    /// Tables that were nearly drawn.
+    Offers,
+    /// Why one table was drawn, and its columns placed.
+    Explanation,
 }
 
 impl Description {
@@ -93,6 +98,7 @@ impl Description {
             findings: sums(plan, &tables)
                 .into_iter()
                 .chain(conflicts(plan))
+                .chain(reasons(plan.split))
                 .collect(),
             tables,
             joins: plan.links.clone(),
@@ -259,6 +265,43 @@ fn conflicts(plan: &Plan) -> Vec<Finding> {
         })
     };
     titles.into_iter().filter_map(finding).collect()
+}
+
+fn reasons(split: &Split) -> Vec<Finding> {
+    let drawing = |offer: &Offer| format!("--table {}", shell_word(&offer.key.join(",")));
+    let offers = explain::offers(split);
+    let offered =
+        match explain::nearest(split).filter(|_| split.parts.len() == 1 && offers.is_empty()) {
+            Some((offer, why)) => Some((
+                "The nearest to a table",
+                format!("{offer}, but {why}; {} draws it", drawing(&offer)),
+            )),
+            None => (!offers.is_empty()).then(|| {
+                let offers = Vec::from_iter(
+                    offers
+                        .iter()
+                        .map(|offer| format!("{offer} with {}", drawing(offer))),
+                );
+                ("Nearly drawn", offers.join("; "))
+            }),
+        };
+    let offered = offered.map(|(title, line)| Finding {
+        topic: Topic::Offers,
+        title: title.into(),
+        lines: vec![line],
+    });
+    let explained = split
+        .options
+        .explain
+        .then(|| explain::explanation(split))
+        .into_iter()
+        .flatten();
+    let explained = explained.map(|(title, lines)| Finding {
+        topic: Topic::Explanation,
+        title,
+        lines,
+    });
+    offered.into_iter().chain(explained).collect()
 }
 
 /// As plain text, with no regard for the width of a line.

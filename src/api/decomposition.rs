@@ -48,7 +48,11 @@ impl Design {
 /// If the options name an unknown column or contradict each other, if the data does not fit their
 /// schema, or if an algorithm other than the default would pass its memory limit.
 pub fn decompose(table: &Table, options: &Options) -> Result<Decomposition> {
-    let split = search::decompose(&table.relation, options).map_err(|error| table.blame(error))?;
+    let options = Options {
+        file_stem: table.file_stem(),
+        ..options.clone()
+    };
+    let split = search::decompose(&table.relation, &options).map_err(|error| table.blame(error))?;
     Ok(Decomposition::new(table, split, None))
 }
 

@@ -85,6 +85,22 @@ impl NormalizeOptions {
         self.with(|search| search.extract(columns))
     }
 
+    /// As [`Options::table`].
+    pub fn table(self, key: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.with(|search| search.table(key))
+    }
+
+    /// As [`Options::explain`].
+    pub fn explain(self, explain: bool) -> Self {
+        self.with(|search| search.explain(explain))
+    }
+
+    #[doc(hidden)]
+    pub fn trial_weights(mut self, weights: &str) -> Result<Self> {
+        self.search = self.search.trial_weights(weights)?;
+        Ok(self)
+    }
+
     /// As [`Options::not_keys`].
     pub fn not_keys(self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.with(|search| search.not_keys(columns))
@@ -155,6 +171,7 @@ impl Decisions {
 pub fn normalize(table: &Table, options: &NormalizeOptions) -> Result<Decomposition> {
     let search = Options {
         is_normalizing: true,
+        file_stem: table.file_stem(),
         ..options.search.clone()
     };
     let search = search

@@ -178,6 +178,12 @@ impl Table {
         }
     }
 
+    /// The name of the file or folder that it was read from, without extensions; empty if there is none.
+    pub(super) fn file_stem(&self) -> String {
+        let name = self.source.as_ref().and_then(|path| path.file_prefix());
+        name.unwrap_or_default().to_string_lossy().into()
+    }
+
     /// `error`, naming the table's file.
     pub(super) fn blame(&self, error: Error) -> Error {
         match &self.source {

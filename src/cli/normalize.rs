@@ -11,7 +11,7 @@ use super::input::{OutputArgs, SelectArgs};
 use super::preview::wrapped;
 use super::read_args::ReadArgs;
 use super::{Exit, result_view};
-use crate::{Decisions, Design, NormalizeOptions, ReadOptions, Table, Topic, normalize};
+use crate::{Decisions, Design, NormalizeOptions, ReadOptions, Table, Topic, normalize, read_text};
 
 const DECIDING: &str = "To mend one, set its repaired to true in the conflicts.csv of --out, and pass that file to --decisions.";
 
@@ -47,8 +47,20 @@ pub(super) struct NormalizeArgs {
 #[command(next_help_heading = "Tables")]
 struct TableArgs {
     /// Make the tables of this schema.toml, with no search; exit with 1 if the data does not fit
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["extract", "not_key", "max_key"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["extract", "table", "not_key", "max_key"])]
     schema: Option<PathBuf>,
+
+    /// Draw a table on this key; repeat it for more tables
+    #[arg(long, value_name = "A,B")]
+    table: Vec<String>,
+
+    /// Say why each table was drawn and each column placed, and what came second
+    #[arg(long)]
+    explain: bool,
+
+    /// Search with these weights, and add every candidate's terms to the manifest
+    #[arg(long, value_name = "FILE", hide = true)]
+    weights: Option<PathBuf>,
 
     /// Move these columns to a lookup with a generated id; repeat it for more lookups
     #[arg(long, value_name = "A,B")]
@@ -109,10 +121,14 @@ impl NormalizeArgs {
         let mut options = NormalizeOptions::new()
             .select(table.split_names(&self.select.select))
             .ignore(table.split_names(&self.select.ignore))
+            .explain(tables.explain)
             .no_repair(self.repairs.no_repair)
             .distinct(self.select.distinct)
             .text(table.split_names(&types.text))
             .not_keys(table.split_names(&tables.not_key));
+        for key in &tables.table {
+            options = options.table(table.split_names(std::slice::from_ref(key)));
+        }
         for list in &tables.extract {
             options = options.extract(table.split_names(std::slice::from_ref(list)));
         }
@@ -150,6 +166,10 @@ pub(super) fn run(args: &NormalizeArgs, console: &Console) -> Result<Exit> {
     let options = decisions
         .into_iter()
         .fold(options, NormalizeOptions::decisions);
+    let options = match &args.tables.weights {
+        Some(file) => options.trial_weights(&read_text(file)?)?,
+        None => options,
+    };
     let result = console.with_bar(|| normalize(&table, &options))?;
     let manifest = console.writing(|| result.export(&exports, &writing))?;
     console.notes(&manifest.notes[table.notes().len()..]);

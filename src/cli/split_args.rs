@@ -71,6 +71,14 @@ pub(super) struct SearchArgs {
     #[arg(long, value_name = "ROWS", requires = "design", value_parser = parse_amount)]
     tolerance: Option<Amount>,
 
+    /// With --auto: draw a table on this key; repeat it for more tables
+    #[arg(long, value_name = "A,B", requires = "auto")]
+    table: Vec<String>,
+
+    /// With --auto: say why each table was drawn and each column placed, and what came second
+    #[arg(long, requires = "auto")]
+    explain: bool,
+
     /// With --auto: the most columns in a key [default: 2]
     #[arg(long, value_name = "N", requires = "auto", value_parser = clap::value_parser!(u8).range(1..=8))]
     pub max_key: Option<u8>,
@@ -98,10 +106,14 @@ impl SplitArgs {
             .shared(table.split_names(&self.shared))
             .algorithm(self.algorithm.chosen())
             .auto(self.auto)
+            .explain(search.explain)
             .repair(self.repairs())
             .not_keys(table.split_names(&search.not_key));
         for list in &self.extract {
             options = options.extract(table.split_names(std::slice::from_ref(list)));
+        }
+        for key in &search.table {
+            options = options.table(table.split_names(std::slice::from_ref(key)));
         }
         if let Some(rows) = self.max_defect {
             options = options.max_defect(rows);
@@ -131,6 +143,7 @@ impl SplitArgs {
         let lists = [
             ("--shared", &self.shared),
             ("--extract", &self.extract),
+            ("--table", &search.table),
             ("--not-key", &search.not_key),
         ];
         let lists = lists

@@ -56,7 +56,7 @@ fn explanation(result: &Decomposition, args: &SplitArgs) -> Result<Vec<String>> 
     }
     if args.auto && input.num_rows() > 1 && input.column_names().len() > 1 {
         let most = args.search.max_key.unwrap_or(2);
-        said.push(format!("No key of up to {} gives a split worth making. --max-key and --min-saving widen the search.", counted(most, "column")));
+        said.push(format!("No key of up to {} gives a table that a modeller would draw. --table draws one, and --max-key widens the search.", counted(most, "column")));
     } else if let Some(reason) = result.reason()? {
         said.extend(sentences(&reason, result.shared()));
     }

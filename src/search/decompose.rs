@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::options::Options;
-use super::schema::{Conflict, Version};
+use super::schema::{Conflict, Reasoning, Version};
 use super::total::{TOTAL_NOTE, TotalSigns};
 use super::work::Work;
 use super::{defect, schema};
@@ -42,6 +42,7 @@ pub(crate) struct Split {
     /// If its blocks overlap, the join gives each row once.
     pub union: Option<Union>,
     pub conflicts: Vec<Conflict>,
+    pub reasoning: Reasoning,
     /// What was dropped, and what a search did not try.
     pub notes: Vec<String>,
 }
@@ -110,6 +111,11 @@ pub(crate) fn prepare(
         ignore: input.names_of(&ignored),
         shared: input.names_of(&shared),
         not_keys: input.names_of(&input.find_columns(&options.not_keys, "--not-key")?),
+        tables: (options
+            .tables
+            .iter()
+            .map(|key| Ok(input.names_of(&input.find_columns(key, "--table")?))))
+        .collect::<Result<_>>()?,
         ..options.clone()
     };
     let mut table = input.project(&kept);
@@ -165,6 +171,11 @@ fn check_combination(options: &Options) -> Result<()> {
             "--extract and --shared need --auto to work together",
             "add --auto",
         )
+    } else if !options.tables.is_empty() && !options.auto {
+        (
+            "--table guides a search, and there is none",
+            "add --auto, or write the table into the schema",
+        )
     } else if options.repair && !options.auto && !has_design {
         ("--repair needs keys to repair by", "add --auto or --schema")
     } else if options.wants_schema() && options.max_defect.is_some() && !options.repair {
@@ -191,6 +202,7 @@ fn split(input: &Relation, options: &Options) -> Result<Split> {
         conflicts: Vec::new(),
         generated: Vec::new(),
         versions: Vec::new(),
+        reasoning: Reasoning::default(),
         union: None,
         notes,
     };
@@ -207,6 +219,7 @@ fn split(input: &Relation, options: &Options) -> Result<Split> {
             conflicts: found.conflicts,
             generated: found.generated,
             versions: found.versions,
+            reasoning: found.reasoning,
             ..split
         });
     }

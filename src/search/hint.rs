@@ -140,7 +140,11 @@ pub(crate) fn hints(split: &Split) -> Result<Vec<Hint>> {
 
     // A table that is nearly a product is best described as one.
     if !matches!(hints[..], [Hint::NearProduct { .. }]) {
-        let options = Options::new().auto(true).progress(&split.options.progress);
+        let options = Options {
+            file_stem: split.options.file_stem.clone(),
+            ..Options::new()
+        };
+        let options = options.auto(true).progress(&split.options.progress);
         let found = schema::find_within(table, &options, [work(), work()])?;
         if found.parts.len() > 1 || !found.conflicts.is_empty() {
             shortest = found.parts.iter().map(|part| part.table.cells()).sum();

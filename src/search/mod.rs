@@ -22,7 +22,7 @@ pub(crate) use options::owned;
 pub use options::{Amount, Options};
 pub(crate) use reasons::reason;
 pub use reasons::{Cell, Reason};
-pub(crate) use schema::Version;
 pub(crate) use schema::inflated_sums;
 pub use schema::{Cause, Conflict, Decisions, Departure, InflatedSum};
+pub(crate) use schema::{Version, explain};
 pub(crate) use total::{TOTAL_NOTE, TotalSigns};

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::design::Design;
+use super::schema::Weights;
 use crate::text::quoted;
 use crate::{Algorithm, Decisions, Error, ErrorKind, Progress, Result};
 
@@ -81,6 +82,11 @@ pub struct Options {
     pub(crate) effort: Option<u32>,
     /// Whether the search serves `normalize`, which has versions and mends more kinds of slip.
     pub(crate) is_normalizing: bool,
+    pub(crate) tables: Vec<Vec<String>>,
+    pub(crate) explain: bool,
+    pub(crate) weights: Option<Weights>,
+    /// The name of the input's file without its extensions, which may name the root table.
+    pub(crate) file_stem: String,
     pub(crate) decisions: Option<Decisions>,
     pub(crate) progress: Progress,
 }
@@ -149,6 +155,26 @@ impl Options {
     pub fn extract(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.extract.push(owned(columns));
         self
+    }
+
+    /// With [`auto`](Self::auto): draws a table on this key. Each call adds a table.
+    pub fn table(mut self, key: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.tables.push(owned(key));
+        self
+    }
+
+    /// With [`auto`](Self::auto): the [description](crate::Decomposition::description) also says why each
+    /// table was drawn and each column placed.
+    pub fn explain(mut self, explain: bool) -> Self {
+        self.explain = explain;
+        self
+    }
+
+    /// For fitting the weights: searches with these, and adds every candidate's terms to the manifest.
+    #[doc(hidden)]
+    pub fn trial_weights(mut self, weights: &str) -> Result<Self> {
+        self.weights = Some(weights.parse()?);
+        Ok(self.explain(true))
     }
 
     /// Whether the result is a tree of named tables.

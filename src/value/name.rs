@@ -137,6 +137,15 @@ impl Name {
         self.has(TIMES_OF_DAY) || self.bare_words().any(|word| word.ends_with("time"))
     }
 
+    pub fn is_place(&self) -> bool {
+        self.has(PLACES)
+    }
+
+    /// Whether it is only the name of a kind of code, such as `sku` or `fips`.
+    pub fn is_bare_code(&self) -> bool {
+        self.stem.is_empty() && self.meaning == Meaning::Code
+    }
+
     pub fn is_duration(&self) -> bool {
         self.has(DURATIONS)
     }
@@ -236,6 +245,28 @@ fn words(name: &str) -> Vec<String> {
         }
     }
     spaced.split_whitespace().map(String::from).collect()
+}
+
+/// An English plural as its singular; any other word as it is.
+pub(crate) fn singular(word: &str) -> String {
+    let is_no_plural = ["ss", "us", "is", "species", "series", "news", "ics"];
+    let endings = [
+        ("ies", "y"),
+        ("sses", "ss"),
+        ("ches", "ch"),
+        ("shes", "sh"),
+        ("xes", "x"),
+        ("s", ""),
+    ];
+    let changed =
+        |&(plural, single): &(&str, &str)| Some(format!("{}{single}", word.strip_suffix(plural)?));
+    match word {
+        "movies" => "movie".into(),
+        _ if word.len() < 4 || is_no_plural.iter().any(|ending| word.ends_with(ending)) => {
+            word.into()
+        }
+        _ => endings.iter().find_map(changed).unwrap_or(word.into()),
+    }
 }
 
 /// The words of a name, cut at their digits too: `customerID2` gives `customer`, `id`.

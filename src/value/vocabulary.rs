@@ -10,7 +10,7 @@ pub(super) const IDENTIFIERS: &[&str] = &[
 #[rustfmt::skip]
 pub(super) const CODES: &[&str] = &[
     "code", "cod", "cd", "codigo", "código", "codice", "kod", "kód", "kode", "koodi", "код",
-    "sku", "isbn", "ean", "upc", "fips", "iso", "ref", "nr", "nro", "nummer", "номер",
+    "sku", "isbn", "asin", "ean", "upc", "fips", "iso", "ref", "nr", "nro", "nummer", "номер",
 ];
 
 /// These end a code's name (`order_no`), but start a count's (`num_orders`).
@@ -91,4 +91,11 @@ pub(super) const TIMES_OF_DAY: &[&str] = &[
 pub(super) const DURATIONS: &[&str] = &[
     "duration", "length", "elapsed", "lap", "pace", "split", "runtime", "minutes", "played", "gap",
     "finish", "race", "dauer", "durée",
+];
+
+/// The parts of an address.
+#[rustfmt::skip]
+pub(super) const PLACES: &[&str] = &[
+    "address", "street", "city", "town", "state", "province", "district", "borough", "location",
+    "coordinate", "adresse", "straße", "ort", "stadt", "ville", "ciudad", "cidade", "città",
 ];

@@ -60,6 +60,12 @@ pub struct Manifest {
     /// What was skipped, renamed, guessed or not tried.
     #[serde(default)]
     pub notes: Vec<String>,
+    /// If an explanation was asked for, its sentences.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub explanation: Vec<String>,
+    /// Under trial weights, every candidate's terms.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) terms: serde_json::Value,
     /// The folder's files besides the tables and the manifest.
     #[serde(default)]
     pub files: Vec<String>,

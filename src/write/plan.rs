@@ -20,6 +20,7 @@ use crate::output_files::{
     SPELLINGS_STEM, SQL_FILE,
 };
 use crate::read::{Format, Origin};
+use crate::search::explain::explanation;
 use crate::search::{Conflict, Split};
 use crate::table::{Column, Relation};
 
@@ -109,6 +110,14 @@ impl<'a> Plan<'a> {
                 parquet_metadata: origin.parquet_metadata.clone(),
             },
             notes,
+            explanation: match options.explain {
+                true => explanation(split)
+                    .into_iter()
+                    .flat_map(|(table, columns)| [vec![table], columns].concat())
+                    .collect(),
+                false => Vec::new(),
+            },
+            terms: serde_json::json!(options.weights.as_ref().map(|_| &split.reasoning)),
             files: [SQL_FILE]
                 .into_iter()
                 .chain(

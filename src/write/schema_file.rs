@@ -4,6 +4,7 @@ use super::atomic::Staging;
 use super::checksum::checksum_of_bytes;
 use super::{Manifest, write_error};
 use crate::output_files::{MANIFEST_FILE, SCHEMA_FILE};
+use crate::search::explain::offers;
 use crate::search::{Split, Version};
 use crate::{Error, Result};
 
@@ -107,6 +108,16 @@ fn schema_text(split: &Split) -> String {
             );
         }
         text += &list("columns", &columns);
+    }
+    for offer in offers(split) {
+        let table = format!(
+            "[tables.{}]\n{}{}",
+            string(&offer.name),
+            list("key", offer.key),
+            list("columns", offer.columns)
+        );
+        text += "\n# Nearly drawn. To draw it, remove the # signs, and take its columns out of the table above that has them.\n";
+        text.extend(table.lines().map(|line| format!("# {line}\n")));
     }
     text
 }

@@ -200,6 +200,7 @@ fn split(
         }
     };
     Ok(Split {
+        reasoning: Default::default(),
         versions: Vec::new(),
         generated: union.iter().map(|union| union.column.clone()).collect(),
         missing: None,

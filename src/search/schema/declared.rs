@@ -8,13 +8,13 @@ use foldhash::HashSet;
 
 use super::conflict::Conflict;
 use super::draft::Draft;
+use super::facts::key::Key;
+use super::facts::profile::{Profile, profiles};
 use super::generated::numbering;
-use super::key::Key;
-use super::kind::{Profile, profiles};
+use super::lossless::mend_where_key_is_blank;
 use super::outcome::Schema;
 use super::parts::keyed;
 use super::repair::{Mender, VersionNames, add_versions};
-use super::settle::mend_where_key_is_blank;
 use super::{mend_before_keys, misfit};
 use crate::factor::{Obstacle, Outline, Part, split_into};
 use crate::search::design::{Resolved, ResolvedTable};

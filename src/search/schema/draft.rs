@@ -1,10 +1,9 @@
 //! The tables of a schema, before they are checked.
 
-use super::claims::Owner;
-use super::derived::is_copy;
-use super::evidence::Evidence;
-use super::kind::Kind;
-use super::owners::Placement;
+use super::candidates::owner::Owner;
+use super::facts::derived::is_copy;
+use super::facts::evidence::Evidence;
+use super::score::placement::Placement;
 use crate::search::Amount;
 use crate::table::Relation;
 
@@ -101,9 +100,13 @@ pub(super) fn parents_first(mut waiting: Vec<Draft>) -> Vec<Draft> {
 pub(super) fn from_placement(
     evidence: &Evidence,
     owners: &[Owner],
-    placement: &Placement,
+    placements: &[Placement],
 ) -> Vec<Draft> {
-    let choices = &placement.choices;
+    let choices = Vec::from_iter(
+        placements
+            .iter()
+            .map(|placement| &placement.places[placement.chosen]),
+    );
     // A hub is in all its branches.
     let is_hub = |column: usize| {
         owners
@@ -135,13 +138,8 @@ pub(super) fn from_placement(
     drafts.retain(|draft| !draft.columns.is_empty());
     let mut drafts = parents_first(drafts);
     for index in (0..drafts.len()).rev() {
-        if let [key] = drafts[index].key[..] {
-            if placement.is_export && choices[key].run != choices[key].owner {
-                adopt_foreign_key(evidence, &mut drafts, index);
-            }
-            if only_repeats_its_key(evidence, &drafts, index) {
-                fold(&mut drafts, index);
-            }
+        if drafts[index].key.len() == 1 && only_repeats_its_key(evidence, &drafts, index) {
+            fold(&mut drafts, index);
         }
     }
     hand_hubs_down(evidence.table, &mut drafts);
@@ -154,47 +152,6 @@ fn fold(drafts: &mut Vec<Draft>, index: usize) {
     if let Some(parent) = parent {
         let columns = drafts.remove(index).columns;
         drafts[parent].columns.extend(columns);
-    }
-}
-
-/// An export may join `orders.ship_via` to `shippers.id`. Then the first is the key that both hold.
-fn adopt_foreign_key(evidence: &Evidence, drafts: &mut [Draft], index: usize) {
-    let (table, key) = (evidence.table, drafts[index].key[0]);
-    let Some(parent) = holders(drafts, index).next() else {
-        return;
-    };
-    // Text is a reference too where nothing but its values spoke for the key.
-    let worst = if evidence.profiles[key].kind <= Kind::NamedCode {
-        Kind::Code
-    } else {
-        Kind::Label
-    };
-    let is_twin = |&column: &usize| {
-        let is_reference = || {
-            evidence.profiles[column].kind != Kind::Identifier
-                || is_copy(table, evidence.profiles, column, key)
-        };
-        column < key
-            && is_reference()
-            && evidence.profiles[column].kind <= worst
-            && table.column(column).distinct() > 1
-            && table.column(column).codes() == table.column(key).codes()
-    };
-    let is_free = |column: &usize| drafts.iter().all(|draft| !draft.key.contains(column));
-    let is_candidate = |&column: &usize| evidence.may_be_key[column];
-    let twin = drafts[parent]
-        .columns
-        .iter()
-        .copied()
-        .filter(is_twin)
-        .filter(is_free)
-        .find(is_candidate);
-    if let Some(twin) =
-        twin.filter(|_| drafts.iter().filter(|draft| draft.holds(&[key])).count() == 2)
-    {
-        drafts[parent].columns.retain(|&column| column != key);
-        drafts[index].key = vec![twin];
-        drafts[index].columns.push(key);
     }
 }
 
@@ -214,7 +171,8 @@ fn only_repeats_its_key(evidence: &Evidence, drafts: &[Draft], index: usize) -> 
     varying.peek().is_some() && varying.all(repeats_key)
 }
 
-/// A customer joins its orders, and not their lines.
+/// Moves the hubs of a branch into a lookup whose key determines them. If a customer fans out to
+/// order lines, it then joins the orders.
 fn hand_hubs_down(table: &Relation, drafts: &mut [Draft]) {
     for index in 0..drafts.len() {
         let [key] = drafts[index].key[..] else {

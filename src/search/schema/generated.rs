@@ -6,11 +6,10 @@ use arrow::array::{ArrayRef, Int64Array};
 use arrow::datatypes::Field;
 use foldhash::HashSet;
 
-use super::parts::untaken;
+use super::naming::{extracted_name, untaken};
 use crate::factor::Part;
 use crate::table::{Column, ColumnBuilder, Grouping, Relation};
 use crate::text::quoted;
-use crate::value::Name;
 use crate::{Error, ErrorKind, Result};
 
 /// 1, 2, 3, ... in order of first appearance.
@@ -60,7 +59,7 @@ impl Extraction {
                 );
                 return Err(Error::new(ErrorKind::Usage, cause).remedy("name each column once"));
             }
-            let name = lookup_name(&input.names_of(&positions));
+            let name = extracted_name(&input.names_of(&positions));
             let groups = input.group_by(&positions);
             let id = numbering(&untaken(&format!("{name}_id"), &mut taken), &groups)?;
             let own = positions
@@ -85,21 +84,5 @@ impl Extraction {
             ids,
             lookups,
         })
-    }
-}
-
-/// `species` for one column, `ship` for `ship_city` and `ship_region`, and else all their names.
-fn lookup_name(columns: &[String]) -> String {
-    let names: Vec<Name> = columns.iter().map(|column| Name::new(column)).collect();
-    match names[0].first_word() {
-        Some(word)
-            if names.len() > 1
-                && names[1..]
-                    .iter()
-                    .all(|name| name.shares_prefix_with(&names[0])) =>
-        {
-            word.into()
-        }
-        _ => columns.join("_"),
     }
 }

@@ -1,46 +1,31 @@
-//! The schema that a modeller would draw: entities first, then an owner for each column.
+//! The schema that a modeller would draw.
 //!
-//! 1. `evidence` finds what each column determines, or would but for dirt.
-//! 2. `fan_out` finds the branches that a join multiplied.
-//! 3. `entities` takes the keys that have the `merit` to stand for something.
-//! 4. `owners` gives each column to one of them, by the `costs`.
-//! 5. `wide_keys` looks for lookups on several columns in what is left.
-//! 6. `settle` makes that exact, with `repair`: slips are mended, and what else departs from its
+//! 1. `facts` finds what each column looks like and what it determines, or would but for dirt.
+//! 2. `candidates` lists the tables that there could be: fan-outs, lookups and composite keys.
+//! 3. One `score` draws some of them, and gives each column to one. `explain` puts it in words.
+//! 4. `lossless` makes that exact, with `repair`: slips are mended, and what else departs from its
 //!    key becomes a version or stays with a parent.
 //!
 //! Invariant: these only propose. The tables are certified on all rows, as any other split is.
 
-mod calendar;
-mod claims;
+mod candidates;
 mod conflict;
-mod costs;
 mod declared;
-mod dependency;
-mod derived;
 mod draft;
-mod entities;
-mod evidence;
-mod fan_out;
+pub(crate) mod explain;
+mod facts;
 mod generated;
-mod history;
-mod key;
-mod keys;
-mod kind;
-mod merit;
+mod lossless;
 mod misfit;
+mod naming;
 mod outcome;
-mod owners;
 mod parts;
-mod probes;
 mod propose;
+mod reasoning;
 mod repair;
-mod settle;
-mod spelling;
-mod subsets;
+mod root_key;
+mod score;
 mod sums;
-mod timeline;
-mod votes;
-mod wide_keys;
 
 use foldhash::HashSet;
 
@@ -50,16 +35,19 @@ use self::draft::Draft;
 use self::generated::Extraction;
 use self::outcome::Schema;
 use self::propose::Search;
+pub(crate) use self::reasoning::Reasoning;
 pub use self::repair::Decisions;
 pub(crate) use self::repair::Version;
 use self::repair::{Mender, VersionNames, add_versions};
+pub(crate) use self::score::Weights;
 pub use self::sums::InflatedSum;
 pub(crate) use self::sums::inflated_sums;
 use super::options::Options;
 use super::work::Work;
 use crate::Result;
-use crate::factor::{Outline, factor, split_into};
+use crate::factor::{Outline, Part, factor, split_into};
 use crate::table::Relation;
+use crate::text::listed;
 
 /// A table that is corrupt at large is searched and mended this often before its schema is drawn.
 const CLEANING_ROUNDS: usize = 2;
@@ -120,6 +108,7 @@ pub(super) fn find_within(input: &Relation, options: &Options, work: [Work; 2]) 
             single_work,
             wide_work,
             is_noisy: false,
+            reasoning: Reasoning::new(options),
             notes: first_notes.clone(),
         };
         let drafts = if attempts.is_empty() {
@@ -137,8 +126,9 @@ pub(super) fn find_within(input: &Relation, options: &Options, work: [Work; 2]) 
                 product.transpose()?.as_ref(),
             )?
         };
-        let mut notes = search.notes;
-        let settled = settle::settle(&mut mender, drafts, options.is_normalizing, &mut notes)?;
+        let (mut notes, reasoning) = (search.notes, search.reasoning);
+        let settled =
+            lossless::make_lossless(&mut mender, drafts, options.is_normalizing, &mut notes)?;
         if search.is_noisy && rounds.next().is_some() {
             mender.conflicts.retain(|conflict| conflict.repaired);
             start = mender;
@@ -152,10 +142,9 @@ pub(super) fn find_within(input: &Relation, options: &Options, work: [Work; 2]) 
         let (mut whole, mut profiles) = (mender.table.clone(), mender.profiles.clone());
         let name = |draft: &Draft| {
             (!draft.changing.is_empty()).then(|| VersionNames {
-                version: parts::name_of(
+                version: naming::lookup_name(
                     &whole.names_of(&draft.key),
                     &whole.names_of(&draft.columns),
-                    true,
                 ) + "_version",
                 date: mender.dated_by.get(&draft.key).copied(),
             })
@@ -182,7 +171,29 @@ pub(super) fn find_within(input: &Relation, options: &Options, work: [Work; 2]) 
                 first_version: table.width(),
             };
             let parts = finish.parts(&drafts, &tables, lookups);
-            return Schema::new([input, &prepared], mender, parts, ids, versions, notes);
+            notes.extend(notes_on_tables_not_drawn(options, &parts));
+            let schema = Schema::new([input, &prepared], mender, parts, ids, versions, notes)?;
+            return Ok(Schema {
+                reasoning,
+                ..schema
+            });
         }
     }
+}
+
+fn notes_on_tables_not_drawn<'a>(
+    options: &'a Options,
+    parts: &'a [Part],
+) -> impl Iterator<Item = String> {
+    let is_drawn = |key: &Vec<String>| {
+        parts
+            .iter()
+            .any(|part| key.iter().all(|column| part.identifier().contains(column)))
+    };
+    (options.tables.iter().filter(move |key| !is_drawn(key))).map(|key| {
+        format!(
+            "no column follows {} alone, so it has no table; --extract makes one of its values",
+            listed(key, 8)
+        )
+    })
 }

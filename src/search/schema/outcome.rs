@@ -1,6 +1,7 @@
 //! A certified schema, with the rows that were repaired on the way.
 
 use super::conflict::Conflict;
+use super::reasoning::Reasoning;
 use super::repair::{Mender, Version};
 use crate::Result;
 use crate::factor::Part;
@@ -16,6 +17,7 @@ pub(crate) struct Schema {
     pub extra: Option<Relation>,
     pub conflicts: Vec<Conflict>,
     pub notes: Vec<String>,
+    pub reasoning: Reasoning,
 }
 
 impl Schema {
@@ -48,6 +50,7 @@ impl Schema {
             extra: is_changed.then(|| input.take(&rows)).transpose()?,
             conflicts: mender.conflicts,
             notes,
+            reasoning: Reasoning::default(),
         })
     }
 }

@@ -4,12 +4,12 @@ use foldhash::HashSet;
 use rayon::prelude::*;
 
 use super::draft::Draft;
-use super::keys::KeySearch;
-use super::kind::{Profile, blank_codes};
+use super::facts::profile::{Profile, blank_codes};
+use super::naming::{lookup_name, root_name, untaken};
+use super::root_key::KeySearch;
 use crate::factor::Part;
 use crate::search::Options;
 use crate::table::{Column, Relation};
-use crate::value::Name;
 
 pub(super) struct Finish<'a> {
     pub input: &'a Relation,
@@ -23,45 +23,71 @@ pub(super) struct Finish<'a> {
 
 impl Finish<'_> {
     /// `tables` have the columns of `drafts`, in the input's order. The largest come first, and `lookups` last.
-    pub fn parts(&self, drafts: &[Draft], tables: &[Relation], lookups: Vec<Part>) -> Vec<Part> {
+    pub fn parts(
+        &self,
+        drafts: &[Draft],
+        tables: &[Relation],
+        mut lookups: Vec<Part>,
+    ) -> Vec<Part> {
         let part = |(draft, table): (&Draft, &Relation)| {
             let mut positions = draft.all_columns();
             positions.sort_unstable();
             (self.part(drafts, draft, &positions, table), positions)
         };
         let mut parts: Vec<(Part, Vec<usize>)> = drafts.par_iter().zip(tables).map(part).collect();
+        // The extracted lookups are named first and the roots last, so that each keeps the name that the user expects.
+        let mut taken = HashSet::default();
+        for part in &mut lookups {
+            part.name = part.name.as_ref().map(|name| untaken(name, &mut taken));
+        }
+        let roots = drafts.iter().filter(|draft| draft.key.is_empty()).count();
+        let mut order = Vec::from_iter(0..drafts.len());
+        order.sort_by_key(|&index| drafts[index].key.is_empty());
+        for index in order {
+            let (part, draft) = (&mut parts[index].0, &drafts[index]);
+            let is_own =
+                |&column: &usize| column < self.first_version && !self.is_foreign(drafts, column);
+            let own = self.input.names_of(&Vec::from_iter(
+                draft.columns.iter().copied().filter(is_own),
+            ));
+            let mut key = part.identifier().to_vec();
+            key.retain(|name| {
+                self.input.columns()[self.first_version..]
+                    .iter()
+                    .all(|version| version.name() != name)
+            });
+            let name = match draft.key.is_empty() {
+                true => root_name(
+                    &key,
+                    &own,
+                    (roots == 1).then_some(&self.options.file_stem),
+                    &taken,
+                ),
+                false => lookup_name(&key, &own),
+            };
+            part.name = Some(untaken(&name, &mut taken));
+        }
         parts.sort_by_key(|(part, positions)| {
             (std::cmp::Reverse(part.table.rows()), positions.clone())
         });
-        let mut parts: Vec<Part> = parts
+        parts
             .into_iter()
             .map(|(part, _)| part)
             .chain(lookups)
-            .collect();
-        // The lookups first, so that they keep the names that the user expects.
-        let (found, lookups) = parts.split_at_mut(drafts.len());
-        let mut taken = HashSet::default();
-        for part in lookups.iter_mut().chain(found) {
-            part.name = part.name.as_ref().map(|name| untaken(name, &mut taken));
-        }
-        parts
+            .collect()
+    }
+
+    fn is_foreign(&self, drafts: &[Draft], column: usize) -> bool {
+        self.ids.contains(&column)
+            || drafts.iter().filter(|other| other.holds(&[column])).count() > 1
     }
 
     fn part(&self, drafts: &[Draft], draft: &Draft, positions: &[usize], table: &Relation) -> Part {
-        let is_foreign = |column: &usize| {
-            self.ids.contains(column)
-                || drafts
-                    .iter()
-                    .filter(|other| other.holds(&[*column]))
-                    .count()
-                    > 1
-        };
-        let own: Vec<usize> = positions
-            .iter()
-            .copied()
-            .filter(|column| !is_foreign(column) && *column < self.first_version)
-            .collect();
-        let is_foreign: Vec<bool> = positions.iter().map(is_foreign).collect();
+        let is_foreign = Vec::from_iter(
+            positions
+                .iter()
+                .map(|&column| self.is_foreign(drafts, column)),
+        );
         let key = if draft.key.is_empty() {
             let profile = |(&position, column): (&usize, &Column)| {
                 self.profiles[position].for_codes_of(column)
@@ -85,29 +111,8 @@ impl Finish<'_> {
                 .filter_map(|column| positions.binary_search(column).ok())
                 .collect()
         };
-        let is_branch = drafts.iter().filter(|other| other.key.is_empty()).count() > 1;
-        Part {
-            name: Some(name_of(
-                &table.names_of(&Vec::from_iter(
-                    key.iter()
-                        .copied()
-                        .filter(|&at| positions[at] < self.first_version),
-                )),
-                &self.input.names_of(&own),
-                is_branch,
-            )),
-            ..keyed(table, &key, &is_foreign)
-        }
+        keyed(table, &key, &is_foreign)
     }
-}
-
-/// `name`, numbered if another has it in any case.
-pub(super) fn untaken(name: &str, taken: &mut HashSet<String>) -> String {
-    let mut names =
-        std::iter::once(name.to_owned()).chain((2_u64..).map(|number| format!("{name}_{number}")));
-    names
-        .find(|name| taken.insert(name.to_lowercase()))
-        .unwrap_or_default()
 }
 
 /// The component with `key` first. The key identifies the rows in which it is not blank.
@@ -144,28 +149,4 @@ fn has_empty(column: &Column) -> bool {
             .is_none_or(|text| text.is_empty())
     };
     blank_codes(column).iter().any(is_empty)
-}
-
-/// What the key identifies. Failing that, the word that its own columns start with.
-pub(super) fn name_of(key: &[String], own: &[String], is_branch: bool) -> String {
-    let subjects = key.iter().map(|column| Name::new(column).subject());
-    let subjects: Vec<String> = subjects.filter(|subject| !subject.is_empty()).collect();
-    if !subjects.is_empty() {
-        return subjects.join("_");
-    }
-    let names: Vec<Name> = own.iter().map(|column| Name::new(column)).collect();
-    let mut starts = names.iter().filter_map(Name::first_word);
-    let is_common = |word: &&str| {
-        2 * names
-            .iter()
-            .filter(|name| name.first_word() == Some(word))
-            .count()
-            > names.len().max(2)
-    };
-    let word = starts
-        .clone()
-        .take(8)
-        .find(is_common)
-        .or(starts.next().filter(|_| is_branch));
-    word.unwrap_or("main").into()
 }

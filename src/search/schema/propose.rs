@@ -1,13 +1,15 @@
 //! The search itself: from a table to the drafts of its schema. It changes and certifies nothing.
 
+use super::candidates::composite::CompositeKeys;
+use super::candidates::fan_out::FanOuts;
+use super::candidates::lookups::Lookups;
+use super::candidates::owner::Owner;
 use super::draft::{Draft, fold_small_savings, from_placement};
-use super::entities::Entities;
-use super::evidence::Evidence;
-use super::fan_out::FanOuts;
-use super::kind::{Kind, Profile};
-use super::owners::place;
+use super::facts::evidence::Evidence;
+use super::facts::profile::{Kind, Profile};
+use super::reasoning::{Layout, Reasoning};
 use super::repair::filled_only_at_first;
-use super::wide_keys::WideKeys;
+use super::score::placement::place;
 use crate::Result;
 use crate::factor::Factoring;
 use crate::search::work::Work;
@@ -29,6 +31,7 @@ pub(super) struct Search<'a> {
     pub wide_work: Work,
     /// Whether the search has found the table corrupt at large.
     pub is_noisy: bool,
+    pub reasoning: Reasoning,
     pub notes: Vec<String>,
 }
 
@@ -92,31 +95,42 @@ impl Search<'_> {
         share: f64,
     ) -> Result<Vec<Draft>> {
         let (options, shared) = (self.options, self.shared);
+        let find = |key: &Vec<String>| table.find_columns(key, "--table").ok();
+        let mut asked = Vec::from_iter(options.tables.iter().filter_map(find));
+        let first = Vec::from_iter(
+            shared
+                .iter()
+                .chain(asked.iter().filter(|key| key.len() == 1).flatten())
+                .copied(),
+        );
+        asked.extend((!shared.is_empty()).then(|| shared.to_vec()));
         let may_be_key = |column: usize| {
             let is_barred = options
                 .not_keys
                 .iter()
                 .chain(self.ids)
                 .any(|name| name == table.column(column).name());
-            shared.contains(&column) || (profiles[column].kind != Kind::Measurement && !is_barred)
+            first.contains(&column) || (profiles[column].kind != Kind::Measurement && !is_barred)
         };
         let may_be_key: Vec<bool> = (0..table.width()).map(may_be_key).collect();
         let evidence = Evidence::gather(
             table,
             profiles,
             &may_be_key,
-            shared,
+            &first,
             share,
             &mut self.single_work,
         );
         self.is_noisy |= evidence.leniency.noise > 0.0;
-        let (max_key, is_eager) = (options.widest_key(), options.min_saving.is_some());
+        let max_key = options.widest_key();
 
+        let assessed = self.reasoning.tables.len();
         let mut fan_outs = FanOuts {
             evidence: &evidence,
             max_key,
             algorithm: options.algorithm,
             work: &mut self.single_work,
+            reasoning: &mut self.reasoning,
         };
         let mut bases = if self.allows_fan_outs {
             fan_outs.find(shared)?
@@ -131,21 +145,29 @@ impl Search<'_> {
                 bases.clear();
             }
         }
-        let mut owners = Entities::find(&evidence, bases, shared, is_eager);
+        let mut owners = Lookups::find(&evidence, bases, &asked, &mut self.reasoning);
         // A dirty column may fit none of the branches.
         if !(0..table.width())
             .all(|column| owners.iter().any(|owner| owner.claim(column).is_some()))
         {
-            owners = Entities::find(&evidence, Vec::new(), shared, is_eager);
+            self.reasoning.tables.truncate(assessed);
+            owners = Lookups::find(&evidence, Vec::new(), &asked, &mut self.reasoning);
         }
-        let placement = place(&evidence, &owners);
-        let drafts = from_placement(&evidence, &owners, &placement);
+        let placements = place(&evidence, &owners, &self.reasoning.weights);
+        let drafts = from_placement(&evidence, &owners, &placements);
+        if options.explain {
+            let owner = |owner: &Owner| (table.names_of(owner.determinant()), owner.is_branch());
+            self.reasoning.layouts.push(Layout {
+                columns: table.names(),
+                owners: owners.iter().map(owner).collect(),
+                placements,
+            });
+        }
 
-        let mut wide = WideKeys {
+        let mut wide = CompositeKeys {
             evidence: &evidence,
             max_key,
-            is_eager,
-            is_export: placement.is_export,
+            reasoning: &mut self.reasoning,
             work: &mut self.wide_work,
             untried: 0,
         };

@@ -1,6 +1,6 @@
 //! Sums that the flat table inflates, by holding a row of a component several times.
 
-use super::kind::{Kind, Profile, text_of};
+use super::facts::profile::{Kind, Profile, text_of};
 use crate::read::column_list;
 use crate::search::Split;
 use crate::table::Column;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use foldhash::{HashMap, HashSet};
 
-use crate::search::schema::kind::text_of;
+use crate::search::schema::facts::profile::text_of;
 use crate::table::Relation;
 use crate::text::{line_breaks, listed, quoted};
 use crate::{Error, ErrorKind, Result};

@@ -4,10 +4,10 @@
 //! all columns at about one rate. Only then may an odd digit or a foreign value be taken for a mistake.
 
 use super::verdict::{Comparison, Difference, departures};
-use crate::search::schema::key::Key;
-use crate::search::schema::kind::{Kind, Profile, text_of};
-use crate::search::schema::probes::probes;
-use crate::search::schema::spelling::{Likeness, likeness};
+use crate::search::schema::facts::key::Key;
+use crate::search::schema::facts::probes::probes;
+use crate::search::schema::facts::profile::{Kind, Profile, text_of};
+use crate::search::schema::facts::spelling::{Likeness, likeness};
 use crate::table::Relation;
 
 /// Corruption shows in at least this many columns, and this share of those in which its rate predicts it.

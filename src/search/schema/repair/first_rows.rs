@@ -1,6 +1,6 @@
 //! Exports that give an order's fields only on its first line, and leave them blank below.
 
-use crate::search::schema::kind::{Kind, Profile};
+use crate::search::schema::facts::profile::{Kind, Profile};
 use crate::table::Relation;
 
 /// Fewer blank rows may be so by chance.

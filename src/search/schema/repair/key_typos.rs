@@ -10,10 +10,10 @@ use rayon::prelude::*;
 
 use super::verdict::Ruling;
 use crate::search::schema::conflict::Cause;
-use crate::search::schema::key::Key;
-use crate::search::schema::kind::{Profile, text_of};
-use crate::search::schema::spelling::{edits_between, is_spelt_like, without_case};
-use crate::search::schema::votes::Votes;
+use crate::search::schema::facts::key::Key;
+use crate::search::schema::facts::profile::{Profile, text_of};
+use crate::search::schema::facts::spelling::{edits_between, is_spelt_like, without_case};
+use crate::search::schema::facts::votes::Votes;
 use crate::table::Relation;
 
 /// A common key has at least this many rows, and this many times those of its typo.

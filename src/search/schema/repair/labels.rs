@@ -5,8 +5,8 @@ use indexmap::IndexMap;
 
 use super::verdict::Ruling;
 use crate::search::schema::conflict::Cause;
-use crate::search::schema::kind::{Profile, text_of};
-use crate::search::schema::spelling::{Likeness, likeness, without_punctuation};
+use crate::search::schema::facts::profile::{Profile, text_of};
+use crate::search::schema::facts::spelling::{Likeness, likeness, without_punctuation};
 use crate::table::Relation;
 
 /// A name with this many times the rows of one like it may be what that one means.

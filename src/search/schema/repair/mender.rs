@@ -15,9 +15,9 @@ use super::verdict::{Judge, Ruling, departures};
 use crate::Result;
 use crate::search::schema::conflict::{Cause, Conflict, Departure};
 use crate::search::schema::draft::Draft;
-use crate::search::schema::key::Key;
-use crate::search::schema::kind::{Kind, Profile, profiles, text_of};
-use crate::search::schema::timeline::Timeline;
+use crate::search::schema::facts::key::Key;
+use crate::search::schema::facts::profile::{Kind, Profile, profiles, text_of};
+use crate::search::schema::facts::timeline::Timeline;
 use crate::search::{Amount, Options};
 use crate::table::{Column, Relation};
 
@@ -149,7 +149,7 @@ impl<'a> Mender<'a> {
                 self.dated_by.entry(key.columns.clone()).or_insert(date);
             }
             let is_usual =
-                |(ruling, variant): (&Ruling, &crate::search::schema::votes::Variant)| {
+                |(ruling, variant): (&Ruling, &crate::search::schema::facts::votes::Variant)| {
                     ruling.usual == departing.votes.usual[variant.group as usize]
                 };
             let would_agree = rulings.iter().zip(&departing.votes.variants).all(is_usual);

@@ -8,11 +8,11 @@ use rayon::prelude::*;
 
 use super::dirt::Dirt;
 use crate::search::schema::conflict::Cause;
-use crate::search::schema::key::Key;
-use crate::search::schema::kind::{Profile, text_of};
-use crate::search::schema::spelling::{Likeness, likeness};
-use crate::search::schema::timeline::{Placing, Timeline};
-use crate::search::schema::votes::{Variant, Votes};
+use crate::search::schema::facts::key::Key;
+use crate::search::schema::facts::profile::{Profile, text_of};
+use crate::search::schema::facts::spelling::{Likeness, likeness};
+use crate::search::schema::facts::timeline::{Placing, Timeline};
+use crate::search::schema::facts::votes::{Variant, Votes};
 use crate::table::Relation;
 
 /// A misspelling is a slip if the right spelling has this many times its rows, or two to its one.

@@ -12,11 +12,11 @@ use foldhash::HashSet;
 
 use crate::Result;
 use crate::search::schema::draft::{Draft, holders};
+use crate::search::schema::facts::key::Key;
+use crate::search::schema::facts::profile::Profile;
+use crate::search::schema::facts::timeline::Dates;
 use crate::search::schema::generated::by_group;
-use crate::search::schema::key::Key;
-use crate::search::schema::kind::Profile;
-use crate::search::schema::parts::untaken;
-use crate::search::schema::timeline::Dates;
+use crate::search::schema::naming::untaken;
 use crate::table::Relation;
 use crate::table::types::column_error;
 

@@ -1,96 +1,77 @@
-//! The tables that may own columns: the bases, then the entities from the finest to the coarsest.
+//! The tables that may hold columns: the bases, then the lookups from the finest to the coarsest.
 //!
 //! Each key is judged in the coarsest table before it that determines it, so that a customer's city
 //! counts once for each customer, and not once for each of their orders.
 
-use super::claims::{Claim, Owner, claims};
-use super::derived::is_copy;
-use super::evidence::{Candidate, Evidence};
 use super::fan_out::Base;
-use super::key::Key;
-use super::kind::Kind;
-use super::merit::Merit;
+use super::owner::{Claim, Owner};
+use crate::search::schema::facts::derived::is_copy;
+use crate::search::schema::facts::evidence::{Candidate, Evidence};
+use crate::search::schema::facts::key::Key;
+use crate::search::schema::facts::profile::Kind;
+use crate::search::schema::reasoning::Reasoning;
+use crate::search::schema::score::tables::{export_likeness, lookup_terms};
 use crate::search::work::Work;
 
-/// With less evidence than this, an entity may determine a key by chance, and does not hold it.
-const SURE: f64 = 2.3;
+/// A table holds a key if it is at least this likely to determine it by more than chance.
+const SURE: f64 = 0.4;
 
-pub(super) struct Entities<'a> {
+pub(crate) struct Lookups<'a> {
     evidence: &'a Evidence<'a>,
-    /// Lifts the bars that keep doubtful lookups out.
-    is_eager: bool,
+    reasoning: &'a mut Reasoning,
+    export: f64,
     owners: Vec<Owner>,
 }
 
-impl<'a> Entities<'a> {
-    /// The bases, then the entities from the finest to the coarsest. `shared` is an entity in any case.
+impl<'a> Lookups<'a> {
+    /// Each of the `asked` keys gets its table, whatever it scores.
     pub fn find(
         evidence: &'a Evidence<'a>,
         bases: Vec<Base>,
-        shared: &[usize],
-        is_eager: bool,
+        asked: &[Vec<usize>],
+        reasoning: &'a mut Reasoning,
     ) -> Vec<Owner> {
-        let mut entities = Self {
+        let owners = Vec::from_iter(
+            bases
+                .is_empty()
+                .then(|| Owner::root(evidence.table.width())),
+        );
+        let mut lookups = Self {
             evidence,
-            is_eager,
-            owners: Vec::new(),
+            reasoning,
+            export: export_likeness(evidence),
+            owners,
         };
-        if bases.is_empty() {
-            entities.owners.push(Owner {
-                key: None,
-                is_unnamed: false,
-                base: Some(Base {
-                    core: Vec::new(),
-                    hubs: Vec::new(),
-                    key: Vec::new(),
-                }),
-                parent: None,
-                namesakes: Vec::new(),
-                claims: (0..evidence.table.width())
-                    .map(|column| (column, Claim::default()))
-                    .collect(),
-            });
+        bases.into_iter().for_each(|base| lookups.add_base(base));
+        let is_unlisted = |key: &&Vec<usize>| {
+            evidence
+                .candidates
+                .iter()
+                .all(|candidate| candidate.key.columns != **key)
+        };
+        let unlisted = Vec::from_iter(
+            asked
+                .iter()
+                .filter(is_unlisted)
+                .map(|key| lookups.examine(key)),
+        );
+        let mut candidates = Vec::from_iter(&evidence.candidates);
+        for candidate in &unlisted {
+            let place = candidates.partition_point(|other| other.values > candidate.values);
+            candidates.insert(place, candidate);
         }
-        bases.into_iter().for_each(|base| entities.add_base(base));
-        let is_hub = |owners: &[Owner], key: &[usize]| {
-            owners
+        for candidate in candidates {
+            let key = &candidate.key.columns;
+            if lookups
+                .owners
                 .iter()
                 .flat_map(|owner| &owner.base)
-                .any(|base| base.key == key)
-        };
-        if shared.len() > 1 && !is_hub(&entities.owners, shared) {
-            entities.consider(&entities.examine(shared), true);
-        }
-        for candidate in &evidence.candidates {
-            if !is_hub(&entities.owners, &candidate.key.columns) {
-                entities.consider(candidate, candidate.key.columns == shared);
+                .all(|base| base.key != *key)
+            {
+                lookups.consider(candidate, asked.contains(key));
             }
         }
-        entities.keep_references_optional();
-        entities.owners
-    }
-
-    /// An employee without a department is not in need of one, whatever others with that job have.
-    fn keep_references_optional(&mut self) {
-        let is_labelled = |owner: &&Owner| {
-            owner
-                .claims
-                .values()
-                .any(|claim| claim.is_telling && claim.own > 0.0 && !claim.varies_without_key)
-        };
-        let keys: Vec<usize> = self
-            .owners
-            .iter()
-            .filter(is_labelled)
-            .filter_map(Owner::foreign_key)
-            .flatten()
-            .copied()
-            .collect();
-        for owner in self.owners.iter_mut().filter(|owner| owner.base.is_none()) {
-            owner
-                .claims
-                .retain(|column, claim| !claim.fills_blanks || !keys.contains(column));
-        }
+        lookups.owners
     }
 
     fn examine(&self, columns: &[usize]) -> Candidate {
@@ -121,12 +102,7 @@ impl<'a> Entities<'a> {
             !found.varies_without_key
                 || (found.is_only_dirty(leniency) && (!is_branch || found.departing > 0))
         });
-        let mut claims = claims(
-            self.evidence,
-            &candidate,
-            parent.map(|parent| &self.owners[parent]),
-            repeats,
-        );
+        let mut owner = Owner::new(self.evidence, &candidate, &self.owners, parent, repeats);
         if is_branch {
             // A branch keeps its blank rows apart, as it has one for each hub without partners.
             let is_exact = |&column: &usize| {
@@ -135,19 +111,16 @@ impl<'a> Entities<'a> {
                     .groups
                     .determines(table.column(column).groups())
             };
-            claims.extend(
+            owner.claims.extend(
                 (0..table.width())
                     .filter(is_exact)
                     .map(|column| (column, Claim::default())),
             );
         }
         self.owners.push(Owner {
-            key: Some(candidate.key),
-            is_unnamed: false,
             namesakes: base.key.clone(),
             base: Some(base),
-            parent,
-            claims,
+            ..owner
         });
     }
 
@@ -182,10 +155,13 @@ impl<'a> Entities<'a> {
         let holds_key = |&owner: &usize| {
             let owner = &self.owners[owner];
             // A name that goes one to one with an identifier does not hold it, however many more rows have it.
-            let is_outranked = owner.is_unnamed && profiles[column].kind == Kind::Identifier;
+            let is_named = |&key: &usize| profiles[key].is_key_named();
+            let is_outranked = !owner.determinant().iter().all(is_named)
+                && !owner.is_asked_for
+                && profiles[column].kind == Kind::Identifier;
             let is_sure = |claim: &Claim| {
                 owner.base.is_some()
-                    || (claim.evidence >= SURE && !(is_outranked && claim.repeats == 0))
+                    || (claim.follows_surely >= SURE && !(is_outranked && claim.repeats == 0))
             };
             key.columns
                 .iter()
@@ -211,29 +187,8 @@ impl<'a> Entities<'a> {
         };
         let kind = profiles[column].kind;
         let repeats = if key.count > 1 { repeats } else { 0 };
-        let merit = Merit {
-            evidence,
-            candidate,
-            parent: above,
-            repeats,
-        };
-        let is_table = match repeats {
-            0 => merit.is_twin_table(),
-            _ => is_asked_for || merit.is_entity(self.is_eager),
-        };
-        if !is_table {
-            // The parent's own key, or a copy of it, says what the parent is about.
-            let namesakes = &mut self.owners[parent].namesakes;
-            let is_key = |&other: &usize| is_copy(table, profiles, other, column);
-            if repeats == 0
-                && kind <= Kind::Code
-                && (namesakes.is_empty() || namesakes.iter().any(is_key))
-            {
-                namesakes.push(column);
-            }
-            return;
-        }
-        let mut claims = claims(evidence, candidate, Some(above), repeats);
+        let mut owner = Owner::new(evidence, candidate, &self.owners, Some(parent), repeats);
+        owner.is_asked_for = is_asked_for;
         // An earlier owner's key stays above this one, so the result is a tree.
         for earlier in &self.owners {
             let pinned = earlier
@@ -241,15 +196,31 @@ impl<'a> Entities<'a> {
                 .as_ref()
                 .map(|base| &base.hubs[..])
                 .or(earlier.foreign_key());
-            claims.retain(|column, _| pinned.is_none_or(|pinned| !pinned.contains(column)));
+            owner
+                .claims
+                .retain(|column, _| pinned.is_none_or(|pinned| !pinned.contains(column)));
         }
-        self.owners.push(Owner {
-            key: Some(key.clone()),
-            is_unnamed: kind > Kind::NamedCode && !is_asked_for,
-            base: None,
-            parent: Some(parent),
-            namesakes: key.columns.clone(),
-            claims,
-        });
+        // A key that never repeats in its parent is that table's own, or a copy of it, unless it has one already.
+        let is_own_key = repeats == 0
+            && ((above.namesakes.is_empty() && key.count > 1)
+                || above
+                    .namesakes
+                    .iter()
+                    .any(|&other| is_copy(table, profiles, other, column)));
+        let is_candidate =
+            repeats > 0 || (kind == Kind::Identifier && key.repeats() > 0 && !is_own_key);
+        if is_candidate || (is_asked_for && key.repeats() > 0) {
+            let (terms, columns) =
+                lookup_terms(evidence, candidate, &owner, &self.owners, self.export);
+            let assessment = self.reasoning.assess(table, &key.columns, &columns, terms);
+            let has_something =
+                !columns.is_empty() || (kind <= Kind::NamedCode && !owner.claims.is_empty());
+            if (has_something || is_asked_for) && self.reasoning.record(assessment, is_asked_for) {
+                return self.owners.push(owner);
+            }
+        }
+        if is_own_key && kind <= Kind::Code {
+            self.owners[parent].namesakes.push(column);
+        }
     }
 }

@@ -8,7 +8,7 @@ use crate::table::Relation;
 const PAIRS: usize = 192;
 
 /// Pairs of rows that share a key which is not blank.
-pub(super) fn probes(key: &Key) -> Vec<(u32, u32)> {
+pub(crate) fn probes(key: &Key) -> Vec<(u32, u32)> {
     let rows = key.groups.rows();
     // Not always the group's first row: if that one is dirty, every pair would differ.
     let mut last_seen = HashMap::default();
@@ -26,7 +26,7 @@ pub(super) fn probes(key: &Key) -> Vec<(u32, u32)> {
 }
 
 /// Whether `column` differs in few enough of the `probes` to be worth counting, and how many were looked at.
-pub(super) fn may_follow(
+pub(crate) fn may_follow(
     table: &Relation,
     column: usize,
     probes: &[(u32, u32)],

@@ -11,7 +11,7 @@ const RUN: usize = 2048;
 
 /// A value that some rows of a group hold in place of the usual one.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Variant {
+pub(crate) struct Variant {
     pub group: u32,
     pub found: u32,
     pub rows: u32,
@@ -19,7 +19,7 @@ pub(super) struct Variant {
     pub is_tie: bool,
 }
 
-pub(super) struct Votes {
+pub(crate) struct Votes {
     /// Each group's commonest code. Of equals, the first that is not blank.
     pub usual: Vec<u32>,
     /// The rows that hold another, in groups that are not blank.

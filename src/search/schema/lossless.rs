@@ -2,15 +2,15 @@
 //! from its key gives its table versions, or else goes to the nearest table above that holds it without loss.
 
 use super::draft::{Draft, holders};
-use super::key::Key;
-use super::kind::Kind;
+use super::facts::key::Key;
+use super::facts::profile::Kind;
 use super::repair::Mender;
 use crate::Result;
 use crate::text::listed;
 
 /// `drafts` have their parents first. `None` if a column has no table, as in a fan-out whose dirt
 /// differs from copy to copy. Adds to `notes` what blank keys hold back.
-pub(super) fn settle(
+pub(super) fn make_lossless(
     mender: &mut Mender,
     mut drafts: Vec<Draft>,
     allows_versions: bool,
@@ -81,8 +81,8 @@ pub(super) fn settle(
     Ok(Some(drafts))
 }
 
-/// A product without a category is still a product, and its other rows show what this one should
-/// hold. Returns those of `columns` that vary where `key` is blank even so.
+/// Where `key` is blank, a key above it may still show what its columns should hold: a product without
+/// a category has other rows. Returns those of `columns` that vary where `key` is blank even so.
 pub(super) fn mend_where_key_is_blank(
     mender: &mut Mender,
     drafts: &[Draft],

@@ -2,12 +2,12 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::kind::Profile;
+use super::profile::Profile;
 use crate::table::{Grouping, Members, Relation};
 
 /// The rows, grouped by some columns.
 #[derive(Clone, Debug)]
-pub(super) struct Key {
+pub(crate) struct Key {
     pub columns: Vec<usize>,
     pub groups: Arc<Grouping>,
     /// For each group, whether a column of the key is blank in it. Such a group is no entity.

@@ -1,7 +1,7 @@
 //! Columns that are computed from another, or copied. They follow a key without describing it.
 
 use super::calendar::is_part_of;
-use super::kind::{Kind, Profile, text_of};
+use super::profile::{Kind, Profile, text_of};
 use crate::table::{Column, Relation};
 use crate::value::date::{DateOrder, date_in};
 use crate::value::quantity_in;
@@ -26,7 +26,7 @@ fn pairs(
 }
 
 /// Whether two columns hold the same values in nearly all rows, as an order's address and its customer's do.
-pub(super) fn is_copy(table: &Relation, profiles: &[Profile], a: usize, b: usize) -> bool {
+pub(crate) fn is_copy(table: &Relation, profiles: &[Profile], a: usize, b: usize) -> bool {
     let sizes = [a, b].map(|column| table.column(column).distinct());
     if sizes.contains(&1) || profiles[a].is_numeric != profiles[b].is_numeric {
         return false;
@@ -54,7 +54,7 @@ pub(super) fn is_copy(table: &Relation, profiles: &[Profile], a: usize, b: usize
 
 /// Whether `column` is a formula of `key`: a piece of its text, as the minute is of a time; a
 /// band of it, as an age group is; the same in other units; or a part of a date.
-pub(super) fn is_computed(
+pub(crate) fn is_computed(
     table: &Relation,
     profiles: &[Profile],
     key: usize,

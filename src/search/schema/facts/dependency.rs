@@ -10,7 +10,7 @@
 
 use super::history::{is_history, room_for_history};
 use super::key::Key;
-use super::kind::{Kind, Profile, text_of};
+use super::profile::{Kind, Profile, text_of};
 use super::spelling::{Likeness, likeness};
 use super::timeline::Timeline;
 use super::votes::{Variant, Votes};
@@ -26,13 +26,13 @@ const JUDGED_VARIANTS: usize = 256;
 
 /// Departing rows, and the distinct pairs of a key and a value among them.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Departures {
+pub(crate) struct Departures {
     pub rows: f64,
     variants: f64,
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Dependency {
+pub(crate) struct Dependency {
     pub departing: usize,
     /// The keys that have such rows, in order.
     pub departing_keys: Vec<u32>,
@@ -67,7 +67,7 @@ pub(super) struct Dependency {
 
 /// How much dirt is believed.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Leniency {
+pub(crate) struct Leniency {
     /// The share of rows that may depart.
     pub share: f64,
     /// The share of the table's text cells that are misspelt.
@@ -104,7 +104,8 @@ impl Dependency {
             most.min(most_repeats)
                 .max((room * key.repeats() as f64) as usize),
         )?;
-        // Guests have names too. But only a named key that most rows have is believed against many of them.
+        // Rows with a blank key may have values of their own, as a guest's order has a name but no
+        // customer id. Only a named key that most rows have is believed against many such rows.
         let is_named = key
             .columns
             .iter()
@@ -309,7 +310,7 @@ impl Dependency {
         };
         let allowed = (share * could_depart).max(if could_depart >= 4.0 { 1.0 } else { 0.0 });
         let is_common = values.rows > leniency.share / RARER_MEASUREMENT * self.could_depart;
-        // A customer's only known address is no slip.
+        // A value among a key's blanks is no slip: the column is just seldom filled.
         let is_only_sparse = 2.0 * self.erased > values.rows;
         let has_changed = self.has_lasting_change && (self.is_number || self.values <= 2);
         let really_varies = values.rows > 0.0

@@ -8,7 +8,7 @@ use crate::table::{Members, Relation};
 const SAMPLE_ROWS: usize = 1024;
 
 /// Every choice of `size` of the `columns`, those of the earliest columns first.
-pub(super) fn combinations(columns: &[usize], size: usize) -> impl Iterator<Item = Vec<usize>> {
+pub(crate) fn combinations(columns: &[usize], size: usize) -> impl Iterator<Item = Vec<usize>> {
     let next = move |last: &Vec<usize>| {
         let step = (0..size).find(|&index| {
             last[index] + 1 < last.get(index + 1).copied().unwrap_or(columns.len())
@@ -31,13 +31,13 @@ pub(super) fn combinations(columns: &[usize], size: usize) -> impl Iterator<Item
     })
 }
 
-pub(super) fn count_combinations(columns: usize, size: usize) -> u128 {
+pub(crate) fn count_combinations(columns: usize, size: usize) -> u128 {
     (0..size as u128).fold(1, |count: u128, taken| {
         count.saturating_mul((columns as u128).saturating_sub(taken)) / (taken + 1)
     })
 }
 
-pub(super) struct Sampler<'a> {
+pub(crate) struct Sampler<'a> {
     table: &'a Relation,
     /// For a column, the rows of some of its groups.
     samples: HashMap<usize, Vec<u32>>,

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::key::Key;
-use super::kind::{Kind, Profile, text_of};
+use super::profile::{Kind, Profile, text_of};
 use super::votes::Votes;
 use crate::table::{Column, Grouping, Relation};
 use crate::value::date::{DateOrder, date_in};
@@ -12,7 +12,7 @@ const MOST_COLUMNS: usize = 6;
 const SAMPLE: u32 = 64;
 
 /// A column of dates or years, whose values are read when they are first asked for.
-pub(super) struct Dates {
+pub(crate) struct Dates {
     pub position: usize,
     pub column: Column,
     order: OnceLock<DateOrder>,
@@ -20,11 +20,11 @@ pub(super) struct Dates {
 }
 
 /// A table's columns of dates, then those of years.
-pub(super) struct Timeline(Vec<Dates>);
+pub(crate) struct Timeline(Vec<Dates>);
 
 /// Where the rows of a variant lie among those of its key.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Placing {
+pub(crate) struct Placing {
     /// Each other value of the key ends before it starts, or starts after it ends.
     pub is_ordered: bool,
     /// It has several dates, and the key has no other value between them.

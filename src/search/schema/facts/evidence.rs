@@ -9,10 +9,10 @@ use rayon::prelude::*;
 use super::dependency::{Dependency, Leniency};
 use super::history::{room_for_history, share_history};
 use super::key::Key;
-use super::kind::{Kind, Profile};
 use super::probes::{may_follow, probes};
-use super::repair::noise;
+use super::profile::{Kind, Profile};
 use super::timeline::Timeline;
+use crate::search::schema::repair::noise;
 use crate::search::work::Work;
 use crate::table::Relation;
 
@@ -21,14 +21,14 @@ const ROUND: usize = 32;
 
 /// A key, and the columns that it determines or nearly does.
 #[derive(Clone, Debug)]
-pub(super) struct Candidate {
+pub(crate) struct Candidate {
     pub key: Key,
     /// Its values, less those that are typos of others.
     pub values: usize,
     pub dependents: IndexMap<usize, Dependency>,
 }
 
-pub(super) struct Evidence<'a> {
+pub(crate) struct Evidence<'a> {
     pub table: &'a Relation,
     pub profiles: &'a [Profile],
     pub may_be_key: &'a [bool],

@@ -1,32 +1,34 @@
 //! Lookups whose key has several columns, as the weather has an airport and an hour.
 //!
-//! There are many such keys to try, so more of them fit by chance, and the bar is higher: the key
-//! must repeat, only evident dirt may depart from it, and a lone dependent needs a second sign.
-
-use std::cmp::Reverse;
+//! They are sought in each table, among the columns that no single key has taken. There are many such
+//! keys to try, so only evident dirt may depart from one.
 
 use rayon::prelude::*;
 
-use super::dependency::{Dependency, Leniency};
-use super::draft::{Draft, parents_first};
-use super::evidence::Evidence;
-use super::key::Key;
-use super::kind::{Kind, Profile};
-use super::probes::{may_follow, probes};
 use super::subsets::{Sampler, combinations, count_combinations};
 use crate::Result;
+use crate::search::schema::draft::{Draft, parents_first};
+use crate::search::schema::facts::dependency::{Dependency, Leniency};
+use crate::search::schema::facts::evidence::Evidence;
+use crate::search::schema::facts::key::Key;
+use crate::search::schema::facts::probes::{may_follow, probes};
+use crate::search::schema::facts::profile::{Kind, Profile};
+use crate::search::schema::reasoning::{Assessment, Reasoning};
+use crate::search::schema::score::tables::MOST_EVIDENCE;
+use crate::search::schema::score::{Term, Terms, diminished, share};
 use crate::search::work::Work;
 use crate::table::{Column, Relation};
+
+/// A key is counted on all rows only if it could score this much.
+const LEAST_HOPE: f64 = -2.5;
 
 /// From this many rows on, a second sample is much cheaper than a count on all.
 const LARGE: usize = 1 << 15;
 
-pub(super) struct WideKeys<'a> {
+pub(crate) struct CompositeKeys<'a> {
     pub evidence: &'a Evidence<'a>,
     pub max_key: usize,
-    pub is_eager: bool,
-    /// Whether each table's columns stand together.
-    pub is_export: bool,
+    pub reasoning: &'a mut Reasoning,
     pub work: &'a mut Work,
     /// The keys that the budget left out.
     pub untried: u128,
@@ -42,9 +44,11 @@ struct Scope {
     parts: Vec<(usize, Vec<usize>)>,
     /// Whether each column is named as an identifier or is the key of a table.
     is_identifier: Vec<bool>,
+    /// Whether the table is itself a lookup.
+    is_nested: bool,
 }
 
-impl WideKeys<'_> {
+impl CompositeKeys<'_> {
     pub fn extract(&mut self, mut drafts: Vec<Draft>) -> Result<Vec<Draft>> {
         let mut index = 0;
         while index < drafts.len() {
@@ -92,18 +96,20 @@ impl WideKeys<'_> {
             found.retain(|(lookup, _)| {
                 !lookup.holds(&scope.all_of(&draft.key)) || draft.key.is_empty()
             });
-            let best = found.into_iter().min_by_key(|(lookup, rows)| {
-                (Reverse(lookup.columns.len()), *rows, lookup.key.clone())
-            });
-            if let Some((mut lookup, _)) = best {
-                // Constants stay with their neighbours.
-                let span = lookup.columns[0]..lookup.columns[lookup.columns.len() - 1];
-                let constants = span
-                    .filter(|&column| self.is_export && scope.table.column(column).distinct() == 1);
-                lookup.columns.extend(
-                    constants.filter(|&column| !draft.key.contains(&scope.positions[column])),
-                );
-                return Ok(Some(lookup.moved_to(&scope.positions)));
+            // Those that fit equally well mostly hold the same columns, so the others are only recorded if none is drawn.
+            found.sort_by(|a, b| b.1.score.total_cmp(&a.1.score));
+            for (mut lookup, assessment) in found {
+                if self.reasoning.record(assessment, false) {
+                    // Constants stay with their neighbours.
+                    let span = lookup.columns[0]..lookup.columns[lookup.columns.len() - 1];
+                    let is_run = span.len() <= 2 * lookup.columns.len();
+                    let constants =
+                        span.filter(|&column| is_run && scope.table.column(column).distinct() == 1);
+                    lookup.columns.extend(
+                        constants.filter(|&column| !draft.key.contains(&scope.positions[column])),
+                    );
+                    return Ok(Some(lookup.moved_to(&scope.positions)));
+                }
             }
             self.untried = self.untried.saturating_add(left);
         }
@@ -169,17 +175,18 @@ impl WideKeys<'_> {
             positions,
             parts,
             is_identifier,
+            is_nested: !draft.key.is_empty(),
         }))
     }
 
-    /// The lookup on `key` with its number of rows, if there is one. `None` once the budget is spent.
+    /// The lookup on `key` with its score, if there is one. `None` once the budget is spent.
     fn try_key(
         &mut self,
         scope: &Scope,
         key: &[usize],
         free: &[usize],
         sampler: &mut Sampler,
-    ) -> Option<Option<(Draft, usize)>> {
+    ) -> Option<Option<(Draft, Assessment)>> {
         let (table, leniency) = (&scope.table, self.evidence.leniency);
         let own = scope.parts.iter().filter(|(part, _)| key.contains(part));
         let is_partial = |column: &usize| {
@@ -214,7 +221,7 @@ impl WideKeys<'_> {
         };
         let mut open: Vec<usize> = free.iter().copied().filter(may_depend).collect();
         self.work.charge(steps);
-        if !self.is_convincing(scope, key, &open) {
+        if !self.has_hope(scope, key, &open) {
             return Some(None);
         }
         if table.rows() > LARGE {
@@ -222,7 +229,7 @@ impl WideKeys<'_> {
             self.work
                 .charge((table.rows() + 16 * (key.len() + open.len()) * rows.len()) as u64);
             open = holding_in(scope, key, open, &rows, leniency);
-            if !self.is_convincing(scope, key, &open) {
+            if !self.has_hope(scope, key, &open) {
                 return Some(None);
             }
         }
@@ -232,21 +239,9 @@ impl WideKeys<'_> {
             .then(|| self.count(scope, key, open, leniency))
     }
 
-    fn is_convincing(&self, scope: &Scope, key: &[usize], dependents: &[usize]) -> bool {
-        match dependents {
-            [] => false,
-            &[only] => {
-                let last = key[key.len() - 1];
-                // A number that follows from numbers is arithmetic.
-                let follows_key = scope.positions[last] + 1 == scope.positions[only]
-                    && key.iter().any(|&part| !scope.profiles[part].is_numeric);
-                self.is_eager || follows_key || key.iter().all(|&part| scope.is_identifier[part])
-            }
-            _ if !self.is_export || self.is_eager => true,
-            _ => dependents
-                .windows(2)
-                .any(|pair| scope.positions[pair[0]] + 1 == scope.positions[pair[1]]),
-        }
+    fn has_hope(&self, scope: &Scope, key: &[usize], dependents: &[usize]) -> bool {
+        let at_best = || scope.terms(key, dependents, MOST_EVIDENCE, 0.0);
+        !dependents.is_empty() && at_best().score(&self.reasoning.weights) > LEAST_HOPE
     }
 
     fn count(
@@ -255,7 +250,7 @@ impl WideKeys<'_> {
         columns: &[usize],
         open: Vec<usize>,
         leniency: Leniency,
-    ) -> Option<(Draft, usize)> {
+    ) -> Option<(Draft, Assessment)> {
         let (table, profiles) = (&scope.table, &scope.profiles[..]);
         let key = Key::new(table, profiles, columns);
         let without = |left_out: usize| {
@@ -286,24 +281,28 @@ impl WideKeys<'_> {
             .into_par_iter()
             .filter_map(weigh)
             .filter(|&(_, evidence)| evidence >= chance);
-        let dependents: Vec<usize> = dependents.map(|(column, _)| column).collect();
+        let (dependents, evidence): (Vec<usize>, Vec<f64>) = dependents.unzip();
         // Duplicate rows repeat a key too, and then it determines everything.
         let varying = table
             .columns()
             .iter()
             .filter(|column| column.distinct() > 1)
             .count();
-        let is_lookup = key.repeats() * dependents.len() >= key.count
-            && columns.len() + dependents.len() < varying
-            && self.is_convincing(scope, columns, &dependents);
-        is_lookup.then(|| {
+        (!dependents.is_empty() && columns.len() + dependents.len() < varying).then(|| {
+            let terms = scope.terms(
+                columns,
+                &dependents,
+                evidence.iter().sum(),
+                share(key.count, key.rows),
+            );
+            let assessment = self.reasoning.assess(table, columns, &dependents, terms);
             (
                 Draft {
                     key: columns.to_vec(),
                     columns: dependents,
                     ..Draft::default()
                 },
-                key.count,
+                assessment,
             )
         })
     }
@@ -343,6 +342,64 @@ fn holding_in(
 }
 
 impl Scope {
+    /// `keys_per_row` is 1 for a key that never repeats.
+    fn terms(
+        &self,
+        key: &[usize],
+        dependents: &[usize],
+        evidence: f64,
+        keys_per_row: f64,
+    ) -> Terms {
+        let (table, profiles) = (&self.table, &self.profiles);
+        let are_adjacent = |a: usize, b: usize| self.positions[a].abs_diff(self.positions[b]) == 1;
+        let is_time =
+            |&part: &usize| matches!(profiles[part].kind, Kind::Date | Kind::CalendarPart);
+        let all = || key.iter().chain(dependents);
+        let blank_rows = all().map(|&column| profiles[column].blank_rows(table.column(column)));
+        let is_beside_key = |&column: &usize| key.iter().any(|&part| are_adjacent(part, column));
+        let identifiers = key.iter().filter(|&&part| self.is_identifier[part]).count();
+        Terms::default()
+            .with(Term::Composite, 1.0)
+            .with(
+                Term::CompositeDependents,
+                diminished(dependents.len() as f64),
+            )
+            .with(
+                Term::CompositeRepetition,
+                diminished(evidence.min(MOST_EVIDENCE)) / 2.0,
+            )
+            .with(Term::CompositeRareRepeats, keys_per_row)
+            .with(Term::CompositeIdentifiers, share(identifiers, key.len()))
+            .with(Term::CompositeTime, key.iter().any(is_time))
+            .with(
+                Term::CompositeNumbers,
+                all().all(|&column| profiles[column].is_numeric && !self.is_identifier[column]),
+            )
+            .with(
+                Term::CompositeTogether,
+                (f64::from(are_adjacent(key[0], key[1]))
+                    + f64::from(dependents.iter().any(is_beside_key)))
+                    / 2.0,
+            )
+            .with(
+                Term::CompositeRun,
+                dependents
+                    .windows(2)
+                    .any(|pair| are_adjacent(pair[0], pair[1])),
+            )
+            .with(Term::CompositeNested, self.is_nested)
+            .with(
+                Term::CompositeBlank,
+                share(blank_rows.max().unwrap_or(0), table.rows()),
+            )
+            .with(
+                Term::CompositeFlags,
+                dependents
+                    .iter()
+                    .all(|&column| table.column(column).distinct() <= 3),
+            )
+    }
+
     /// The columns that stand at these positions of the input.
     fn all_of(&self, positions: &[usize]) -> Vec<usize> {
         positions

@@ -1,8 +1,8 @@
 //! The key that identifies the rows of a table which no other refers to.
 
-use super::key::Key;
-use super::kind::{Kind, Profile};
-use super::subsets::combinations;
+use super::candidates::subsets::combinations;
+use super::facts::key::Key;
+use super::facts::profile::{Kind, Profile};
 use crate::table::Relation;
 
 /// Columns with more combinations than this for each row may be unique by chance.

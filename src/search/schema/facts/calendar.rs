@@ -12,7 +12,7 @@ const SAMPLE: usize = 512;
 const FEWEST_DATES: usize = 20;
 
 /// Whether `column` follows from the year, month, day, weekday or hour of `dates`.
-pub(super) fn is_part_of(column: &Column, dates: &Column) -> bool {
+pub(crate) fn is_part_of(column: &Column, dates: &Column) -> bool {
     let rows = dates
         .groups()
         .first_rows()

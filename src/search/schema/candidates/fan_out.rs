@@ -5,11 +5,13 @@
 //!    whole groups refutes most; the others are factored exactly.
 //! 3. Go on in each branch.
 
-use super::evidence::Evidence;
-use super::kind::Kind;
 use super::subsets::{Sampler, combinations};
 use crate::factor::{Factoring, Merger, Rows, factor};
 use crate::poly::field::Point;
+use crate::search::schema::facts::evidence::Evidence;
+use crate::search::schema::facts::profile::Kind;
+use crate::search::schema::reasoning::Reasoning;
+use crate::search::schema::score::{Term, Terms, diminished};
 use crate::search::work::Work;
 use crate::table::Relation;
 use crate::{Algorithm, Result};
@@ -18,8 +20,8 @@ use crate::{Algorithm, Result};
 const MOST_HUB_PARTS: usize = 8;
 
 /// A table before any lookup leaves it.
-#[derive(Clone, Debug)]
-pub(super) struct Base {
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Base {
     /// The columns that tell its rows apart.
     pub core: Vec<usize>,
     /// The columns on which it joins other bases.
@@ -35,11 +37,12 @@ struct Division {
     split: Factoring,
 }
 
-pub(super) struct FanOuts<'a> {
+pub(crate) struct FanOuts<'a> {
     pub evidence: &'a Evidence<'a>,
     pub max_key: usize,
     pub algorithm: Algorithm,
     pub work: &'a mut Work,
+    pub reasoning: &'a mut Reasoning,
 }
 
 impl FanOuts<'_> {
@@ -192,8 +195,16 @@ impl FanOuts<'_> {
                 .count()
                 + usize::from(holds_hub(&split.determined));
             let is_asked_for = !shared.is_empty() && hub == shared && split.blocks.len() > 1;
+            let groups = multiplying_groups(&split);
+            let terms = Terms::default()
+                .with(Term::FanOut, 1.0)
+                .with(Term::FanOutNamed, is_named)
+                .with(Term::FanOutGroups, diminished(groups.min(100) as f64));
+            let assessment = self.reasoning.assess(rows, &hub, &[], terms);
+            // With no hub, this is an exact product.
             if homes <= 1
-                && (is_asked_for || multiplying_groups(&split) >= if is_named { 1 } else { 2 })
+                && (is_asked_for || groups > 0)
+                && (hub.is_empty() || self.reasoning.record(assessment, is_asked_for))
             {
                 return Ok(Some(Division {
                     hub,

@@ -13,7 +13,7 @@ const LONGEST_TAG: usize = 3;
 
 /// How a value differs from the usual one, from the likeliest mistake to the least likely.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Likeness {
+pub(crate) enum Likeness {
     /// Only in case or spacing.
     Case,
     /// Also in punctuation or accents.
@@ -45,13 +45,13 @@ fn differing<'a>(a: &'a str, b: &'a str) -> (&'a str, &'a str) {
     (&a[..a.len() - end], &b[..b.len() - end])
 }
 
-pub(super) fn edits_between(a: &str, b: &str) -> usize {
+pub(crate) fn edits_between(a: &str, b: &str) -> usize {
     let (a, b) = differing(a, b);
     strsim::osa_distance(cut(a), cut(b)).max(a.len().abs_diff(b.len()) / 4)
 }
 
 /// In upper case, with no white space but that between digits.
-pub(super) fn without_case(text: &str) -> String {
+pub(crate) fn without_case(text: &str) -> String {
     let mut folded = String::with_capacity(text.len());
     for word in text.split_whitespace() {
         if folded.ends_with(char::is_numeric) && word.starts_with(char::is_numeric) {
@@ -63,7 +63,7 @@ pub(super) fn without_case(text: &str) -> String {
 }
 
 /// As [`without_case`], and without accents or punctuation. Signs such as those of `C++`, `A-` and `1.5` stay.
-pub(super) fn without_punctuation(text: &str) -> String {
+pub(crate) fn without_punctuation(text: &str) -> String {
     let letters = Vec::from_iter(
         text.trim()
             .nfd()
@@ -88,7 +88,7 @@ pub(super) fn without_punctuation(text: &str) -> String {
     without_case(&String::from_iter(spaced))
 }
 
-pub(super) fn likeness(usual: &str, found: &str) -> Likeness {
+pub(crate) fn likeness(usual: &str, found: &str) -> Likeness {
     if without_case(usual) == without_case(found) {
         return Likeness::Case;
     }
@@ -132,7 +132,7 @@ fn differs_in_tag(a: &str, b: &str) -> bool {
 }
 
 /// Keys are short, so up to half of one may be wrong.
-pub(super) fn is_spelt_like(found: &str, meant: &str) -> bool {
+pub(crate) fn is_spelt_like(found: &str, meant: &str) -> bool {
     without_case(found) == without_case(meant)
         || edits_between(found, meant) <= meant.chars().count().div_ceil(2)
 }

@@ -14,7 +14,7 @@ const MOST_TIME_SLOTS: usize = 300;
 
 /// Ordered from the best key to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     /// Named as an identifier: `order_id`.
     Identifier,
     /// Named as a code: `InvoiceNo`.
@@ -35,7 +35,7 @@ pub(super) enum Kind {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Profile {
+pub(crate) struct Profile {
     pub name: Name,
     pub kind: Kind,
     pub is_numeric: bool,
@@ -45,11 +45,11 @@ pub(super) struct Profile {
     pub blanks: Vec<u32>,
 }
 
-pub(super) fn profiles(table: &Relation) -> Vec<Profile> {
+pub(crate) fn profiles(table: &Relation) -> Vec<Profile> {
     table.columns().par_iter().map(Profile::of).collect()
 }
 
-pub(super) fn text_of(column: &Column, code: u32) -> String {
+pub(crate) fn text_of(column: &Column, code: u32) -> String {
     match column.dictionary().as_text() {
         Some(text) => text.value(code as usize).into(),
         None => column.dictionary().show(code).unwrap_or_default(),
@@ -201,7 +201,7 @@ fn sample(column: &Column, blanks: &[u32]) -> Vec<String> {
     codes.into_iter().map(text).collect()
 }
 
-pub(super) fn blank_codes(column: &Column) -> Vec<u32> {
+pub(crate) fn blank_codes(column: &Column) -> Vec<u32> {
     let values = column.dictionary().values();
     let mut blanks = Vec::from_iter(column.dictionary().null_code());
     if let Some(text) = values.as_string_opt::<i64>() {

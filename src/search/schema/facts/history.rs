@@ -5,7 +5,7 @@
 
 use super::dependency::Dependency;
 use super::key::Key;
-use super::kind::{Kind, Profile};
+use super::profile::{Kind, Profile};
 use super::timeline::Timeline;
 use super::votes::Votes;
 use crate::table::Relation;
@@ -15,7 +15,7 @@ const MOST_ROWS_IF_TELLING: f64 = 0.6;
 const MOST_ROWS: f64 = 0.15;
 
 /// The share of rows in which `column` may depart from `key` as its history. Only an identifier has one.
-pub(super) fn room_for_history(
+pub(crate) fn room_for_history(
     table: &Relation,
     profiles: &[Profile],
     key: &Key,
@@ -35,7 +35,7 @@ pub(super) fn room_for_history(
 }
 
 /// Whether the variants of `votes` are few beside the keys, or follow each other in time.
-pub(super) fn is_history(
+pub(crate) fn is_history(
     table: &Relation,
     profiles: &[Profile],
     timeline: &Timeline,
@@ -73,7 +73,7 @@ pub(super) fn is_history(
 }
 
 /// Where two things share a key, whatever else differs between them is history too.
-pub(super) fn share_history<'a>(dependents: impl Iterator<Item = &'a mut Dependency>) {
+pub(crate) fn share_history<'a>(dependents: impl Iterator<Item = &'a mut Dependency>) {
     let (known, others): (Vec<_>, Vec<_>) = dependents.partition(|found| found.is_history);
     for found in others.into_iter().filter(|found| found.departing > 0) {
         found.is_history = known.iter().any(|label| {

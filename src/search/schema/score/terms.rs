@@ -1,0 +1,92 @@
+//! The terms of the score. Each is a fact about a candidate, with a name in `weights.tsv` and words for people.
+
+macro_rules! terms {
+    ($($term:ident $name:literal $words:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Term { $($term,)* }
+
+        pub(super) const TERMS: &[(&str, &str)] = &[$(($name, $words),)*];
+    };
+}
+
+// A term without words is a baseline, which explains nothing.
+terms! {
+    // A lookup on one column.
+    Lookup "lookup" "",
+    NamedIdentifier "named_identifier" "its key is named as an identifier",
+    NamedCode "named_code" "its key is named as a code",
+    SerialKey "serial_key" "its key is a small whole number",
+    CodeKey "code_key" "its key looks like a code",
+    PlaceKey "place_key" "its key is part of an address",
+    DateKey "date_key" "its key is a date, or a part of one",
+    PartOfDate "part_of_date" "its key can be worked out from a date",
+    Dependents "dependents" "columns follow its key",
+    ExactDependents "exact_dependents" "columns follow its key in every row",
+    NoDependents "no_dependents" "no column follows its key beyond chance",
+    Repetition "repetition" "that holds over many repeated rows",
+    ThinEvidence "thin_evidence" "so few rows repeat its key that this may be chance",
+    Labelled "labelled" "a column of text names each key",
+    LabelledCode "labelled_code" "its key is a code with a name beside it",
+    Namesakes "namesakes" "columns that follow its key are named after it",
+    Formulas "formulas" "what follows its key is a copy, a piece or a band of it",
+    NextFollows "next_follows" "the column after its key follows it",
+    PreviousFollows "previous_follows" "the column before its key follows it",
+    OnlyFlags "only_flags" "only flags follow its key",
+    OnlyNumbers "only_numbers" "only numbers follow its key",
+    OnlyOne "only_one" "just one column follows a key that is not named as one",
+    Contested "contested" "another table could hold the same columns",
+    BlankKeys "blank_keys" "its key is often blank",
+    FewKeys "few_keys" "its key has only two or three values",
+    ManyKeys "many_keys" "its key has many values",
+    RareRepeats "rare_repeats" "its key seldom repeats",
+    Nested "nested" "it lies inside another lookup",
+    NestedAttribute "nested_attribute" "its key looks like an attribute of another lookup",
+    NestedAmongMany "nested_among_many" "its key is one of many attributes of another lookup",
+    UnnamedInExport "unnamed_in_export" "the file's other tables have named ids, and this has none",
+    OneToOne "one_to_one" "it has a row for each row of the table above",
+    OneToOneNamesakes "one_to_one_namesakes" "columns are named after it, and not after the table above",
+
+    // A lookup on several columns.
+    Composite "composite" "",
+    CompositeDependents "composite_dependents" "columns follow the key, and no part of it alone",
+    CompositeRepetition "composite_repetition" "that holds over many repeated rows",
+    CompositeRareRepeats "composite_rare_repeats" "the key seldom repeats",
+    CompositeIdentifiers "composite_identifiers" "the key's parts identify things",
+    CompositeTime "composite_time" "the key is a thing and a time",
+    CompositeNumbers "composite_numbers" "all is numbers, so it may be arithmetic",
+    CompositeTogether "composite_together" "the key and what follows it stand side by side",
+    CompositeRun "composite_run" "the columns that follow the key stand together",
+    CompositeNested "composite_nested" "it lies inside another lookup",
+    CompositeBlank "composite_blank" "the key or what follows it is often blank",
+    CompositeFlags "composite_flags" "only flags follow the key",
+
+    // Branches that a join on one key multiplied.
+    FanOut "fan_out" "",
+    FanOutNamed "fan_out_named" "the branches meet in a named key",
+    FanOutGroups "fan_out_groups" "many keys have every combination of the branches' rows",
+
+    // A column in a table.
+    Follows "follows" "it follows the key",
+    FollowsSurely "follows_surely" "it follows the key in too many rows for chance",
+    FewValues "few_values" "it has few values, which a rule may tie to the key",
+    Finest "finest" "no narrower table determines it",
+    Label "label" "it names each key",
+    NamedAfter "named_after" "it is named after the table",
+    BlankAlike "blank_alike" "it is blank where the key is",
+    Slips "slips" "it has slips",
+    Varies "varies" "some keys have a second value of it",
+    VariesWithoutKey "varies_without_key" "it has values of its own where the key is blank",
+    FillsReference "fills_reference" "it refers to another table, and is blank in some of a key's rows",
+    Unsupported "unsupported" "neither its values nor its name speak of the key",
+    UnsupportedInOrder "unsupported_in_order" "only its place among the columns speaks of the key",
+    Constant "constant" "it is constant",
+    Copied "copied" "a later column repeats it, as a customer's address repeats an order's",
+    BeforeKey "before_key" "it stands before the key",
+    Break "break" "the column before it is in another table",
+    BreakInOrder "break_in_order" "it breaks a run of one table's columns",
+    BreakInExport "break_in_export" "it breaks the order of an export",
+    BreakInNames "break_in_names" "it is named like the column before it, which is in another table",
+    DullStart "dull_start" "a table's columns seldom start with a flag or a constant",
+    HeadsOwnColumns "heads_own_columns" "it stands at the head of its own table's columns",
+    AwayFromHolder "away_from_holder" "it stands apart from the columns of the table that holds it",
+}
