@@ -4,7 +4,7 @@ use std::fmt;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::option_names::flags_as_methods;
+use crate::message::Message;
 use crate::text::{input_name, printable};
 
 /// The result of a fallible call in this crate.
@@ -40,10 +40,10 @@ pub struct Error(Box<Details>);
 #[derive(Debug)]
 struct Details {
     kind: ErrorKind,
-    cause: String,
+    cause: Message,
     /// Lines below the cause, such as offending rows.
     lines: Vec<String>,
-    remedy: Option<String>,
+    remedy: Option<Message>,
     path: Option<PathBuf>,
     line: Option<u64>,
     column: Option<u64>,
@@ -51,7 +51,7 @@ struct Details {
 }
 
 impl Error {
-    pub(crate) fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
+    pub(crate) fn new(kind: ErrorKind, cause: impl Into<Message>) -> Self {
         Self(Box::new(Details {
             kind,
             cause: cause.into(),
@@ -77,7 +77,7 @@ impl Error {
             _ => None,
         };
         let mut error = Self::new(ErrorKind::Io, format!("cannot {action}: {source}"));
-        error.0.remedy = remedy.map(String::from);
+        error.0.remedy = remedy.map(Message::from);
         error.0.source = Some(source);
         error
     }
@@ -88,7 +88,7 @@ impl Error {
     }
 
     /// Adds the way out.
-    pub(crate) fn remedy(mut self, remedy: impl Into<String>) -> Self {
+    pub(crate) fn remedy(mut self, remedy: impl Into<Message>) -> Self {
         self.0.remedy = Some(remedy.into());
         self
     }
@@ -119,10 +119,11 @@ impl Error {
     /// The message for users of the command. It names options as flags, such as `--skip-rows`,
     /// where `Display` names the library's methods, such as `skip_rows`.
     pub fn to_command_line_string(&self) -> String {
-        self.message(|text| printable(text).into_owned())
+        self.message(|said| &said.for_command)
     }
 
-    fn message(&self, worded: impl Fn(&str) -> String) -> String {
+    fn message(&self, wording: fn(&Message) -> &str) -> String {
+        let worded = |said| printable(wording(said)).into_owned();
         let details = &self.0;
         let place = [
             (details.path.as_ref()).map(|path| path.display().to_string()),
@@ -145,7 +146,13 @@ impl Error {
 
     /// What went wrong, without the place or the remedy.
     pub(crate) fn reason(&self) -> &str {
-        &self.0.cause
+        &self.0.cause.for_command
+    }
+
+    /// The options that the message names, as the library's methods are named, such as `skip_rows`.
+    pub fn options(&self) -> impl Iterator<Item = &str> {
+        let said = [&self.0.cause].into_iter().chain(&self.0.remedy);
+        said.flat_map(|said| said.options.iter().copied())
     }
 
     /// The class of the failure.
@@ -171,7 +178,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message(|text| flags_as_methods(&printable(text))))
+        f.write_str(&self.message(|said| &said.for_library))
     }
 }
 

@@ -8,8 +8,8 @@ mod disjoint;
 mod error;
 #[path = "../../src/intern/mod.rs"]
 mod intern;
-#[path = "../../src/option_names.rs"]
-mod option_names;
+#[path = "../../src/message.rs"]
+mod message;
 #[path = "../../src/poly/mod.rs"]
 pub mod poly;
 #[path = "../../src/text.rs"]

@@ -6,6 +6,7 @@ use serde::Deserialize;
 
 use super::table::Table;
 use crate::factor::{Part, Shape, join_tree};
+use crate::message::{flag, message};
 use crate::read::Origin;
 use crate::search::{self, Split};
 use crate::write::{Plan, write_external};
@@ -123,7 +124,11 @@ impl ExternalSplit {
         fill: impl FnMut(usize, &Path) -> Result<(), E>,
     ) -> Result<Manifest, E> {
         if options.format == Some(Format::Csv) || options.dialect.is_some() {
-            let cause = "--format csv and --dialect need the table in memory";
+            let cause = message!(
+                "{} and {} need the table in memory",
+                flag("format").with("csv"),
+                flag("dialect")
+            );
             return Err(Error::new(ErrorKind::Usage, cause)
                 .remedy("leave them out, or use no engine")
                 .into());

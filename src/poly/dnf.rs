@@ -12,6 +12,7 @@ use super::parse::{Parsed, error_at, too_many_comparisons};
 use super::polynomial::write_sum;
 use super::terms::{TermList, Terms, holds};
 use crate::Result;
+use crate::message::{flag, message};
 use crate::text::quoted;
 
 /// A formula in disjunctive normal form that is *unate* (no variable stands both plain and
@@ -179,9 +180,9 @@ fn check_full(text: &str, parsed: &Parsed, binate: usize, output: Option<&str>) 
             let (subject, others) = match output {
                 Some(name) => (
                     format!("output {}", quoted(name)),
-                    "; --output takes another output alone",
+                    message!("; {} takes another output alone", flag("output")),
                 ),
-                None => ("the DNF".into(), ""),
+                None => ("the DNF".into(), "".into()),
             };
             let cause = format!(
                 "{subject} is neither monotone nor unate ({} stands both plain and negated) nor full ({} lacks {})",
@@ -193,8 +194,8 @@ fn check_full(text: &str, parsed: &Parsed, binate: usize, output: Option<&str>) 
                 },
                 quoted(&parsed.names[lacking as usize])
             );
-            return Err(error_at(text, start, cause).remedy(format!(
-                "its terms need not show how it decomposes: use `tabdecomp poly`, which takes any formula, or give every term every variable{others}",
+            return Err(error_at(text, start, cause).remedy(message!(
+                "its terms need not show how it decomposes: use `tabdecomp poly`, which takes any formula, or give every term every variable{}", others
             )));
         }
     }

@@ -12,6 +12,7 @@ use super::Algorithm;
 use super::factor::irreducible_factors;
 use super::terms::{TermList, Terms};
 use crate::disjoint::DisjointSets;
+use crate::message::{flag, message};
 use crate::text::number;
 use crate::{Error, ErrorKind, Result};
 
@@ -76,7 +77,8 @@ fn check_limits(terms: &Terms, shared: usize) -> Result<()> {
         "{} shared variables are more than the limit of {most}{scope}: each one doubles the work",
         number(shared)
     );
-    Err(Error::new(ErrorKind::Limit, cause).remedy("name fewer variables in --shared"))
+    Err(Error::new(ErrorKind::Limit, cause)
+        .remedy(message!("name fewer variables in {}", flag("shared"))))
 }
 
 /// Turns coefficients into values, and values into coefficients: over GF(2) the Möbius

@@ -12,6 +12,7 @@ use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::code_page::guess;
 use super::source::{Bytes, peek};
+use crate::message::{flag, message};
 use crate::text::quoted;
 use crate::{Error, ErrorKind, Result};
 
@@ -59,7 +60,10 @@ impl<'a> Decoded<'a> {
                 ErrorKind::Input,
                 "this is a binary file, not text or Parquet",
             )
-            .remedy("export the table as CSV or Parquet; if it is text, name its --encoding"));
+            .remedy(message!(
+                "export the table as CSV or Parquet; if it is text, name its {}",
+                flag("encoding")
+            )));
         }
         bytes
             .read_exact(&mut [0; 3][..mark.map_or(0, |(_, length)| length)])
@@ -186,7 +190,7 @@ fn encoding_named(label: &str) -> Result<&'static Encoding> {
         alias.replace("16-", "16"),
     ];
     (spellings.iter().find_map(|name: &String| Encoding::for_label_no_replacement(name.as_bytes()))).ok_or_else(|| {
-        Error::new(ErrorKind::Usage, format!("--encoding: {} is not a known encoding", quoted(&label)))
+        Error::new(ErrorKind::Usage, message!("{}: {} is not a known encoding", flag("encoding"), quoted(&label)))
             .remedy("use a name such as utf-8, utf-16le, windows-1252, windows-1251, macintosh, shift_jis or gbk")
     })
 }

@@ -4,6 +4,7 @@ use arrow::array::{Array, AsArray};
 
 use super::names::column_list;
 use crate::Result;
+use crate::message::flag;
 use crate::table::{Column, Relation};
 use crate::text::{counted, listed};
 
@@ -12,7 +13,7 @@ pub(super) fn fill_down(
     lists: &[String],
     notes: &mut Vec<String>,
 ) -> Result<Relation> {
-    let chosen = table.find_columns(&column_list(lists, table), "--fill-down")?;
+    let chosen = table.find_columns(&column_list(lists, table), flag("fill_down"))?;
     let mut columns = table.columns().to_vec();
     let (mut filled, mut left) = (0, 0);
     for &index in &chosen {

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::message::{Message, flag, message};
 use crate::progress::Progress;
 use crate::{Error, ErrorKind, Result};
 
@@ -177,7 +178,8 @@ impl ReadOptions {
 
     /// Fails if an option can suit no file. Reading checks this too.
     pub fn check(&self) -> Result<()> {
-        let usage = |cause: String, remedy| Err(Error::new(ErrorKind::Usage, cause).remedy(remedy));
+        let usage =
+            |cause: Message, remedy| Err(Error::new(ErrorKind::Usage, cause).remedy(remedy));
         if self.delimiter.is_some_and(|byte| !Self::is_delimiter(byte)) {
             return usage(
                 "a delimiter must be one ASCII character other than a quote or a line break".into(),
@@ -186,23 +188,27 @@ impl ReadOptions {
         }
         let quote = self.quote.unwrap_or(Some(b'"'));
         let marks = [
-            ("--delimiter", self.delimiter),
-            ("--quote", quote),
+            (flag("delimiter"), self.delimiter),
+            (flag("quote"), quote),
             // A quote that escapes itself is the ordinary doubling.
             (
-                "--escape",
+                flag("escape"),
                 self.escape.flatten().filter(|&byte| Some(byte) != quote),
             ),
-            ("--comment", self.comment.flatten()),
+            (flag("comment"), self.comment.flatten()),
         ];
-        for (position, &(option, mark)) in marks.iter().enumerate().skip(1) {
-            let Some(byte) = mark else { continue };
+        for (position, (option, mark)) in marks.iter().enumerate().skip(1) {
+            let Some(byte) = *mark else { continue };
             if !byte.is_ascii_graphic() {
-                let cause = format!("{option} must be one visible ASCII character");
+                let cause = message!("{} must be one visible ASCII character", option.clone());
                 return usage(cause, "give such a character, or 'none'");
             }
-            if let Some((other, _)) = marks[..position].iter().find(|(_, other)| *other == mark) {
-                let cause = format!("{other} and {option} are the same character");
+            if let Some((other, _)) = marks[..position].iter().find(|(_, other)| other == mark) {
+                let cause = message!(
+                    "{} and {} are the same character",
+                    other.clone(),
+                    option.clone()
+                );
                 return usage(cause, "give each its own");
             }
         }

@@ -6,6 +6,7 @@ use foldhash::HashSet;
 use rayon::prelude::*;
 
 use crate::factor::{Join, Link, join_tree};
+use crate::message::{Message, flag, message};
 use crate::normalize::{Formats, Respelling};
 use crate::output_files::MANIFEST_FILE;
 use crate::read::parquet::metadata::forget_types;
@@ -35,7 +36,7 @@ pub(super) fn longest_plausible(rows: u64) -> u64 {
     rows.saturating_add(1 << 16).saturating_mul(16)
 }
 
-fn damaged(path: &Path, cause: impl Into<String>) -> Error {
+fn damaged(path: &Path, cause: impl Into<Message>) -> Error {
     Error::new(ErrorKind::Folder, cause)
         .in_file(path)
         .remedy(REDO)
@@ -59,7 +60,7 @@ impl Folder {
                 path,
                 format!("this is not an output folder: it has no {MANIFEST_FILE}"),
             )
-            .remedy("name the folder that --out wrote"));
+            .remedy(message!("name the folder that {} wrote", flag("out"))));
         }
         let text = std::fs::read(&manifest_path)
             .map_err(|error| Error::io("read it", error).in_file(&manifest_path))?;

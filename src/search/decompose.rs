@@ -9,6 +9,7 @@ use super::total::{TOTAL_NOTE, TotalSigns};
 use super::work::Work;
 use super::{defect, schema};
 use crate::factor::{Link, Part, Piece, factor, links};
+use crate::message::{Message, flag, message};
 use crate::table::Relation;
 use crate::text::{counted, quoted};
 use crate::{Error, ErrorKind, Result};
@@ -86,23 +87,26 @@ pub(crate) fn prepare(
     options: &Options,
     notes: &mut Vec<String>,
 ) -> Result<(Relation, Options)> {
-    let selected = input.find_columns(&options.select, "--select")?;
-    let ignored = input.find_columns(&options.ignore, "--ignore")?;
-    let shared = input.find_columns(&options.shared, "--shared")?;
+    let selected = input.find_columns(&options.select, flag("select"))?;
+    let ignored = input.find_columns(&options.ignore, flag("ignore"))?;
+    let shared = input.find_columns(&options.shared, flag("shared"))?;
     let mut kept = if selected.is_empty() {
         (0..input.width()).collect()
     } else {
         selected.clone()
     };
     kept.retain(|column| !ignored.contains(column));
-    let usage = |cause: String| Error::new(ErrorKind::Usage, cause);
+    let usage = |cause: Message| Error::new(ErrorKind::Usage, cause);
     if kept.is_empty() {
-        return Err(usage("--ignore leaves no column".into()).remedy("keep at least one column"));
+        return Err(usage(message!("{} leaves no column", flag("ignore")))
+            .remedy("keep at least one column"));
     }
     if let Some(&lost) = shared.iter().find(|column| !kept.contains(column)) {
         let name = quoted(input.column(lost).name());
-        return Err(usage(format!(
-            "the shared column {name} is left out by --select or --ignore"
+        return Err(usage(message!(
+            "the shared column {name} is left out by {} or {}",
+            flag("select"),
+            flag("ignore")
         ))
         .remedy("keep it, or do not share it"));
     }
@@ -110,11 +114,11 @@ pub(crate) fn prepare(
         select: input.names_of(&selected),
         ignore: input.names_of(&ignored),
         shared: input.names_of(&shared),
-        not_keys: input.names_of(&input.find_columns(&options.not_keys, "--not-key")?),
+        not_keys: input.names_of(&input.find_columns(&options.not_keys, flag("not_keys"))?),
         tables: (options
             .tables
             .iter()
-            .map(|key| Ok(input.names_of(&input.find_columns(key, "--table")?))))
+            .map(|key| Ok(input.names_of(&input.find_columns(key, flag("tables"))?))))
         .collect::<Result<_>>()?,
         ..options.clone()
     };
@@ -163,25 +167,44 @@ fn check_combination(options: &Options) -> Result<()> {
     let (cause, remedy) = if has_design && (options.auto || extracts || !options.shared.is_empty())
     {
         (
-            "--schema leaves nothing for --auto, --shared or --extract to do",
-            "leave those out, and edit the schema instead",
+            message!(
+                "{} leaves nothing for {}, {} or {} to do",
+                flag("schema"),
+                flag("auto"),
+                flag("shared"),
+                flag("extract")
+            ),
+            "leave those out, and edit the schema instead".into(),
         )
     } else if extracts && !options.auto && !options.shared.is_empty() {
         (
-            "--extract and --shared need --auto to work together",
-            "add --auto",
+            message!(
+                "{} and {} need {} to work together",
+                flag("extract"),
+                flag("shared"),
+                flag("auto")
+            ),
+            message!("add {}", flag("auto")),
         )
     } else if !options.tables.is_empty() && !options.auto {
         (
-            "--table guides a search, and there is none",
-            "add --auto, or write the table into the schema",
+            message!("{} guides a search, and there is none", flag("tables")),
+            message!("add {}, or write the table into the schema", flag("auto")),
         )
     } else if options.repair && !options.auto && !has_design {
-        ("--repair needs keys to repair by", "add --auto or --schema")
+        (
+            message!("{} needs keys to repair by", flag("repair")),
+            message!("add {} or {}", flag("auto"), flag("schema")),
+        )
     } else if options.wants_schema() && options.max_defect.is_some() && !options.repair {
         (
-            "in a schema, only a repair makes missing and extra rows",
-            "leave out --max-defect, or use it with --auto and --repair",
+            "in a schema, only a repair makes missing and extra rows".into(),
+            message!(
+                "leave out {}, or use it with {} and {}",
+                flag("max_defect"),
+                flag("auto"),
+                flag("repair")
+            ),
         )
     } else {
         return Ok(());
@@ -224,7 +247,7 @@ fn split(input: &Relation, options: &Options) -> Result<Split> {
         });
     }
 
-    let shared = table.find_columns(&options.shared, "--shared")?;
+    let shared = table.find_columns(&options.shared, flag("shared"))?;
     let exact = factor(&table, &shared, options.algorithm)?;
     let group_count = exact.groups.count();
     let mut work =

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::decompose::Split;
 use super::work::Work;
 use crate::factor::{Block, factor};
+use crate::message::flag;
 use crate::table::{Column, Grouping, Relation};
 use crate::{Algorithm, Result};
 
@@ -73,7 +74,7 @@ pub struct Cell {
 /// The most useful reason, for a table whose columns that vary form one block.
 pub(crate) fn reason(split: &Split) -> Result<Reason> {
     let table = &split.table;
-    let shared = table.find_columns(&split.options.shared, "--shared")?;
+    let shared = table.find_columns(&split.options.shared, flag("shared"))?;
     let exact = factor(table, &shared, Algorithm::ModFd)?;
     let free: Vec<usize> = exact
         .blocks
@@ -138,7 +139,7 @@ fn obstacle(
 fn splits(table: &Relation, shared: &[String]) -> Result<bool> {
     Ok(factor(
         table,
-        &table.find_columns(shared, "--shared")?,
+        &table.find_columns(shared, flag("shared"))?,
         Algorithm::ModFd,
     )?
     .blocks

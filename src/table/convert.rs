@@ -14,6 +14,7 @@ use super::dictionary::Dictionary;
 use super::print::{print, spell};
 use super::relation::Relation;
 use super::types::exact_cast;
+use crate::message::{flag, message};
 use crate::text::quoted;
 use crate::{Error, ErrorKind, Result};
 
@@ -63,7 +64,10 @@ impl Dictionary {
                     quoted(self.name())
                 ),
             )
-            .remedy("write Parquet instead (--format parquet)")
+            .remedy(message!(
+                "write Parquet instead ({})",
+                flag("format").with("parquet")
+            ))
         };
         let text =
             print(self.values(), self.field()).map_err(|error| refusal(error.to_string()))?;

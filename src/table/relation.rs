@@ -13,6 +13,7 @@ use super::column::Column;
 use super::dictionary::Dictionary;
 use super::grouping::Grouping;
 use super::order::{is_order_storable, lost_order_note};
+use crate::message::{Message, message};
 use crate::text::{listed, number, quoted, suggestion};
 use crate::{Error, ErrorKind, Result};
 
@@ -272,19 +273,20 @@ impl Relation {
     }
 
     /// The positions of the columns that a user names in `option`, without repeats.
-    pub fn find_columns(&self, names: &[String], option: &str) -> Result<Vec<usize>> {
+    pub fn find_columns(&self, names: &[String], option: impl Into<Message>) -> Result<Vec<usize>> {
+        let option = option.into();
         let all: IndexSet<&str> = self.columns.iter().map(Column::name).collect();
         let mut found = IndexSet::new();
         for name in names {
             found.insert(match all.get_index_of(name.as_str()) {
                 Some(index) => index,
-                None => self.find_loosely(name, option)?,
+                None => self.find_loosely(name, &option)?,
             });
         }
         Ok(found.into_iter().collect())
     }
 
-    fn find_loosely(&self, name: &str, option: &str) -> Result<usize> {
+    fn find_loosely(&self, name: &str, option: &Message) -> Result<usize> {
         let loose = |name: &str| name.trim().to_lowercase();
         let matching = |same: &dyn Fn(&str) -> bool| -> Vec<usize> {
             (0..self.width())
@@ -298,14 +300,15 @@ impl Relation {
         let usage = |cause| Error::new(ErrorKind::Usage, cause);
         match matches[..] {
             [only] => Ok(only),
-            [] => {
-                Err(
-                    usage(format!("{option}: there is no column {}", quoted(name)))
-                        .remedy(suggestion(name, &self.names(), "column")),
-                )
-            }
-            _ => Err(usage(format!(
-                "{option}: {} could mean {}",
+            [] => Err(usage(message!(
+                "{}: there is no column {}",
+                option.clone(),
+                quoted(name)
+            ))
+            .remedy(suggestion(name, &self.names(), "column"))),
+            _ => Err(usage(message!(
+                "{}: {} could mean {}",
+                option.clone(),
                 quoted(name),
                 listed(&self.names_of(&matches), 10)
             ))

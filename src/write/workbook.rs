@@ -10,6 +10,7 @@ use super::conflicts::{are_wanted, conflict_table};
 use super::field::{Field, empty_code};
 use super::names::distinct;
 use super::{Plan, write_error};
+use crate::message::{flag, message};
 use crate::table::Relation;
 use crate::table::types::digits;
 use crate::text::{counted, listed, number, quoted};
@@ -253,7 +254,11 @@ impl Sheets {
 }
 
 fn past_limit(cause: String) -> Error {
-    Error::new(ErrorKind::Limit, cause).remedy("write --sqlite or --out instead, which hold more")
+    Error::new(ErrorKind::Limit, cause).remedy(message!(
+        "write {} or {} instead, which hold more",
+        flag("sqlite"),
+        flag("out")
+    ))
 }
 
 fn check_size(sheet: &Sheet) -> Result<()> {

@@ -7,6 +7,7 @@ use std::path::Path;
 
 pub use self::options::GridOptions;
 use super::table::Table;
+use crate::message::{flag, message};
 use crate::search::grid::{Coverage, DEFAULT_MISSING, List, Request, notes_on, notes_without_grid};
 pub use crate::search::grid::{Skipped, Spans, Steps};
 use crate::search::{TOTAL_NOTE, TotalSigns, prepare};
@@ -116,7 +117,7 @@ impl Grid {
     fn coverage(&self) -> Result<&Coverage> {
         self.coverage.as_ref().ok_or_else(|| {
             Error::new(ErrorKind::Usage, "no grid was found, so there are no lists")
-                .remedy("name the axes with --axes")
+                .remedy(message!("name the axes with {}", flag("axes")))
         })
     }
 
@@ -262,9 +263,13 @@ impl Grid {
         if exports.sqlite.is_some() || exports.xlsx.is_some() {
             return Err(Error::new(
                 ErrorKind::Usage,
-                "a grid has no tables for --sqlite or --xlsx",
+                message!(
+                    "a grid has no tables for {} or {}",
+                    flag("sqlite"),
+                    flag("xlsx")
+                ),
             )
-            .remedy("write its folder or its --report"));
+            .remedy(message!("write its folder or its {}", flag("report"))));
         }
         let (origin, coverage) = (&self.table.origin, self.coverage.as_ref());
         exports.check_with(&origin.paths, &grid_files(), options)?;

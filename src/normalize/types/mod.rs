@@ -27,6 +27,7 @@ use self::reading::{Conventions, Reading, Texts};
 pub(crate) use self::respell::Respelling;
 use self::spellings::TypedColumn;
 pub(crate) use self::value_type::ValueType;
+use crate::message::flag;
 use crate::table::{Column, Relation};
 use crate::value::date::DateOrder;
 use crate::value::{DecimalMark, is_placeholder};
@@ -89,7 +90,7 @@ impl Typing {
         options: &TypeOptions,
         progress: &Progress,
     ) -> Result<Self> {
-        let kept = input.find_columns(&options.text, "--text")?;
+        let kept = input.find_columns(&options.text, flag("text"))?;
         let texts = Vec::from_iter(
             (input.columns().iter().enumerate())
                 .map(|(index, column)| texts_of(column).filter(|_| !kept.contains(&index))),

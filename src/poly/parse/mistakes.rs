@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::names::is_word;
 use super::scan::{Scanner, error_at, located};
 use super::sum::Form;
+use crate::message::{flag, message};
 use crate::text::quoted;
 use crate::{Error, ErrorKind};
 
@@ -60,16 +61,22 @@ pub(super) fn no_operator(scanner: &Scanner, form: Form, open: Option<usize>) ->
         Form::Dnf => "& or |",
     };
     let remedy = match (rest.chars().next(), form) {
-        (Some(')'), _) => "remove it, or add the ( that it closes",
-        (Some('-'), Form::Polynomial) => REDUCE,
-        (Some('[' | '<'), _) => "an index follows its name at once, as in x[0] or x[0,1]",
+        (Some(')'), _) => "remove it, or add the ( that it closes".into(),
+        (Some('-'), Form::Polynomial) => REDUCE.into(),
+        (Some('[' | '<'), _) => "an index follows its name at once, as in x[0] or x[0,1]".into(),
         (Some('('), _) if text[..scanner.position].ends_with(is_word) => {
-            "the functions are And, Or, Xor, Not, Nand, Nor, Xnor, Equal, Unequal, Equivalent, Implies, ITE and Poly; for a product, write its sign or use --juxtapose"
+            message!(
+                "the functions are And, Or, Xor, Not, Nand, Nor, Xnor, Equal, Unequal, Equivalent, Implies, ITE and Poly; for a product, write its sign or use {}",
+                flag("juxtapose")
+            )
         }
         (Some(next), _) if next.is_alphabetic() || next == '(' => {
-            "write the sign between them; --juxtapose reads neighbours on one line as a product"
+            message!(
+                "write the sign between them; {} reads neighbours on one line as a product",
+                flag("juxtapose")
+            )
         }
-        _ => example(form),
+        _ => example(form).into(),
     };
     let closing = if open.is_some() { " or )" } else { "" };
     scanner

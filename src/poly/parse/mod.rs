@@ -19,6 +19,7 @@ pub(super) use self::allowance::too_many_comparisons;
 use self::expand::Expander;
 pub(super) use self::scan::error_at;
 pub(super) use self::sum::{Form, Parsed};
+use crate::message::{flag, message};
 use crate::text::{quoted, suggestion};
 use crate::{Error, ErrorKind, Result};
 
@@ -60,9 +61,12 @@ fn chosen(
     }
     let known: Vec<String> = names.into_iter().flatten().collect();
     let remedy = if known.is_empty() {
-        "it holds one formula, without a name: leave out --output".into()
+        message!(
+            "it holds one formula, without a name: leave out {}",
+            flag("output")
+        )
     } else {
-        suggestion(wanted, &known, "output")
+        suggestion(wanted, &known, "output").into()
     };
     let cause = format!("there is no output {}", quoted(wanted));
     Err(Error::new(ErrorKind::Usage, cause).remedy(remedy))

@@ -1,6 +1,7 @@
 //! A place in a text: white space, comments, operators, and errors that point there.
 
 use super::names::{is_word, suffix_end, word_end};
+use crate::message::Message;
 use crate::text::{line_breaks, quoted};
 use crate::{Error, ErrorKind};
 
@@ -127,7 +128,7 @@ impl<'a> Scanner<'a> {
 }
 
 /// An error in the input, with the line and column of byte `position`.
-pub(in crate::poly) fn error_at(text: &str, position: usize, cause: impl Into<String>) -> Error {
+pub(in crate::poly) fn error_at(text: &str, position: usize, cause: impl Into<Message>) -> Error {
     located(Error::new(ErrorKind::Input, cause), text, position)
 }
 

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use super::matrix::{Cut, Matrix};
 use super::rank::{Product, fewest_products, multiply_back, shorten};
 use super::search::{Candidate, Cost, WORST, best_sides};
+use crate::message::{flag, message};
 use crate::poly::factor::{Algorithm, irreducible_factors};
 use crate::poly::polynomial::Polynomial;
 use crate::poly::terms::Terms;
@@ -156,6 +157,8 @@ fn too_tangled(limit: usize, unit: &str) -> Error {
         "the fewest products for these sides would pass the limit of {} {unit}",
         number(limit)
     );
-    Error::new(ErrorKind::Limit, cause)
-        .remedy("name fewer variables in --left: k of them give at most 2^k products")
+    Error::new(ErrorKind::Limit, cause).remedy(message!(
+        "name fewer variables in {}: k of them give at most 2^k products",
+        flag("left")
+    ))
 }

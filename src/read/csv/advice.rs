@@ -5,13 +5,16 @@ use csv::ByteRecord;
 use super::fault::Fault;
 use super::records::{CLOSE_IT, Records};
 use super::rules::Rules;
+use crate::message::{Message, flag, message};
 use crate::read::layout::two_tables;
 use crate::read::options::Ragged;
 use crate::text::{counted, line_breaks};
 use crate::value::has_figure_shape;
 use crate::{Error, ErrorKind};
 
-const SKIP: &str = "leave such rows out with --ragged skip";
+fn skip_them() -> Message {
+    message!("leave such rows out with {}", flag("ragged").with("skip"))
+}
 
 /// Where a block or a row lies in its file.
 #[derive(Clone, Copy)]
@@ -46,7 +49,10 @@ fn fits_without_quotes(line: &[u8], rules: &Rules) -> bool {
 pub(super) fn unclosed_quote(fault: Fault, text: &[u8], rules: &Rules) -> Fault {
     fault.remedy(
         match lines(text).all(|line| fits_without_quotes(line, rules)) {
-            true => format!("if quotes are data, give --quote none; otherwise {CLOSE_IT}"),
+            true => message!(
+                "if quotes are data, give {}; otherwise {CLOSE_IT}",
+                flag("quote").with("none")
+            ),
             false => CLOSE_IT.into(),
         },
     )
@@ -55,9 +61,11 @@ pub(super) fn unclosed_quote(fault: Fault, text: &[u8], rules: &Rules) -> Fault 
 pub(super) fn unclear_backslash() -> Error {
     let cause =
         "a backslash seems to escape a quote here, but the file does not read that way throughout";
-    Error::new(ErrorKind::Input, cause).remedy(
-        "give --escape none to keep backslashes as data, or mend the file so that --escape '\\' fits every line",
-    )
+    Error::new(ErrorKind::Input, cause).remedy(message!(
+        "give {} to keep backslashes as data, or mend the file so that {} fits every line",
+        flag("escape").with("none"),
+        flag("escape").with("'\\'")
+    ))
 }
 
 /// The fault of the record at `start`, which has the wrong number of fields.
@@ -86,29 +94,51 @@ pub(super) fn ragged_row(text: &[u8], start: usize, rules: &Rules, place: Place)
     let are_all_alike = rest.iter().all(|row| row.fields == bad.fields);
     let footer = last_rows.filter(|_| !place.is_first && rest.iter().all(|row| row.is_misfit));
     let remedy = if rules.pads_short_rows && bad.fields < rules.width {
-        "the file ends in this row, so it may be cut short: copy it again; if it is whole, give --ragged pad".into()
+        message!(
+            "the file ends in this row, so it may be cut short: copy it again; if it is whole, give {}",
+            flag("ragged").with("pad")
+        )
     } else if rules.pads_short_rows && bad.loses_values {
-        "mend it: a value that holds the delimiter needs quotes; --ragged skip would leave out the file's short rows too".into()
+        message!(
+            "mend it: a value that holds the delimiter needs quotes; {} would leave out the file's short rows too",
+            flag("ragged").with("skip")
+        )
     } else if let Some(mark) = comment_mark(text, &rest, rules) {
-        format!("if such lines are comments, give --comment '{mark}'; otherwise {SKIP}")
+        message!(
+            "if such lines are comments, give {}; otherwise {}",
+            flag("comment").with(format!("'{mark}'")),
+            skip_them()
+        )
     } else if let Some(rows) = footer.filter(|_| bad.fields == 1 || follows_gap) {
-        format!(
-            "if this starts a footer, leave it out with --skip-last {rows}; otherwise fill short rows with --ragged pad, or {SKIP}"
+        message!(
+            "if this starts a footer, leave it out with {}; otherwise fill short rows with {}, or {}",
+            flag("skip_last").with(rows),
+            flag("ragged").with("pad"),
+            skip_them()
         )
     } else if rules.width == 1 && rules.delimiter != b'\t' && !text.contains(&b'\t') {
-        "to read each line as one value, give --delimiter tab; if the first line is a title, give --skip-rows".into()
+        message!(
+            "to read each line as one value, give {}; if the first line is a title, give {}",
+            flag("delimiter").with("tab"),
+            flag("skip_rows")
+        )
     } else if place.is_first && are_all_alike && bad.loses_values {
         return Fault::worded(text, start, |line| {
             let above = line - 1;
-            error.remedy(format!("if the line above is a title, give --skip-rows {above}; if it is a header that lacks a name, add one, or give --skip-rows {above} --no-headers"))
+            error.remedy(message!("if the line above is a title, give {}; if it is a header that lacks a name, add one, or give {} {}", flag("skip_rows").with(above), flag("skip_rows").with(above), flag("no_headers")))
         });
     } else if rules.ragged == Ragged::Error && !rest.iter().any(|row| row.loses_values) {
-        format!(
-            "fill such rows with empty values with --ragged pad, or {SKIP}; if this is a footer, use --skip-last"
+        message!(
+            "fill such rows with empty values with {}, or {}; if this is a footer, use {}",
+            flag("ragged").with("pad"),
+            skip_them(),
+            flag("skip_last")
         )
     } else {
-        format!(
-            "{SKIP}, or mend them: a value that holds the delimiter needs quotes; if the delimiter is wrong, give --delimiter"
+        message!(
+            "{}, or mend them: a value that holds the delimiter needs quotes; if the delimiter is wrong, give {}",
+            skip_them(),
+            flag("delimiter")
         )
     };
     Fault::at(text, start, error.remedy(remedy))

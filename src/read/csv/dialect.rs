@@ -1,5 +1,6 @@
 //! The ways in which a file may differ from ordinary CSV, besides its delimiter.
 
+use crate::message::{Flag, Message, flag, message};
 use crate::read::options::ReadOptions;
 use crate::text::quoted;
 
@@ -55,42 +56,46 @@ impl Dialect {
 
     /// For each way in which it differs from `given`: what it assumes, the option that says so,
     /// and the option that denies it.
-    fn departures(&self, given: &Self) -> Vec<(&'static str, &'static str, &'static str)> {
+    fn departures(&self, given: &Self) -> Vec<(&'static str, Option<Flag>, Flag)> {
         let departures = [
             (
                 self.quote != given.quote && self.quote.is_none(),
-                ("quotes are data", "--quote none", "--quote '\"'"),
+                (
+                    "quotes are data",
+                    Some(flag("quote").with("none")),
+                    flag("quote").with("'\"'"),
+                ),
             ),
             (
                 self.quote != given.quote && self.quote.is_some(),
                 (
                     "values are in single quotes",
-                    "--quote \"'\"",
-                    "--quote '\"'",
+                    Some(flag("quote").with("\"'\"")),
+                    flag("quote").with("'\"'"),
                 ),
             ),
             (
                 self.escape != given.escape,
                 (
                     "a backslash escapes quotes and delimiters",
-                    "--escape '\\'",
-                    "--escape none",
+                    Some(flag("escape").with("'\\'")),
+                    flag("escape").with("none"),
                 ),
             ),
             (
                 self.comment != given.comment,
                 (
                     "lines that start with # are comments",
-                    "--comment '#'",
-                    "--comment none",
+                    Some(flag("comment").with("'#'")),
+                    flag("comment").with("none"),
                 ),
             ),
             (
                 self.skips_spaces,
                 (
                     "spaces after a delimiter are not part of the value",
-                    "",
-                    "--quote none",
+                    None,
+                    flag("quote").with("none"),
                 ),
             ),
         ];
@@ -107,21 +112,23 @@ impl Dialect {
             ];
         }
         let note = |(assumption, _, denial)| {
-            format!("detected that {assumption}; {denial} overrides that")
+            message!("detected that {assumption}; {} overrides that", denial).for_command
         };
         self.departures(given).into_iter().map(note).collect()
     }
 
     /// The cause and the way out, for a pipe that turns out too late to be in this dialect.
-    pub(super) fn found_too_late(&self, given: &Self) -> (String, String) {
+    pub(super) fn found_too_late(&self, given: &Self) -> (String, Message) {
         let (assumptions, options): (Vec<_>, Vec<_>) = (self.departures(given).into_iter())
             .map(|(assumption, option, _)| (assumption, option))
             .unzip();
         let save = "save the input as a file, which can be read a second time";
-        let remedy = match options.contains(&"") {
-            true => save.into(),
-            false => format!("give {}, or {save}", options.join(" ")),
-        };
+        let together = (options.into_iter().map(|option| option.map(Message::from)))
+            .reduce(|all, next| Some(message!("{} {}", all?, next?)));
+        let remedy = (together.flatten()).map_or_else(
+            || save.into(),
+            |options| message!("give {}, or {save}", options),
+        );
         (
             format!(
                 "this line fits the table only if {}",

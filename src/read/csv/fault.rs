@@ -1,5 +1,6 @@
 //! Errors whose line is known only relative to their block.
 
+use crate::message::Message;
 use crate::text::line_breaks;
 use crate::{Error, ErrorKind};
 
@@ -50,7 +51,7 @@ impl Fault {
         self.lines_into_block
     }
 
-    pub fn remedy(self, remedy: String) -> Self {
+    pub fn remedy(self, remedy: Message) -> Self {
         Self {
             error: Box::new(|line| (self.error)(line).remedy(remedy)),
             ..self

@@ -3,6 +3,7 @@
 use super::blocks::Blocks;
 use super::dialect::spelled;
 use super::fault::{Fault, MOST_RECORD_BYTES};
+use crate::message::{flag, message};
 use crate::read::options::ReadOptions;
 use crate::text::counted;
 use crate::{Error, ErrorKind, Result};
@@ -82,7 +83,7 @@ fn skip_lines(blocks: &mut Blocks, lines: usize, notes: &mut Vec<String>) -> Res
             0 => {
                 return Err(Error::new(
                     ErrorKind::Usage,
-                    "--skip-rows skips more lines than the file has",
+                    message!("{} skips more lines than the file has", flag("skip_rows")),
                 )
                 .remedy("give the number of lines above the header"));
             }

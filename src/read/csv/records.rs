@@ -6,6 +6,7 @@ use std::ops::Range;
 use csv::ByteRecord;
 
 use super::fault::Fault;
+use crate::message::{flag, message};
 use crate::text::line_breaks;
 use crate::{Error, ErrorKind};
 
@@ -81,7 +82,7 @@ impl<'a> Records<'a> {
 pub(super) fn check_text(text: &[u8]) -> Result<(), Fault> {
     simdutf8::compat::from_utf8(text).map(drop).map_err(|invalid| {
         let error = Error::new(ErrorKind::Input, "this line is not valid in the encoding of the text before it, so the file is damaged or mixes encodings")
-            .remedy("mend the line, or name the encoding with --encoding, such as windows-1252");
+            .remedy(message!("mend the line, or name the encoding with {}, such as windows-1252", flag("encoding")));
         Fault::at(text, invalid.valid_up_to(), error)
     })
 }
@@ -130,6 +131,8 @@ pub(super) fn unclosed_quote(text: &[u8], delimiter: u8) -> Option<Fault> {
 
 fn unclosed_error() -> Error {
     let cause = "a quote opens on this line and is never closed";
-    Error::new(ErrorKind::Input, cause)
-        .remedy(format!("{CLOSE_IT}; if quotes are data, give --quote none"))
+    Error::new(ErrorKind::Input, cause).remedy(message!(
+        "{CLOSE_IT}; if quotes are data, give {}",
+        flag("quote").with("none")
+    ))
 }

@@ -10,6 +10,7 @@ use super::dialect::{Dialect, spelled};
 use super::reading::{Reading, Sample};
 use super::rivals::Contest;
 use super::{frame, masks, preamble};
+use crate::message::{flag, message};
 use crate::read::foreign;
 use crate::read::options::ReadOptions;
 use crate::table::check_size;
@@ -188,9 +189,9 @@ fn choose(mut readings: Vec<Reading>, path: &Path, notes: &mut Vec<String>) -> R
             spelled(readings[0].delimiter),
             spelled(readings[1].delimiter)
         );
-        let remedy = format!(
-            "say which, as in --delimiter {}",
-            spelled(readings[0].delimiter)
+        let remedy = message!(
+            "say which, as in {}",
+            flag("delimiter").with(spelled(readings[0].delimiter))
         );
         return Err(Error::new(ErrorKind::Input, cause).remedy(remedy));
     }

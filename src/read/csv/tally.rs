@@ -1,6 +1,7 @@
 //! The account of the odd rows of a block or a file.
 
 use super::rules::{Rules, is_plain_comment, spans_whole_rows};
+use crate::message::{flag, message};
 use crate::read::options::Ragged;
 use crate::table::Column;
 use crate::text::counted;
@@ -105,7 +106,7 @@ impl Tally {
             Some(line) if values.any(is_hashed) => {
                 let cause = "this line has the wrong number of fields, and may be no comment, since rows start with # too";
                 Err(Error::new(ErrorKind::Input, cause).at_line(line).remedy(
-                    "leave such lines out with --ragged skip, or fill short ones with --ragged pad; if every line that starts with # is a comment, give --comment '#'",
+                    message!("leave such lines out with {}, or fill short ones with {}; if every line that starts with # is a comment, give {}", flag("ragged").with("skip"), flag("ragged").with("pad"), flag("comment").with("'#'")),
                 ))
             }
             _ => Ok(()),
@@ -132,7 +133,7 @@ impl Tally {
                     counted(read, "row")
                 );
                 Err(Error::new(ErrorKind::Input, cause).at_line(line).remedy(
-                    "export one result, as CSV; to take each line for a row all the same, give --skip-last 1",
+                    message!("export one result, as CSV; to take each line for a row all the same, give {}", flag("skip_last").with(1)),
                 ))
             }
             _ => Ok(()),

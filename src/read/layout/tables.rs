@@ -2,6 +2,7 @@
 
 use super::row::Row;
 use super::titles::names_above_numbers;
+use crate::message::{Message, flag, message};
 use crate::value::{has_figure_shape, is_missing_mark};
 use crate::{Error, ErrorKind};
 
@@ -19,12 +20,16 @@ pub(in crate::read) fn two_tables(line: u64, last_rows: Option<usize>, unit: &st
     Error::new(ErrorKind::Input, cause).remedy(how_to_choose(line, last_rows))
 }
 
-fn how_to_choose(line: u64, last_rows: Option<usize>) -> String {
+fn how_to_choose(line: u64, last_rows: Option<usize>) -> Message {
     let first = match last_rows {
-        Some(rows) => format!("the first with --skip-last {rows}"),
+        Some(rows) => message!("the first with {}", flag("skip_last").with(rows)),
         None => "save the first by itself".into(),
     };
-    format!("read the second with --skip-rows {}, or {first}", line - 1)
+    message!(
+        "read the second with {}, or {}",
+        flag("skip_rows").with(line - 1),
+        first
+    )
 }
 
 impl SecondTable {
@@ -41,7 +46,7 @@ impl SecondTable {
         Ok(format!(
             "{unit} {} looks like the header of a second table, but was read as data; {}",
             self.line,
-            how_to_choose(self.line, last_rows)
+            how_to_choose(self.line, last_rows).for_command
         ))
     }
 

@@ -24,6 +24,7 @@ use super::contents::WorkbookKind;
 use super::options::ReadOptions;
 use super::origin::Loaded;
 use super::seekable::Seekable;
+use crate::message::{flag, message};
 use crate::progress::Progress;
 use crate::text::{listed, quoted, suggestion};
 use crate::{Error, ErrorKind, Result};
@@ -62,7 +63,7 @@ fn named_sheet(book: &mut dyn Book, name: &str) -> Result<Sheet> {
     let found = (names.iter().find(|other| *other == name))
         .or_else(|| names.iter().find(|other| loose(other) == loose(name)));
     let Some(found) = found else {
-        let cause = format!("--sheet: there is no sheet {}", quoted(name));
+        let cause = message!("{}: there is no sheet {}", flag("sheet"), quoted(name));
         return Err(Error::new(ErrorKind::Usage, cause).remedy(suggestion(name, &names, "sheet")));
     };
     book.sheet(found)
@@ -112,9 +113,9 @@ fn only_table(book: &mut dyn Book, notes: &mut Vec<String>) -> Result<Sheet> {
     others.extend(unread.iter().map(|(name, _)| name));
     if tables.len() > 1 {
         let cause = format!("several sheets hold a table: {}", listed(&tables, 20));
-        return Err(Error::new(ErrorKind::Input, cause).remedy(format!(
+        return Err(Error::new(ErrorKind::Input, cause).remedy(message!(
             "choose one with {}",
-            option_with("--sheet", tables[0])
+            option_with(flag("sheet"), tables[0])
         )));
     }
     if !others.is_empty() {

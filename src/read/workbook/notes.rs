@@ -6,17 +6,18 @@ use calamine::Dimensions;
 
 use super::sheet::{Line, Sheet, address};
 use super::value::Kind;
+use crate::message::{Flag, Message, flag};
 use crate::read::names::column_list;
 use crate::read::options::ReadOptions;
 use crate::table::Relation;
 use crate::text::{counted, quoted};
 
 /// An option for a message, with `value` only if a shell would take that as it stands.
-pub(super) fn option_with(option: &str, value: &str) -> String {
+pub(super) fn option_with(option: Flag, value: &str) -> Message {
     let word = quoted(value);
     let is_safe = word == format!("\"{value}\"") && !value.contains(['"', '$', '`', '\\', '!']);
     match is_safe && !value.starts_with('-') {
-        true => format!("{option} {word}"),
+        true => option.with(word).into(),
         false => option.into(),
     }
 }
@@ -64,7 +65,7 @@ pub(super) fn merged_cells(
     table: &Relation,
     options: &ReadOptions,
 ) -> Option<String> {
-    let filled = table.find_columns(&column_list(&options.fill_down, table), "--fill-down");
+    let filled = table.find_columns(&column_list(&options.fill_down, table), flag("fill_down"));
     let filled = filled.unwrap_or_default();
     let column = |range: &Dimensions| (range.start.1 - span.start()) as usize;
     let is_tall = |range: &Dimensions| range.end.0 > range.start.0;
@@ -90,7 +91,7 @@ pub(super) fn merged_cells(
         let names = table.names_of(&Vec::from_iter(tall)).join(",");
         note += &format!(
             ", and {} repeats it below",
-            option_with("--fill-down", &names)
+            option_with(flag("fill_down"), &names).for_command
         );
     }
     Some(note)

@@ -5,6 +5,7 @@ use std::ops::Range;
 use calamine::DataRef;
 
 use super::value::{self, Kind};
+use crate::message::{flag, message};
 use crate::read::archive::Allowance;
 use crate::text::{number, quoted};
 use crate::{Error, ErrorKind, Result};
@@ -78,7 +79,7 @@ pub(super) fn check_extent(sheet: &str, rows: u64, columns: u64) -> Result<()> {
         number(MOST_COLUMNS)
     );
     Err(Error::new(ErrorKind::Limit, cause)
-        .remedy("delete any stray cell far from the table, save the sheet as CSV, or choose another with --sheet"))
+        .remedy(message!("delete any stray cell far from the table, save the sheet as CSV, or choose another with {}", flag("sheet"))))
 }
 
 impl Sheet {

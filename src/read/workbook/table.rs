@@ -7,6 +7,7 @@ use calamine::Dimensions;
 use super::notes::{merged_cells, odd_cells, stale_results};
 use super::sheet::{Cell, Line, Sheet};
 use super::value::Kind;
+use crate::message::{flag, message};
 use crate::read::layout::{self, Row, SAMPLE_ROWS, SecondTable};
 use crate::read::options::ReadOptions;
 use crate::read::origin::{CsvForm, Loaded, Origin};
@@ -93,14 +94,14 @@ fn lines_in_use<'a>(sheet: &'a Sheet, options: &ReadOptions) -> Result<Vec<Line<
         (false, _) => Ok(lines),
         (true, Some(_)) => Err(Error::new(
             ErrorKind::Usage,
-            "--skip-rows skips more rows than the sheet has",
+            message!("{} skips more rows than the sheet has", flag("skip_rows")),
         )
         .remedy("give the number of rows above the header")),
         (true, None) => Err(Error::new(
             ErrorKind::Input,
             format!("the sheet {} is empty", quoted(&sheet.name)),
         )
-        .remedy("leave --sheet out, or name another")),
+        .remedy(message!("leave {} out, or name another", flag("sheet")))),
     }
 }
 

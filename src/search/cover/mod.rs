@@ -28,6 +28,7 @@ use super::decompose::{Split, prepare};
 use super::total::{TOTAL_NOTE, TotalSigns};
 use super::work::Work;
 use crate::factor::{Part, Product, factor};
+use crate::message::{flag, message};
 use crate::table::{Column, Grouping, Relation};
 use crate::text::{counted, listed, number};
 use crate::{Algorithm, Error, ErrorKind, Options, Progress, Result};
@@ -149,8 +150,11 @@ fn duplicates_error(equal_rows: &Grouping) -> Error {
         number(repeat + 1),
         number(first_like(repeat) + 1),
     );
-    Error::new(ErrorKind::Usage, cause)
-        .remedy("drop them with --distinct, or keep them with --disjoint")
+    Error::new(ErrorKind::Usage, cause).remedy(message!(
+        "drop them with {}, or keep them with {}",
+        flag("distinct"),
+        flag("disjoint")
+    ))
 }
 
 /// The table as a single block, if it is a product of factors whose columns are tied in any way.

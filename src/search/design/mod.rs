@@ -6,6 +6,7 @@ mod resolve;
 use std::path::PathBuf;
 
 pub(crate) use self::resolve::{Resolved, ResolvedTable};
+use crate::message::Message;
 use crate::{Error, ErrorKind};
 
 /// The tables to split into, with their keys and columns. It parses from the text of a `schema.toml`.
@@ -51,7 +52,7 @@ struct Declared {
     rest: Option<u64>,
 }
 
-fn mistake(line: u64, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
+fn mistake(line: u64, cause: impl Into<Message>, remedy: impl Into<Message>) -> Error {
     Error::new(ErrorKind::Usage, cause)
         .at_line(line)
         .remedy(remedy)

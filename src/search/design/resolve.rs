@@ -4,6 +4,7 @@ use super::{Declared, Design, Named, mistake};
 use crate::Result;
 use crate::disjoint::DisjointSets;
 use crate::factor::{Obstacle, Outline, peeling_order};
+use crate::message::{flag, message};
 use crate::table::Relation;
 use crate::text::{listed, quoted, suggestion};
 
@@ -153,7 +154,10 @@ impl Design {
             return Err(mistake(
                 self.tables[0].name.line,
                 format!("no table holds {}", listed(&input.names_of(&unplaced), 8)),
-                "add each to a table's columns, give one table rest = true, or leave them out with --ignore",
+                message!(
+                    "add each to a table's columns, give one table rest = true, or leave them out with {}",
+                    flag("ignore")
+                ),
             ));
         };
         tables[rest].columns.extend(unplaced);

@@ -6,6 +6,7 @@ use arrow::array::{ArrayRef, UInt64Array};
 use arrow::datatypes::{DataType, Field};
 
 use super::gaps::Coverage;
+use crate::message::{flag, message};
 use crate::table::{Column, ColumnBuilder, Relation};
 use crate::text::number;
 use crate::{Error, ErrorKind, Result};
@@ -65,11 +66,15 @@ impl Coverage {
             number(MOST_LISTED)
         );
         let way_out = match self.grid.axes.iter().any(|axis| axis.is_regular) {
-            true => "look for a stray value at either end of a --regular axis",
-            false => "name fewer --axes",
+            true => message!(
+                "look for a stray value at either end of a {} axis",
+                flag("regular")
+            ),
+            false => message!("name fewer {}", flag("axes")),
         };
-        Error::new(ErrorKind::Limit, cause).remedy(format!(
-            "do without the lists, as the counts and the summary need none, or {way_out}"
+        Error::new(ErrorKind::Limit, cause).remedy(message!(
+            "do without the lists, as the counts and the summary need none, or {}",
+            way_out
         ))
     }
 }

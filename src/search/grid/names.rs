@@ -1,13 +1,15 @@
 //! From the names in `--axes`, `--regular` and `--span` to columns.
 
+use crate::message::Flag;
 use crate::table::Relation;
 use crate::text::{listed, quoted};
 use crate::{Error, ErrorKind, Result};
 
 /// The columns of one axis, such as `year+month`. A `+` in a column's own name joins nothing.
-pub(super) fn columns_of(table: &Relation, name: &str, option: &str) -> Result<Vec<usize>> {
-    let find =
-        |pieces: &[&str]| Ok::<_, Error>(table.find_columns(&[pieces.join("+")], option)?[0]);
+pub(super) fn columns_of(table: &Relation, name: &str, option: Flag) -> Result<Vec<usize>> {
+    let find = |pieces: &[&str]| {
+        Ok::<_, Error>(table.find_columns(&[pieces.join("+")], option.clone())?[0])
+    };
     let (pieces, mut columns) = (name.split('+').collect::<Vec<_>>(), Vec::new());
     let mut rest = &pieces[..];
     while !rest.is_empty() {

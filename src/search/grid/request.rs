@@ -7,6 +7,7 @@ use super::bounds::NEAREST_MISSING;
 use super::names::{axis_with, columns_of, name_of, without_repeats};
 use super::shape::Grid;
 use super::{compound, search, units};
+use crate::message::{Flag, flag, message};
 use crate::search::options::Amount;
 use crate::search::work::Work;
 use crate::table::Relation;
@@ -75,7 +76,7 @@ impl Request {
             let named = self
                 .axes
                 .iter()
-                .map(|name| columns_of(table, name, "--axes"));
+                .map(|name| columns_of(table, name, flag("axes")));
             (
                 Some(without_repeats(table, named.collect::<Result<_>>()?)?),
                 false,
@@ -156,11 +157,11 @@ impl Request {
         let regular = self
             .regular
             .iter()
-            .map(|name| columns_of(table, name, "--regular"));
+            .map(|name| columns_of(table, name, flag("regular")));
         let span = self
             .span
             .as_ref()
-            .map(|name| columns_of(table, name, "--span"));
+            .map(|name| columns_of(table, name, flag("span")));
         Ok(Marked {
             regular: regular.collect::<Result<_>>()?,
             span: span.transpose()?,
@@ -199,18 +200,20 @@ impl Request {
     }
 
     fn over(&self, table: &Relation, columns: &[Vec<usize>], marked: &Marked) -> Result<Grid> {
-        let index_of = |named: &Vec<usize>, option: &str| {
+        let index_of = |named: &Vec<usize>, option: Flag| {
             axis_with(columns, named).ok_or_else(|| {
                 let names: Vec<String> = columns.iter().map(|axis| name_of(table, axis)).collect();
                 Error::new(
                     ErrorKind::Usage,
-                    format!(
-                        "{option}: {} is not an axis",
+                    message!(
+                        "{}: {} is not an axis",
+                        option,
                         quoted(&name_of(table, named))
                     ),
                 )
-                .remedy(format!(
-                    "add it to --axes, or name one of {}",
+                .remedy(message!(
+                    "add it to {}, or name one of {}",
+                    flag("axes"),
                     listed(&names, 10)
                 ))
             })
@@ -220,7 +223,7 @@ impl Request {
             .map(|columns| Axis::new(table, columns, self.dates))
             .collect();
         for named in &marked.regular {
-            let axis = &mut axes[index_of(named, "--regular")?];
+            let axis = &mut axes[index_of(named, flag("regular"))?];
             if !axis.is_regular {
                 axis.make_regular();
             }
@@ -228,7 +231,10 @@ impl Request {
                 return Err(without_steps(table, axis));
             }
         }
-        let span = marked.span.as_ref().map(|named| index_of(named, "--span"));
+        let span = marked
+            .span
+            .as_ref()
+            .map(|named| index_of(named, flag("span")));
         Grid::new(table, axes, span.transpose()?)
     }
 }
@@ -237,23 +243,27 @@ fn without_steps(table: &Relation, axis: &Axis) -> Error {
     let (what, remedy) = match (&axis.scale, axis.own_columns()) {
         (Some(_), _) => (
             "are not evenly spaced",
-            "round them to their steps, or leave the axis out of --regular",
+            message!(
+                "round them to their steps, or leave the axis out of {}",
+                flag("regular")
+            ),
         ),
         (None, [_]) => (
             "are not all numbers, or all dates or times of one kind",
-            "leave the axis out of --regular",
+            message!("leave the axis out of {}", flag("regular")),
         ),
         (None, _) => (
             "do not make dates or times",
-            "name its columns after their parts, such as year and month, or make each an axis of its own",
+            "name its columns after their parts, such as year and month, or make each an axis of its own".into(),
         ),
     };
     let text = |position| {
         axis.text_at(table, axis.place(position))
             .unwrap_or_default()
     };
-    let cause = format!(
-        "--regular: {} has no step, as its values {what}: {}",
+    let cause = message!(
+        "{}: {} has no step, as its values {what}: {}",
+        flag("regular"),
         quoted(&name_of(table, axis.own_columns())),
         listed(&Vec::from_iter((0..axis.size().min(4)).map(text)), 4)
             + if axis.size() > 4 { ", …" } else { "" }

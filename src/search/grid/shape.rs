@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use super::axis::Axis;
 use super::names::name_of;
 use super::rank::{Kind, rank};
+use crate::message::{flag, message};
 use crate::table::{Grouping, Relation};
 use crate::{Error, ErrorKind, Result};
 
@@ -30,7 +31,7 @@ impl Grid {
                 ErrorKind::Limit,
                 "the axes have more than 10^38 combinations",
             )
-            .remedy("name fewer --axes")
+            .remedy(message!("name fewer {}", flag("axes")))
         })?;
         let own: Vec<usize> = axes.iter().flat_map(Axis::own_columns).copied().collect();
         let mut measures = Vec::new();

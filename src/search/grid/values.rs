@@ -8,6 +8,7 @@ use arrow::datatypes::{DataType, Int64Type};
 use arrow::error::ArrowError;
 
 use super::scale::{Scale, is_coarser_part};
+use crate::message::{flag, message};
 use crate::table::{Column, Grouping, Relation};
 use crate::text::quoted;
 use crate::value::date::DateOrder;
@@ -114,7 +115,7 @@ pub(super) fn typed<'a>(
             "column {} cannot hold a step that it skips: {error}",
             quoted(column.name())
         );
-        Error::new(ErrorKind::Input, cause).remedy("leave it out of --regular")
+        Error::new(ErrorKind::Input, cause).remedy(message!("leave it out of {}", flag("regular")))
     })
 }
 

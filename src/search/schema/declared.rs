@@ -17,6 +17,7 @@ use super::parts::keyed;
 use super::repair::{Mender, VersionNames, add_versions};
 use super::{mend_before_keys, misfit};
 use crate::factor::{Obstacle, Outline, Part, split_into};
+use crate::message::flag;
 use crate::search::design::{Resolved, ResolvedTable};
 use crate::search::{Design, Options};
 use crate::table::Relation;
@@ -83,7 +84,7 @@ pub(crate) fn split_by(input: &Relation, design: &Design, options: &Options) -> 
     })?;
     let part = |((declared, outline), table): ((&ResolvedTable, &Outline), &Relation)| {
         let table =
-            table.project(&table.find_columns(&whole.names_of(&outline.columns), "--schema")?);
+            table.project(&table.find_columns(&whole.names_of(&outline.columns), flag("schema"))?);
         let is_foreign = |column: &usize| {
             outlines
                 .iter()

@@ -8,6 +8,7 @@ use foldhash::HashSet;
 
 use super::naming::{extracted_name, untaken};
 use crate::factor::Part;
+use crate::message::{flag, message};
 use crate::table::{Column, ColumnBuilder, Grouping, Relation};
 use crate::text::quoted;
 use crate::{Error, ErrorKind, Result};
@@ -48,13 +49,14 @@ impl Extraction {
             .collect();
         let (mut ids, mut lookups, mut extracted) = (Vec::new(), Vec::new(), HashSet::default());
         for list in lists.iter().filter(|list| !list.is_empty()) {
-            let positions = input.find_columns(list, "--extract")?;
+            let positions = input.find_columns(list, flag("extract"))?;
             if let Some(&twice) = positions
                 .iter()
                 .find(|&&position| !extracted.insert(position))
             {
-                let cause = format!(
-                    "--extract: {} is in two lookups",
+                let cause = message!(
+                    "{}: {} is in two lookups",
+                    flag("extract"),
                     quoted(input.column(twice).name())
                 );
                 return Err(Error::new(ErrorKind::Usage, cause).remedy("name each column once"));

@@ -1,6 +1,7 @@
 //! The errors for data that does not fit its schema, each with the offending rows.
 
 use super::conflict::Conflict;
+use crate::message::{Message, flag, message};
 use crate::table::Relation;
 use crate::text::{counted, listed, number, printable, quoted};
 use crate::{Error, ErrorKind, Options};
@@ -24,7 +25,7 @@ fn equations(names: &[String], values: &[Option<String>]) -> String {
     Vec::from_iter(names.iter().zip(values).take(MOST_COLUMNS).map(equation)).join(", ") + more
 }
 
-fn misfit(cause: &str, lines: Vec<String>, remedy: &str) -> Error {
+fn misfit(cause: &str, lines: Vec<String>, remedy: impl Into<Message>) -> Error {
     Error::new(
         ErrorKind::Misfit,
         format!("the data does not fit the schema: {cause}"),
@@ -60,13 +61,23 @@ pub(super) fn departures(conflicts: &[&Conflict], options: &Options) -> Error {
     }
     let remedy = match options.repair {
         _ if options.is_normalizing => {
-            "give the table a line such as version = \"customer_version\" to keep both values, mend them with --decisions, or move the column to the table above"
+            message!(
+                "give the table a line such as version = \"customer_version\" to keep both values, mend them with {}, or move the column to the table above",
+                flag("decisions")
+            )
         }
         true => {
-            "that is more than may be repaired: raise --tolerance or --max-defect, or move the column to the table above"
+            message!(
+                "that is more than may be repaired: raise {} or {}, or move the column to the table above",
+                flag("tolerance"),
+                flag("max_defect")
+            )
         }
         false => {
-            "add --repair to give each key its usual value, or move the column to the table above"
+            message!(
+                "add {} to give each key its usual value, or move the column to the table above",
+                flag("repair")
+            )
         }
     };
     let cause = format!(
@@ -154,6 +165,9 @@ pub(super) fn repeated_key(
         counted(repeats, "row"),
         equations(&table.names_of(key), values)
     );
-    let remedy = "if these are duplicates, drop them with --distinct; otherwise take out the key, or let a table without one refer to this one";
+    let remedy = message!(
+        "if these are duplicates, drop them with {}; otherwise take out the key, or let a table without one refer to this one",
+        flag("distinct")
+    );
     misfit(&cause, rows_with(table, key, values), remedy)
 }

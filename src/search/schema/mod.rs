@@ -46,6 +46,7 @@ use super::options::Options;
 use super::work::Work;
 use crate::Result;
 use crate::factor::{Outline, Part, factor, split_into};
+use crate::message::flag;
 use crate::table::Relation;
 use crate::text::listed;
 
@@ -69,7 +70,7 @@ fn mend_before_keys(mender: &mut Mender, options: &Options) -> Result<Vec<String
         mender.fill_from_first_rows()?;
     }
     for list in options.extract.iter().filter(|_| options.is_normalizing) {
-        for column in mender.table.find_columns(list, "--extract")? {
+        for column in mender.table.find_columns(list, flag("extract"))? {
             mender.mend_label(column, &[])?;
         }
     }
@@ -89,8 +90,8 @@ pub(super) fn find_within(input: &Relation, options: &Options, work: [Work; 2]) 
     if !ids.is_empty() {
         start = start.continued_on(&table);
     }
-    start.fixed = table.find_columns(&ids, "--extract")?;
-    let shared = table.find_columns(&options.shared, "--shared")?;
+    start.fixed = table.find_columns(&ids, flag("extract"))?;
+    let shared = table.find_columns(&options.shared, flag("shared"))?;
 
     // Dirt that is left alone can spoil a fan-out, and then the lookups are still worth having.
     let mut attempts = vec![false, true];

@@ -12,6 +12,7 @@ use super::repair::filled_only_at_first;
 use super::score::placement::place;
 use crate::Result;
 use crate::factor::Factoring;
+use crate::message::flag;
 use crate::search::work::Work;
 use crate::search::{Amount, Options};
 use crate::table::Relation;
@@ -95,7 +96,7 @@ impl Search<'_> {
         share: f64,
     ) -> Result<Vec<Draft>> {
         let (options, shared) = (self.options, self.shared);
-        let find = |key: &Vec<String>| table.find_columns(key, "--table").ok();
+        let find = |key: &Vec<String>| table.find_columns(key, flag("tables")).ok();
         let mut asked = Vec::from_iter(options.tables.iter().filter_map(find));
         let first = Vec::from_iter(
             shared

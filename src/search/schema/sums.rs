@@ -1,6 +1,7 @@
 //! Sums that the flat table inflates, by holding a row of a component several times.
 
 use super::facts::profile::{Kind, Profile, text_of};
+use crate::message::flag;
 use crate::read::column_list;
 use crate::search::Split;
 use crate::table::Column;
@@ -28,7 +29,7 @@ pub(crate) fn inflated_sums(split: &Split, filled: &[String]) -> Vec<InflatedSum
     let (input, parts) = (&split.table, &split.parts);
     let find = |name: String| {
         input
-            .find_columns(&[name], "--fill-down")
+            .find_columns(&[name], flag("fill_down"))
             .unwrap_or_default()
     };
     let filled = input.names_of(&Vec::from_iter(

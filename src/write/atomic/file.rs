@@ -8,6 +8,7 @@ use super::access::{copy_access, note_on};
 use super::refusal;
 use super::swap::{sync_file, sync_folder};
 use super::workspace::Workspace;
+use crate::message::{flag, message};
 use crate::write::{Cancellable, write_error};
 use crate::{Progress, Result};
 
@@ -15,7 +16,7 @@ fn exists(path: &Path) -> crate::Error {
     refusal(
         path,
         "the file exists",
-        "name another, or add --force to replace it",
+        message!("name another, or add {} to replace it", flag("force")),
     )
 }
 

@@ -14,9 +14,10 @@ pub(crate) use target::Target;
 
 use std::path::Path;
 
+use crate::message::Message;
 use crate::{Error, ErrorKind};
 
-pub(super) fn refusal(path: &Path, cause: impl Into<String>, remedy: &str) -> Error {
+pub(super) fn refusal(path: &Path, cause: impl Into<Message>, remedy: impl Into<Message>) -> Error {
     Error::new(ErrorKind::Output, cause)
         .in_file(path)
         .remedy(remedy)

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use foldhash::HashSet;
 
 use super::{input_file, refusal};
+use crate::message::{flag, message};
 use crate::output_files::{MANIFEST_FILE, SQL_FILE};
 use crate::text::quoted;
 use crate::write::manifest::{NEWEST_VERSION, is_plain_name};
@@ -77,7 +78,10 @@ impl Target {
             return Err(refusal(
                 path,
                 "the folder is not empty",
-                "name another, or add --force to replace an earlier output; other files stay",
+                message!(
+                    "name another, or add {} to replace an earlier output; other files stay",
+                    flag("force")
+                ),
             ));
         }
         target.replaced = earlier_output(path)?;

@@ -27,6 +27,7 @@ use self::names::Names;
 use super::conflicts::conflict_table;
 use super::field::Field;
 use super::{Manifest, Plan, SqlDialect};
+use crate::message::{flag, message};
 use crate::output_files::CONFLICTS_FILE;
 use crate::table::Relation;
 use crate::text::{counted, listed, quoted};
@@ -236,7 +237,11 @@ impl<'a> Database<'a> {
             self.engine.name(),
             counted(most, "column")
         );
-        Err(Error::new(ErrorKind::Limit, cause).remedy("choose fewer with --select or --ignore"))
+        Err(Error::new(ErrorKind::Limit, cause).remedy(message!(
+            "choose fewer with {} or {}",
+            flag("select"),
+            flag("ignore")
+        )))
     }
 
     /// Notes the fields that lose their type, and refuses one whose text the view could not tell apart.
@@ -252,9 +257,8 @@ impl<'a> Database<'a> {
                     quoted(field.name()),
                     quoted(value)
                 );
-                return Err(
-                    Error::new(ErrorKind::Output, cause).remedy("leave it out with --ignore")
-                );
+                return Err(Error::new(ErrorKind::Output, cause)
+                    .remedy(message!("leave it out with {}", flag("ignore"))));
             }
         }
         let names = Vec::from_iter(printed.iter().map(|&field| self.fields[field].name()));

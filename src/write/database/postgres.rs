@@ -6,6 +6,7 @@ use std::io::Write;
 use arrow::datatypes::DataType;
 
 use super::{Database, Table};
+use crate::message::{flag, message};
 use crate::table::types::digits;
 use crate::text::{number, printable, quoted};
 use crate::write::field::{Field, empty_code};
@@ -90,8 +91,11 @@ fn check_text(field: &Field) -> Result<()> {
         "column {} holds a NUL character, which PostgreSQL cannot store",
         quoted(field.name())
     );
-    Err(Error::new(ErrorKind::Output, cause)
-        .remedy("leave it out with --ignore, or use --dialect duckdb"))
+    Err(Error::new(ErrorKind::Output, cause).remedy(message!(
+        "leave it out with {}, or use {}",
+        flag("ignore"),
+        flag("dialect").with("duckdb")
+    )))
 }
 
 /// The alignment of a value of `column_type`, and the bytes that it takes in a full row at most.
@@ -164,8 +168,12 @@ fn check_row_size(database: &Database, table: &Table, types: &[&str]) -> Result<
                 number(bytes),
                 number(MOST_ROW_BYTES)
             );
-            Err(Error::new(ErrorKind::Limit, cause)
-                .remedy("choose fewer columns with --select or --ignore, or use --dialect duckdb"))
+            Err(Error::new(ErrorKind::Limit, cause).remedy(message!(
+                "choose fewer columns with {} or {}, or use {}",
+                flag("select"),
+                flag("ignore"),
+                flag("dialect").with("duckdb")
+            )))
         }
         _ => Ok(()),
     }

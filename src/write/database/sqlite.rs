@@ -10,6 +10,7 @@ use rusqlite::Connection;
 use rusqlite::types::ValueRef;
 
 use super::{Database, Engine, Table};
+use crate::message::{flag, message};
 use crate::table::Column;
 use crate::table::types::{digits, exact_cast};
 use crate::text::listed;
@@ -214,7 +215,11 @@ impl<'a> Sqlite<'a> {
                     cause(&error)
                 ),
             )
-            .remedy("choose fewer columns with --select or --ignore")
+            .remedy(message!(
+                "choose fewer columns with {} or {}",
+                flag("select"),
+                flag("ignore")
+            ))
         })?;
         Ok(Self {
             database,

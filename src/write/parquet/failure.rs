@@ -2,6 +2,7 @@
 
 use parquet::errors::ParquetError;
 
+use crate::message::{flag, message};
 use crate::{Error, ErrorKind};
 
 pub(super) fn failure(error: ParquetError) -> Error {
@@ -16,5 +17,8 @@ pub(super) fn failure(error: ParquetError) -> Error {
         ErrorKind::Output,
         format!("cannot write it as Parquet: {cause}"),
     )
-    .remedy("leave the column at fault out with --ignore")
+    .remedy(message!(
+        "leave the column at fault out with {}",
+        flag("ignore")
+    ))
 }

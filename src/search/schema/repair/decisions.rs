@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use foldhash::{HashMap, HashSet};
 
+use crate::message::{Message, flag, message};
 use crate::search::schema::facts::profile::text_of;
 use crate::table::Relation;
 use crate::text::{line_breaks, listed, quoted};
@@ -62,7 +63,10 @@ impl Decisions {
             return Err(decisions.mistake(
                 first_line - 1,
                 cause,
-                "edit a copy of the conflicts.csv that --out wrote",
+                message!(
+                    "edit a copy of the conflicts.csv that {} wrote",
+                    flag("out")
+                ),
             ));
         };
         let (mut line, mut seen) = (first_line, HashMap::default());
@@ -116,7 +120,7 @@ impl Decisions {
         Ok(decisions)
     }
 
-    pub(super) fn mistake(&self, line: u64, cause: String, remedy: &str) -> Error {
+    pub(super) fn mistake(&self, line: u64, cause: String, remedy: impl Into<Message>) -> Error {
         Error::new(ErrorKind::Input, cause)
             .in_file(&self.path)
             .at_line(line)
@@ -125,11 +129,25 @@ impl Decisions {
 
     /// The columns that repairs go into, each with the line and the text of one.
     pub(crate) fn repairs(&self) -> impl Iterator<Item = (&str, &str, Error)> {
-        self.entries.iter().filter(|entry| entry.is_repaired).map(|entry| {
-            let cause = format!("{} is no value of the typed column {}", quoted(&entry.usual), quoted(&entry.column));
-            let remedy = "write one of its values as the input does, or keep the column as text with --text";
-            (&*entry.column, &*entry.usual, self.mistake(entry.line, cause, remedy))
-        })
+        self.entries
+            .iter()
+            .filter(|entry| entry.is_repaired)
+            .map(|entry| {
+                let cause = format!(
+                    "{} is no value of the typed column {}",
+                    quoted(&entry.usual),
+                    quoted(&entry.column)
+                );
+                let remedy = message!(
+                    "write one of its values as the input does, or keep the column as text with {}",
+                    flag("text")
+                );
+                (
+                    &*entry.column,
+                    &*entry.usual,
+                    self.mistake(entry.line, cause, remedy),
+                )
+            })
     }
 
     /// Those that name rows of `table` with their value, and a note on the others.
