@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use arrow::array::{ArrayRef, Int64Array};
+use arrow::array::{Array, ArrayRef, Int64Array};
 use arrow::datatypes::Field;
 use foldhash::HashSet;
 
+use super::facts::profile::text_of;
 use super::naming::{extracted_name, untaken};
 use crate::factor::Part;
 use crate::message::{flag, message};
@@ -40,7 +41,8 @@ pub(super) struct Extraction {
 }
 
 impl Extraction {
-    pub fn new(input: &Relation, lists: &[Vec<String>]) -> Result<Self> {
+    /// If `has_nulls`, rows that are empty in all of a list's columns get no id.
+    pub fn new(input: &Relation, lists: &[Vec<String>], has_nulls: bool) -> Result<Self> {
         let mut columns: Vec<Option<Column>> = input.columns().iter().cloned().map(Some).collect();
         let mut taken: HashSet<String> = input
             .names()
@@ -63,7 +65,21 @@ impl Extraction {
             }
             let name = extracted_name(&input.names_of(&positions));
             let groups = input.group_by(&positions);
-            let id = numbering(&untaken(&format!("{name}_id"), &mut taken), &groups)?;
+            let is_empty = |&row: &u32| {
+                let mut values = positions.iter().map(|&position| input.column(position));
+                has_nulls
+                    && values
+                        .all(|values| text_of(values, values.codes().get(row as usize)).is_empty())
+            };
+            let mut numbers = 1..;
+            let number = |row| if is_empty(row) { None } else { numbers.next() };
+            let numbers = Int64Array::from_iter(groups.first_rows().iter().map(number));
+            let is_optional = numbers.null_count() > 0;
+            let id = by_group(
+                &untaken(&format!("{name}_id"), &mut taken),
+                Arc::new(numbers),
+                &groups,
+            )?;
             let own = positions
                 .iter()
                 .map(|&position| input.column(position).clone());
@@ -73,7 +89,7 @@ impl Extraction {
             lookups.push(Part {
                 table,
                 key: vec![id.name().into()],
-                optional_key: Vec::new(),
+                optional_key: Vec::from_iter(is_optional.then(|| id.name().into())),
                 name: Some(name),
             });
             positions
