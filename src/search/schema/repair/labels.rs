@@ -15,6 +15,37 @@ const COMMONER: u32 = 4;
 /// Misspellings are sought by comparing each rare name with each common one, up to this many pairs.
 const MOST_PAIRS: usize = 1 << 22;
 
+/// What rules out most pairs of names, at far less cost than an edit distance.
+#[derive(Clone, Copy)]
+struct Outline<'a> {
+    folded: &'a str,
+    /// A bit for each character that occurs.
+    characters: u64,
+    /// A hash of the digits, which no typo changes.
+    digits: u64,
+}
+
+impl<'a> Outline<'a> {
+    fn of(folded: &'a str) -> Self {
+        let digits = folded.bytes().filter(u8::is_ascii_digit);
+        Self {
+            folded,
+            characters: (folded.chars()).fold(0, |bits, c| bits | 1 << (c as u32 % 64)),
+            digits: digits.fold(0, |hash, digit| {
+                hash.wrapping_mul(31).wrapping_add(digit.into())
+            }),
+        }
+    }
+
+    /// Two edits add at most two characters, and take away two.
+    fn may_be_like(&self, other: &Self) -> bool {
+        let is_near = self.digits == other.digits
+            && (self.characters ^ other.characters).count_ones() <= 4
+            && self.folded.len().abs_diff(other.folded.len()) <= 2;
+        is_near || other.folded.starts_with(self.folded)
+    }
+}
+
 /// The values of `column` that may be another's, and agree with it in the `attributes`.
 ///
 /// Making one thing of two is the worse mistake, so only a variant of case or spacing is a slip, and
@@ -54,25 +85,23 @@ pub(super) fn label_variants(
         }
     }
 
-    let heads = Vec::from_iter(alike.iter().map(|(folded, class)| (&**folded, class[0])));
+    let heads = Vec::from_iter(
+        alike
+            .iter()
+            .map(|(folded, class)| (Outline::of(folded), class[0])),
+    );
     let common = &heads[..heads.partition_point(|&(_, code)| sizes[code as usize] >= COMMONER)];
     let rare = &heads[heads.partition_point(|&(_, code)| {
         COMMONER * sizes[code as usize] > sizes[heads[0].1 as usize]
     })..];
-    for &(folded, found) in rare
+    for &(outline, found) in rare
         .iter()
         .filter(|_| common.len() * rare.len() <= MOST_PAIRS)
     {
         let commoner = common
             .iter()
             .take_while(|&&(_, meant)| sizes[meant as usize] >= COMMONER * sizes[found as usize]);
-        // Few slips strike both ends of a name.
-        let may_be_like = |(other, _): &&(&str, u32)| {
-            let (a, b) = (folded.as_bytes(), other.as_bytes());
-            other.starts_with(folded)
-                || (a.len().abs_diff(b.len()) <= 2
-                    && (a.first() == b.first() || a.last() == b.last()))
-        };
+        let may_be_like = |(other, _): &&(Outline, u32)| outline.may_be_like(other);
         let mut near = (commoner.filter(may_be_like))
             .map(|&(_, meant)| (found, meant, compare(meant, found)))
             .filter(|&(_, meant, likeness)| match likeness {
