@@ -144,6 +144,8 @@ pub(super) fn root_name(
     let lines = plural
         .as_ref()
         .filter(|name| taken.contains(*name) && subjects.first() == Some(name) && key.len() > 1);
+    // A table that links two others is named after them, as a database's own would be.
+    let is_link = subjects.len() == 2 && subjects.iter().all(|name| taken.contains(name));
     let names = [
         by_key
             .clone()
@@ -151,7 +153,7 @@ pub(super) fn root_name(
         plural.clone().filter(|name| !is_attribute(name)),
         by_key
             .clone()
-            .filter(|_| key.len() > 1 && (lines.is_some() || whole.is_none())),
+            .filter(|_| key.len() > 1 && (is_link || lines.is_some() || whole.is_none())),
         common_word(columns, columns.len().max(2) / 2 + 1),
         whole.filter(|name| !is_attribute(name) && !taken.contains(&singular(name))),
         by_key.filter(|_| key.len() > 1),
