@@ -1,6 +1,8 @@
 """A pandas frame to Arrow with every value unchanged, and back with its dtypes."""
 
+import reprlib
 from collections.abc import Callable
+from datetime import datetime
 from typing import Any
 
 from . import _native
@@ -68,13 +70,34 @@ def _array(values: Any) -> Any:
         codes = values.array.codes
         return categories.take(pyarrow.array(codes, mask=codes < 0))
     array = pyarrow.array(values, from_pandas=True)
-    is_loose = values.dtype == object and pandas.api.types.infer_dtype(values) not in _UNIFORM
-    if is_loose and not pyarrow.types.is_nested(array.type):
-        # PyArrow converts each object to the type of the first, whatever that loses.
+    if values.dtype == object and pandas.api.types.infer_dtype(values) not in _UNIFORM:
+        # PyArrow converts all objects to one type, at every depth, whatever that loses.
         for given, taken in zip(values, array.to_pylist(), strict=True):
-            if taken is not None and given != taken:
-                raise ValueError(f"{given!r} would become {taken!r}")
+            if not _is_kept(given, taken):
+                raise ValueError(f"{reprlib.repr(given)} would become {reprlib.repr(taken)}")
     return array
+
+
+def _is_kept(given: Any, taken: Any) -> bool:
+    """Whether Arrow gives an object back with its meaning. Any sequence may become a list, and NaN null."""
+    import numpy
+    import pandas
+
+    if taken is None:
+        return pandas.isna(given) is True
+    if isinstance(taken, dict):
+        is_alike = isinstance(given, dict) and given.keys() == taken.keys()
+        return is_alike and all(_is_kept(given[name], value) for name, value in taken.items())
+    if isinstance(taken, list):
+        if isinstance(given, numpy.ndarray) and given.dtype.kind in "iuf" and given.tolist() == taken:
+            return True
+        is_alike = isinstance(given, list | tuple | numpy.ndarray) and len(given) == len(taken)
+        return is_alike and all(map(_is_kept, given, taken))
+    if isinstance(given, bool | numpy.bool_) != isinstance(taken, bool):
+        return False
+    if isinstance(given, datetime) and isinstance(taken, datetime) and given.utcoffset() != taken.utcoffset():
+        return False
+    return bool(given == taken or (given != given and taken != taken))
 
 
 def _rich_categories(dtype: Any) -> Any:
