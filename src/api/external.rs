@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+use super::handover::EngineInput;
 use super::table::Table;
 use crate::factor::{Part, Shape, join_tree};
 use crate::message::{flag, message};
@@ -104,6 +105,15 @@ impl ExternalSplit {
         })
     }
 
+    /// Records how the table's files were read, for the manifest.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn read_from(mut self, input: &EngineInput) -> Self {
+        self.origin.notes.clone_from(&input.notes);
+        self.origin.options.clone_from(&input.options);
+        self
+    }
+
     /// The manifest that [`write`](Self::write) would give the folder, but for its checksums and parts.
     pub fn manifest(&self) -> Manifest {
         self.plan().manifest
@@ -123,6 +133,20 @@ impl ExternalSplit {
         options: &WriteOptions,
         fill: impl FnMut(usize, &Path) -> Result<(), E>,
     ) -> Result<Manifest, E> {
+        self.write_checked(folder.as_ref(), inputs, options, fill, |_, _| Ok(()))
+    }
+
+    /// As [`write`](Self::write). `check` gets the folder with all its tables before it is put in
+    /// place, and may refuse it.
+    #[doc(hidden)]
+    pub fn write_checked<E: From<Error>>(
+        &self,
+        folder: &Path,
+        inputs: &[PathBuf],
+        options: &WriteOptions,
+        fill: impl FnMut(usize, &Path) -> Result<(), E>,
+        check: impl FnOnce(&Path, &Manifest) -> Result<(), E>,
+    ) -> Result<Manifest, E> {
         if options.format == Some(Format::Csv) || options.dialect.is_some() {
             let cause = message!(
                 "{} and {} need the table in memory",
@@ -133,7 +157,7 @@ impl ExternalSplit {
                 .remedy("leave them out, or use no engine")
                 .into());
         }
-        write_external(&self.plan(), folder.as_ref(), inputs, options, fill)
+        write_external(&self.plan(), folder, inputs, options, fill, check)
     }
 
     fn plan(&self) -> Plan<'_> {

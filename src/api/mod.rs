@@ -5,6 +5,7 @@ mod decomposition;
 mod external;
 mod folder;
 mod grid;
+mod handover;
 mod normalize;
 mod table;
 
@@ -13,5 +14,6 @@ pub use decomposition::{Decomposition, decompose};
 pub use external::{ExternalSplit, Findings, FoundTable, TableFiles};
 pub use folder::{Folder, VerifyOptions, join, verify};
 pub use grid::*;
+pub use handover::{CopyFolder, EngineInput};
 pub use normalize::{NormalizeOptions, normalize};
 pub use table::{Table, read_text};

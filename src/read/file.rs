@@ -6,6 +6,7 @@ use super::contents::{self, Contents};
 use super::csv::{self, Attempt, Dialect};
 use super::encoding::Decoded;
 use super::fill::fill_down;
+use super::handover::Handover;
 use super::input::Input;
 use super::options::ReadOptions;
 use super::origin::Loaded;
@@ -28,11 +29,13 @@ pub(super) fn read(
     path: &Path,
     options: &ReadOptions,
     dialect: Option<Dialect>,
+    handover: Option<&Handover>,
     progress: &Progress,
 ) -> Result<Part> {
     let file = Reader {
         path,
         options,
+        handover,
         progress,
     };
     let is_same = |a: &Part, b: &Part| match (&a.loaded, &b.loaded) {
@@ -49,6 +52,9 @@ pub(super) fn read(
             *table = fill_down(table, &options.fill_down, &mut origin.notes)?;
         }
     }
+    if let (Some(handover), Some(loaded)) = (handover, &mut part.loaded) {
+        handover.finish(path, loaded)?;
+    }
     Ok(part)
 }
 
@@ -63,6 +69,8 @@ pub(super) fn is_same_table(a: &Relation, b: &Relation) -> bool {
 struct Reader<'a> {
     path: &'a Path,
     options: &'a ReadOptions,
+    /// Takes the rows, if they are for another program.
+    handover: Option<&'a Handover<'a>>,
     progress: &'a Progress,
 }
 
@@ -114,7 +122,10 @@ impl Reader<'_> {
                 .remedy("save the sheet as CSV, or build with the feature \"workbooks\"")),
                 Contents::Text(bytes) => {
                     let text = Decoded::new(bytes, options.encoding.as_deref())?;
-                    csv::read(text, self.path, options, attempt)
+                    match self.handover {
+                        Some(handover) => handover.text(text, self.path, options, attempt),
+                        None => csv::read(text, self.path, options, attempt),
+                    }
                 }
             }
         };
@@ -133,7 +144,10 @@ impl Reader<'_> {
         let Loaded {
             mut table,
             mut origin,
-        } = parquet::read(file, self.progress)?;
+        } = match self.handover {
+            Some(handover) => handover.parquet(file, self.path, self.progress)?,
+            None => parquet::read(file, self.progress)?,
+        };
         if self.options.has_text_options() || self.options.has_layout_options() {
             let note = "the input is Parquet, so the options for reading CSV have no effect";
             origin.notes.push(note.into());

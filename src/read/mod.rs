@@ -10,6 +10,7 @@ mod file;
 mod files;
 mod fill;
 mod foreign;
+pub(crate) mod handover;
 mod input;
 mod layout;
 mod names;
@@ -52,7 +53,7 @@ pub(crate) fn read_table(
     let (mut files, mut notes) = files::list(inputs)?;
     let bytes = files.iter().map(|file| file.bytes).sum();
     progress.run("reading", bytes, || {
-        let parts = several::read(&mut files, inputs, options, progress, &mut notes)?;
+        let parts = several::read(&mut files, inputs, options, None, progress, &mut notes)?;
         let mut loaded = parts::stack(&files, parts, notes)?;
         loaded.origin.options = options.clone();
         Ok(loaded)
@@ -82,12 +83,22 @@ pub(crate) fn read_component(path: &Path, delimiter: Option<u8>) -> Result<Loade
             let file = input
                 .whole()
                 .unwrap_or_else(|| Seekable::of_bytes(Vec::new()));
-            parquet::read(&file, &Progress::default())
+            parquet::read(&file, &Progress::default()).and_then(with_stored_names)
         }
     };
     Input::open(path)
         .and_then(|input| input.read_steadily(read, |a, b| file::is_same_table(&a.table, &b.table)))
         .map_err(|error| error.in_file(path))
+}
+
+/// A frame's column may have an empty name, which the reader of other people's files replaces.
+fn with_stored_names(Loaded { table, mut origin }: Loaded) -> Result<Loaded> {
+    let types = std::mem::take(&mut origin.parquet_types).into_values();
+    let types = Vec::from_iter(types.map(|node| (node.name().to_owned(), node)));
+    let names = Vec::from_iter(types.iter().map(|(name, _)| name.clone()));
+    origin.parquet_types.extend(types);
+    let table = layout::named(table.columns(), &names)?;
+    Ok(Loaded { table, origin })
 }
 
 /// Reads a whole text file, in any encoding or compression that a table could have.

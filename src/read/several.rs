@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::csv::empty_file;
 use super::file::{self, Part};
 use super::files::InputFile;
+use super::handover::Handover;
 use super::options::ReadOptions;
 use super::origin::Loaded;
 use super::source::display_name;
@@ -19,11 +20,12 @@ pub(super) fn read(
     files: &mut Vec<InputFile>,
     inputs: &[PathBuf],
     options: &ReadOptions,
+    handover: Option<&Handover>,
     progress: &Progress,
     notes: &mut Vec<String>,
 ) -> Result<Vec<Loaded>> {
     let read = |file: &InputFile, dialect| {
-        file::read(&file.path, options, dialect, progress)
+        file::read(&file.path, options, dialect, handover, progress)
             .map_err(|error| error.in_file(display_name(&file.path)))
     };
     // Collected first, so that the error is that of the first file on any thread count.

@@ -36,12 +36,14 @@ impl Plan<'_> {
 }
 
 /// Writes the folder, whole or not at all. `fill` makes a folder of Parquet files for the entry at a position.
+/// `check` sees all the tables before the folder is put in place.
 pub(crate) fn write_external<E: From<Error>>(
     plan: &Plan,
     path: &Path,
     inputs: &[PathBuf],
     options: &WriteOptions,
     mut fill: impl FnMut(usize, &Path) -> Result<(), E>,
+    check: impl FnOnce(&Path, &Manifest) -> Result<(), E>,
 ) -> Result<Manifest, E> {
     let mut manifest = plan.manifest.clone();
     let staging = Staging::begin(path, options.force, inputs, &options.progress)?;
@@ -62,6 +64,7 @@ pub(crate) fn write_external<E: From<Error>>(
     if manifest.entries().any(|entry| !entry.parts.is_empty()) {
         manifest.format_version = SECOND_VERSION;
     }
+    check(&staging.path(), &manifest)?;
     let split = as_written(plan.split, &manifest, &staging.path())?;
     let plan = Plan {
         split: &split,

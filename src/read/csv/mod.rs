@@ -21,6 +21,7 @@ mod frame;
 mod load;
 mod masks;
 mod parse;
+mod pieces;
 mod preamble;
 mod reading;
 mod records;
@@ -38,4 +39,5 @@ mod turns;
 
 pub(super) use attempt::Attempt;
 pub(super) use dialect::Dialect;
+pub(super) use pieces::{read_exact_in_pieces, read_in_pieces};
 pub(super) use table::{empty_file, read, read_exact};

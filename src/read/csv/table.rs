@@ -70,7 +70,7 @@ pub(in crate::read) fn read(
 }
 
 /// `blocks` are ordinary CSV, from the titles on.
-fn read_rows(
+pub(super) fn read_rows(
     mut blocks: Blocks,
     reading: &Reading,
     options: &ReadOptions,

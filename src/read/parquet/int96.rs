@@ -10,13 +10,11 @@ use arrow::array::{ArrayRef, AsArray, FixedSizeBinaryArray};
 use arrow::datatypes::TimeUnit::{Microsecond, Millisecond, Nanosecond, Second};
 use arrow::datatypes::{DataType, Field, Int64Type, TimeUnit};
 use parquet::basic::Type as PhysicalType;
-use parquet::column::reader::ColumnReaderImpl;
 use parquet::data_type::{Int96, Int96Type};
 use parquet::file::metadata::ParquetMetaData;
 use parquet::schema::types::Type;
 
-use super::errors::damaged;
-use super::pages::{damaged_page, pages_of};
+use super::pages::all_values;
 use crate::read::seekable::Seekable;
 use crate::table::nested::Converted;
 use crate::table::types::{exact_cast, plain_type, with_plain_type};
@@ -75,7 +73,7 @@ pub(crate) fn is_int96(leaf: &Type) -> bool {
 }
 
 /// Whether `value` is the same instant after it is read in `unit` and written again.
-fn survives(value: &Int96, unit: TimeUnit) -> bool {
+pub(super) fn survives(value: &Int96, unit: TimeUnit) -> bool {
     let instant =
         |(day, nanos): (i32, i64)| i128::from(day) * i128::from(DAY_NANOS) + i128::from(nanos);
     let time = match unit {
@@ -129,11 +127,13 @@ pub(super) fn exact_unit(
         .column(leaf)
         .path()
         .string();
-    if all_survive(input, metadata, leaf, named)? {
+    let all_survive =
+        |unit| all_values::<Int96Type>(input, metadata, leaf, |time| survives(time, unit));
+    if all_survive(named)? {
         Ok(named)
-    } else if named != Nanosecond && all_survive(input, metadata, leaf, Nanosecond)? {
+    } else if named != Nanosecond && all_survive(Nanosecond)? {
         Ok(Nanosecond)
-    } else if all_survive(input, metadata, leaf, Microsecond)? {
+    } else if all_survive(Microsecond)? {
         notes.push(format!(
             "read the INT96 column {} in microseconds, since its years do not fit nanoseconds",
             quoted(&name)
@@ -142,36 +142,4 @@ pub(super) fn exact_unit(
     } else {
         Err(too_wide(&name))
     }
-}
-
-fn all_survive(
-    input: &Seekable,
-    metadata: &ParquetMetaData,
-    leaf: usize,
-    unit: TimeUnit,
-) -> Result<bool> {
-    let column = metadata.file_metadata().schema_descr().column(leaf);
-    for (index, group) in metadata.row_groups().iter().enumerate() {
-        let pages = Box::new(pages_of(input, group, leaf)?);
-        let mut reader = ColumnReaderImpl::<Int96Type>::new(Arc::clone(&column), pages);
-        loop {
-            let mut values = Vec::new();
-            let read = reader.read_records(
-                1 << 14,
-                Some(&mut Vec::new()),
-                Some(&mut Vec::new()),
-                &mut values,
-            );
-            let (rows, ..) = read.map_err(|error| {
-                damaged_page(input, metadata, index, leaf).unwrap_or_else(|| damaged(error))
-            })?;
-            if !values.iter().all(|value| survives(value, unit)) {
-                return Ok(false);
-            }
-            if rows == 0 {
-                break;
-            }
-        }
-    }
-    Ok(true)
 }

@@ -10,6 +10,7 @@ pub(crate) mod interval;
 pub(crate) mod metadata;
 mod pages;
 pub(crate) mod schema;
+pub(crate) mod survey;
 pub(crate) mod tree;
 
 use std::fs::File;
@@ -44,10 +45,14 @@ pub(super) fn read(input: &Seekable, progress: &Progress) -> Result<Loaded> {
     } else {
         progress
     };
-    // The decoders trust parts of a file, and may panic on a damaged one.
-    let outcome = catch_unwind(AssertUnwindSafe(|| {
+    guarded(input, || {
         read_table(input, footer::read_metadata(input)?, progress)
-    }));
+    })
+}
+
+/// The decoders trust parts of a file, and may panic on a damaged one.
+fn guarded<T>(input: &Seekable, read: impl FnOnce() -> Result<T>) -> Result<T> {
+    let outcome = catch_unwind(AssertUnwindSafe(read));
     let outcome =
         outcome.unwrap_or_else(|_| Err(damaged("its data does not match its description")));
     outcome.map_err(|error| {

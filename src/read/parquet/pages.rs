@@ -1,10 +1,12 @@
-//! What only a column's pages tell: its categories in order, and which page is damaged.
+//! What only a column's pages tell: its categories in order, its stored values, and which page is damaged.
 
 use std::sync::Arc;
 
 use arrow::array::{ArrayRef, LargeBinaryArray};
 use parquet::basic::{CompressionCodec, Type as PhysicalType};
 use parquet::column::page::{Page, PageReader};
+use parquet::column::reader::ColumnReaderImpl;
+use parquet::data_type::DataType;
 use parquet::file::metadata::{ParquetMetaData, RowGroupMetaData};
 use parquet::file::serialized_reader::SerializedPageReader;
 
@@ -27,6 +29,39 @@ pub(super) fn pages_of(
         );
     }
     SerializedPageReader::new(Arc::new(input.clone()), chunk, rows, None).map_err(damaged)
+}
+
+/// Whether every value of `leaf` passes `test`. Few are held at a time.
+pub(super) fn all_values<T: DataType>(
+    input: &Seekable,
+    metadata: &ParquetMetaData,
+    leaf: usize,
+    test: impl Fn(&T::T) -> bool,
+) -> Result<bool> {
+    let column = metadata.file_metadata().schema_descr().column(leaf);
+    for (index, group) in metadata.row_groups().iter().enumerate() {
+        let pages = Box::new(pages_of(input, group, leaf)?);
+        let mut reader = ColumnReaderImpl::<T>::new(Arc::clone(&column), pages);
+        loop {
+            let mut values = Vec::new();
+            let read = reader.read_records(
+                1 << 14,
+                Some(&mut Vec::new()),
+                Some(&mut Vec::new()),
+                &mut values,
+            );
+            let (rows, ..) = read.map_err(|error| {
+                damaged_page(input, metadata, index, leaf).unwrap_or_else(|| damaged(error))
+            })?;
+            if !values.iter().all(&test) {
+                return Ok(false);
+            }
+            if rows == 0 {
+                break;
+            }
+        }
+    }
+    Ok(true)
 }
 
 /// The error for the first page of `leaf` in row group `index` that cannot be unpacked, if any.

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 
+pub(super) use self::partitions::by_file as partition_column;
 use self::unify::Clash;
 use super::files::InputFile;
 use super::origin::Loaded;

@@ -83,7 +83,12 @@ pub(super) fn with_partitions(
 }
 
 /// The column `key`, with one row for each file.
-fn by_file(key: &str, values: &[&str], origin: &Origin, notes: &mut Vec<String>) -> Result<Column> {
+pub(in crate::read) fn by_file(
+    key: &str,
+    values: &[&str],
+    origin: &Origin,
+    notes: &mut Vec<String>,
+) -> Result<Column> {
     let is_csv = origin.csv.is_some();
     // DuckDB before version 2 names the folder for null as others name that for the text.
     if !is_csv && values.contains(&DUCKDB_NULL) && !values.contains(&HIVE_NULL) {

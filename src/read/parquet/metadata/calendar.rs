@@ -37,7 +37,7 @@ const FIRST_GREGORIAN_DAY: i64 = -141_427;
 const FIRST_DAY_OF_1900: i64 = -25_567;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+pub(in crate::read::parquet) enum Kind {
     Date,
     Timestamp,
     Int96,
@@ -78,6 +78,22 @@ fn calendar(metadata: &IndexMap<String, String>, kind: Kind) -> String {
     )
 }
 
+/// The first day on which the calendars agree.
+fn safe_from(kind: Kind) -> i64 {
+    match kind {
+        Kind::Date => FIRST_GREGORIAN_DAY,
+        _ => FIRST_DAY_OF_1900,
+    }
+}
+
+/// The first day that means the same without `metadata`, or `None` if all do.
+pub(in crate::read::parquet) fn first_safe_day(
+    metadata: &IndexMap<String, String>,
+    kind: Kind,
+) -> Option<i64> {
+    (calendar(metadata, kind) != calendar(&IndexMap::new(), kind)).then(|| safe_from(kind))
+}
+
 /// For each leaf of `column` that holds dates or times, their kind and the earliest day.
 fn earliest_days(part: &Loaded, column: &Column) -> Vec<(Kind, i64)> {
     let declared = part
@@ -114,12 +130,7 @@ pub(super) fn conflict(both: [&Loaded; 2]) -> Option<String> {
         let name = quoted(column.name());
         for (kind, day) in earliest_days(both[0], column) {
             let [here, there] = [ours, theirs].map(|metadata| calendar(metadata, kind));
-            let safe_from = if kind == Kind::Date {
-                FIRST_GREGORIAN_DAY
-            } else {
-                FIRST_DAY_OF_1900
-            };
-            if here != there && day < safe_from {
+            if here != there && day < safe_from(kind) {
                 return Some(format!(
                     "column {name} has old dates in {here} here, and {there} is used there"
                 ));

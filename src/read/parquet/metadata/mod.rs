@@ -2,7 +2,7 @@
 //!
 //! It is read from each part, merged into that of the table, and shared out to each file written.
 
-mod calendar;
+pub(super) mod calendar;
 mod geo;
 mod pandas;
 mod spark;
