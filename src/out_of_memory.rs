@@ -1,4 +1,4 @@
-//! Exit status 2 and a sentence when memory runs out, where Rust would abort.
+//! A say in what happens when memory runs out, where Rust would abort.
 //!
 //! Stable Rust has no other hook for a failed allocation than an allocator of one's own.
 
@@ -12,35 +12,48 @@ const MESSAGE: &str =
   help: the Python package's command works past memory: add --engine duckdb --memory-limit 1GB
 ";
 
-pub struct ExitWhenFull;
-
-#[inline]
-fn checked(block: *mut u8) -> *mut u8 {
-    if block.is_null() { give_up() } else { block }
+pub struct Allocator {
+    /// Called after an allocation failed, which is tried again if it returns. It must not unwind.
+    pub when_full: fn(),
 }
 
-/// Allocates nothing. A second thread waits here until the first has ended the process.
+impl Allocator {
+    #[inline]
+    fn insisting(&self, allocate: impl Fn() -> *mut u8) -> *mut u8 {
+        loop {
+            let block = allocate();
+            if !block.is_null() {
+                return block;
+            }
+            (self.when_full)();
+        }
+    }
+}
+
+/// Exit status 2 and a sentence. Allocates nothing. A second thread waits here until the first
+/// has ended the process.
 #[cold]
-fn give_up() -> ! {
+pub fn give_up() {
     static SAID: Once = Once::new();
     SAID.call_once(|| drop(std::io::stderr().write_all(MESSAGE.as_bytes())));
     signal_hook::low_level::exit(2)
 }
 
 // SAFETY: every call goes to the system's allocator unchanged, under the caller's own guarantees,
-// and its answer is returned unchanged or not at all. Nothing here unwinds.
+// and its answer is returned unchanged or not at all. A failed `realloc` leaves its block valid for
+// the next try. Nothing here unwinds.
 #[allow(unsafe_code)]
-unsafe impl GlobalAlloc for ExitWhenFull {
+unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        checked(unsafe { System.alloc(layout) })
+        self.insisting(|| unsafe { System.alloc(layout) })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        checked(unsafe { System.alloc_zeroed(layout) })
+        self.insisting(|| unsafe { System.alloc_zeroed(layout) })
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        checked(unsafe { System.realloc(block, layout, size) })
+        self.insisting(|| unsafe { System.realloc(block, layout, size) })
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {

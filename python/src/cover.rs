@@ -1,6 +1,7 @@
 //! A table as a union of Cartesian products.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use pyo3::prelude::*;
 use serde::Deserialize;
@@ -11,7 +12,7 @@ use crate::options::{Columns, Writing, parse, set};
 use crate::table::Table;
 
 #[pyclass(frozen, module = "tabdecomp._native")]
-pub struct Cover(tabdecomp::Cover);
+pub struct Cover(Arc<tabdecomp::Cover>);
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -36,9 +37,10 @@ impl Cover {
             .disjoint(given.disjoint);
         options = set(options, given.max_blocks, CoverOptions::max_blocks);
         options = set(options, given.effort.map(Into::into), CoverOptions::effort);
-        job::run(py, threads, |job| {
+        let table = table.0.clone();
+        job::run(py, threads, move |job| {
             let options = options.progress(&job.progress);
-            Ok(Self(tabdecomp::cover(&table.0, &options)?))
+            Ok(Self(Arc::new(tabdecomp::cover(&table, &options)?)))
         })
     }
 
@@ -53,9 +55,10 @@ impl Cover {
 
     fn write(&self, py: Python<'_>, folder: PathBuf, options: &str) -> PyResult<String> {
         let options = parse::<Writing>(options)?.options();
-        job::run(py, None, |job| {
+        let cover = Arc::clone(&self.0);
+        job::run(py, None, move |job| {
             let options = options.progress(&job.progress);
-            Ok(self.0.write(folder, &options)?.to_json())
+            Ok(cover.write(folder, &options)?.to_json())
         })
     }
 }

@@ -9,6 +9,7 @@ pub enum Failure {
     Library(Error),
     Usage(String),
     Input(String),
+    OutOfMemory(String),
     /// By Python code that the job called.
     Raised(PyErr),
 }
@@ -45,6 +46,9 @@ fn exception<'py>(py: Python<'py>, failure: &Failure) -> PyResult<Bound<'py, PyA
     let error = match failure {
         Failure::Usage(message) => return classes.call_method1("UsageError", (message,)),
         Failure::Input(message) => return classes.call_method1("InputError", (message,)),
+        Failure::OutOfMemory(message) => {
+            return classes.call_method1("OutOfMemoryError", (message,));
+        }
         Failure::Raised(error) => return Err(error.clone_ref(py)),
         Failure::Library(error) => error,
     };

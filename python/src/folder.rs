@@ -1,6 +1,7 @@
 //! Output folders: joining one back, and comparing it with a table.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use pyo3::prelude::*;
 use serde::Deserialize;
@@ -8,12 +9,13 @@ use tabdecomp::{Format, JoinOptions, VerifyOptions, verify};
 
 use crate::error::Failure;
 use crate::job;
+use crate::memory;
 use crate::options::{delimiter, parse, set};
 use crate::stream::Batches;
 use crate::table::Table;
 
 #[pyclass(frozen, module = "tabdecomp._native")]
-pub struct Folder(pub tabdecomp::Folder);
+pub struct Folder(pub Arc<tabdecomp::Folder>);
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -30,7 +32,7 @@ impl Folder {
     #[new]
     fn new(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
         let folder = py.detach(|| tabdecomp::Folder::open(path));
-        Ok(Self(folder.map_err(Failure::from)?))
+        Ok(Self(Arc::new(folder.map_err(Failure::from)?)))
     }
 
     fn manifest(&self) -> String {
@@ -42,12 +44,14 @@ impl Folder {
     }
 
     fn join(&self, py: Python<'_>, repaired: bool) -> PyResult<Batches> {
-        job::run(py, None, |job| {
+        let folder = Arc::clone(&self.0);
+        job::run(py, None, move |job| {
             let reader = match repaired {
-                true => self.0.join_repaired()?,
-                false => self.0.join()?,
+                true => folder.join_repaired()?,
+                false => folder.join()?,
             };
             let schema = reader.schema();
+            memory::check_room(&schema, folder.manifest().rows)?;
             let batches = reader.take_while(|_| !job.is_stopped());
             let batches = batches.collect::<Result<_, _>>()?;
             Ok(Batches { schema, batches })
@@ -63,17 +67,18 @@ impl Folder {
             .force(given.force);
         options = set(options, given.format, JoinOptions::format);
         options = set(options, delimiter(given.delimiter)?, JoinOptions::delimiter);
-        job::run(py, None, |job| {
-            Ok(self
-                .0
-                .join_to_file(path, &options.progress(&job.progress))?)
+        let folder = Arc::clone(&self.0);
+        job::run(py, None, move |job| {
+            Ok(folder.join_to_file(path, &options.progress(&job.progress))?)
         })
     }
 
     fn verify(&self, py: Python<'_>, table: &Table, limit: usize) -> PyResult<String> {
-        job::run(py, None, |job| {
+        let folder = Arc::clone(&self.0);
+        let table = table.0.clone();
+        job::run(py, None, move |job| {
             let options = VerifyOptions::new().examples(limit).progress(&job.progress);
-            Ok(verify(&table.0, &self.0, &options)?.to_json())
+            Ok(verify(&table, &folder, &options)?.to_json())
         })
     }
 }

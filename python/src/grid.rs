@@ -1,6 +1,7 @@
 //! The axes and gaps of a panel.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use pyo3::prelude::*;
 use tabdecomp::{Exports, WriteOptions};
@@ -10,16 +11,17 @@ use crate::options::{Gridding, Writing, parse};
 use crate::table::Table;
 
 #[pyclass(frozen, module = "tabdecomp._native")]
-pub struct Grid(tabdecomp::Grid);
+pub struct Grid(Arc<tabdecomp::Grid>);
 
 #[pymethods]
 impl Grid {
     #[new]
     fn new(py: Python<'_>, table: &Table, options: &str, threads: Option<usize>) -> PyResult<Self> {
         let options = parse::<Gridding>(options)?.options(&table.0)?;
-        job::run(py, threads, |job| {
+        let table = table.0.clone();
+        job::run(py, threads, move |job| {
             let options = options.progress(&job.progress);
-            Ok(Self(tabdecomp::grid(&table.0, &options)?))
+            Ok(Self(Arc::new(tabdecomp::grid(&table, &options)?)))
         })
     }
 
@@ -32,26 +34,29 @@ impl Grid {
     }
 
     fn missing(&self, py: Python<'_>, limit: usize) -> PyResult<Table> {
-        job::run(py, None, |_| Ok(Table(self.0.missing(limit)?)))
+        let grid = Arc::clone(&self.0);
+        job::run(py, None, move |_| Ok(Table(grid.missing(limit)?)))
     }
 
     fn repeated(&self, py: Python<'_>, limit: usize) -> PyResult<Table> {
-        job::run(py, None, |_| Ok(Table(self.0.repeated(limit)?)))
+        let grid = Arc::clone(&self.0);
+        job::run(py, None, move |_| Ok(Table(grid.repeated(limit)?)))
     }
 
     fn write(&self, py: Python<'_>, folder: PathBuf, options: &str) -> PyResult<String> {
         let options = parse::<Writing>(options)?.options();
-        job::run(py, None, |job| {
+        let grid = Arc::clone(&self.0);
+        job::run(py, None, move |job| {
             let options = options.progress(&job.progress);
-            Ok(self.0.write(folder, &options)?.to_json())
+            Ok(grid.write(folder, &options)?.to_json())
         })
     }
 
     fn export(&self, py: Python<'_>, report: PathBuf, force: bool) -> PyResult<String> {
-        job::run(py, None, |job| {
+        let grid = Arc::clone(&self.0);
+        job::run(py, None, move |job| {
             let options = WriteOptions::new().force(force).progress(&job.progress);
-            Ok(self
-                .0
+            Ok(grid
                 .export(&Exports::new().report(report), &options)?
                 .to_json())
         })

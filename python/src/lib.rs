@@ -9,6 +9,7 @@ mod folder;
 mod formula;
 mod grid;
 mod job;
+mod memory;
 mod options;
 #[path = "../../src/out_of_memory.rs"]
 mod out_of_memory;
@@ -19,7 +20,9 @@ mod table;
 use pyo3::prelude::*;
 
 #[global_allocator]
-static ALLOCATOR: out_of_memory::ExitWhenFull = out_of_memory::ExitWhenFull;
+static ALLOCATOR: out_of_memory::Allocator = out_of_memory::Allocator {
+    when_full: job::wait_for_memory,
+};
 
 #[pymodule]
 mod _native {

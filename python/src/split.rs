@@ -1,6 +1,7 @@
 //! Splitting a table in memory.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use pyo3::prelude::*;
 use tabdecomp::{Decomposition, Exports, WriteOptions, decompose};
@@ -10,15 +11,19 @@ use crate::options::{Splitting, Writing, parse, set};
 use crate::table::Table;
 
 #[pyclass(frozen, module = "tabdecomp._native")]
-pub struct Split(pub Decomposition);
+pub struct Split(pub Arc<Decomposition>);
 
 #[pymethods]
 impl Split {
     #[new]
     fn new(py: Python<'_>, table: &Table, options: &str, threads: Option<usize>) -> PyResult<Self> {
         let options = parse::<Splitting>(options)?.options(&table.0)?;
-        job::run(py, threads, |job| {
-            Ok(Self(decompose(&table.0, &options.progress(&job.progress))?))
+        let table = table.0.clone();
+        job::run(py, threads, move |job| {
+            Ok(Self(Arc::new(decompose(
+                &table,
+                &options.progress(&job.progress),
+            )?)))
         })
     }
 
@@ -45,9 +50,10 @@ impl Split {
 
     fn write(&self, py: Python<'_>, folder: PathBuf, options: &str) -> PyResult<String> {
         let options = parse::<Writing>(options)?.options();
-        job::run(py, None, |job| {
+        let split = Arc::clone(&self.0);
+        job::run(py, None, move |job| {
             let options = options.progress(&job.progress);
-            Ok(self.0.write_and_describe(folder, &options)?.to_json())
+            Ok(split.write_and_describe(folder, &options)?.to_json())
         })
     }
 
@@ -62,9 +68,10 @@ impl Split {
         let mut exports = set(Exports::new(), sqlite, Exports::sqlite);
         exports = set(exports, xlsx, Exports::xlsx);
         exports = set(exports, report, Exports::report);
-        job::run(py, None, |job| {
+        let split = Arc::clone(&self.0);
+        job::run(py, None, move |job| {
             let options = WriteOptions::new().force(force).progress(&job.progress);
-            Ok(self.0.export(&exports, &options)?.to_json())
+            Ok(split.export(&exports, &options)?.to_json())
         })
     }
 }

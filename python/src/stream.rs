@@ -48,15 +48,16 @@ impl Batches {
     /// The first `width` columns, of the rows in which the Boolean column at `flag` is true.
     fn table(&self, py: Python<'_>, width: usize, flag: Option<usize>) -> PyResult<Table> {
         let columns = Vec::from_iter(0..width);
-        let chosen = |batch: &RecordBatch| match flag {
+        let schema = self.schema.project(&columns).map_err(Failure::from)?;
+        let chosen = move |batch: &RecordBatch| match flag {
             Some(flag) => {
                 filter_record_batch(&batch.project(&columns)?, batch.column(flag).as_boolean())
             }
             None => batch.project(&columns),
         };
-        crate::job::run(py, None, |_| {
-            let batches = self.batches.iter().map(chosen);
-            let reader = RecordBatchIterator::new(batches, self.schema.project(&columns)?.into());
+        let batches = self.batches.clone();
+        crate::job::run(py, None, move |_| {
+            let reader = RecordBatchIterator::new(batches.iter().map(chosen), schema.into());
             Ok(Table(tabdecomp::Table::from_reader(reader)?))
         })
     }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use arrow::array::{RecordBatchIterator, RecordBatchReader};
+use arrow::array::{RecordBatch, RecordBatchIterator, RecordBatchReader};
 use arrow::datatypes::{DataType, Field, Schema};
 use arrow::error::ArrowError;
 use pyo3::prelude::*;
@@ -11,8 +11,30 @@ use tabdecomp::ReadOptions;
 use crate::error::Failure;
 use crate::folder::Folder;
 use crate::job;
+use crate::memory;
 use crate::options::{Reading, parse};
 use crate::stream::{self, Batches};
+
+/// A job can only be stopped between two batches, and a frame is often one.
+const SLICE_ROWS: usize = 1 << 18;
+
+/// Each slice of a nested or dictionary column would cost as much as the whole, so those stay whole.
+fn slices(batch: Result<RecordBatch, ArrowError>) -> Vec<Result<RecordBatch, ArrowError>> {
+    let is_flat = |kind: &DataType| !kind.is_nested() && !matches!(kind, DataType::Dictionary(..));
+    match batch {
+        Ok(whole)
+            if whole
+                .columns()
+                .iter()
+                .all(|column| is_flat(column.data_type())) =>
+        {
+            let rows = whole.num_rows();
+            let slice = |start| Ok(whole.slice(start, SLICE_ROWS.min(rows - start)));
+            (0..rows).step_by(SLICE_ROWS).map(slice).collect()
+        }
+        other => vec![other],
+    }
+}
 
 #[pyclass(frozen, module = "tabdecomp._native")]
 pub struct Table(pub tabdecomp::Table);
@@ -30,7 +52,7 @@ impl Table {
     ) -> PyResult<Self> {
         let base = like.map_or_else(ReadOptions::new, |folder| folder.0.read_options());
         let options = parse::<Reading>(options)?.over(base)?;
-        job::run(py, threads, |job| {
+        job::run(py, threads, move |job| {
             let options = options.progress(&job.progress);
             Ok(Self(tabdecomp::Table::read_with(&paths, &options)?))
         })
@@ -45,10 +67,10 @@ impl Table {
     ) -> PyResult<Self> {
         let py = source.py();
         let reader = stream::take(source)?;
-        job::run(py, threads, |job| {
+        job::run(py, threads, move |job| {
             let schema = reader.schema();
             let batches: Box<dyn Iterator<Item = _>> = match is_whole {
-                true => Box::new(Vec::from_iter(reader).into_iter()),
+                true => Box::new(Vec::from_iter(reader.flat_map(slices)).into_iter()),
                 false => Box::new(reader),
             };
             let stop = || Err(ArrowError::ComputeError("interrupted".into()));
@@ -69,10 +91,12 @@ impl Table {
     }
 
     fn batches(&self, py: Python<'_>) -> PyResult<Batches> {
-        job::run(py, None, |_| {
+        let table = self.0.clone();
+        job::run(py, None, move |_| {
+            memory::check_room(&table.schema(), table.num_rows() as u64)?;
             Ok(Batches {
-                schema: self.0.schema(),
-                batches: self.0.to_batches()?,
+                schema: table.schema(),
+                batches: table.to_batches()?,
             })
         })
     }

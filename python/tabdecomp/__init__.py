@@ -9,6 +9,7 @@ from ._errors import (
     InputError,
     LimitError,
     MisfitError,
+    OutOfMemoryError,
     OutputError,
     UsageError,
 )
@@ -28,6 +29,7 @@ __all__ = [
     "InputError",
     "LimitError",
     "MisfitError",
+    "OutOfMemoryError",
     "OutputError",
     "Polynomial",
     "UsageError",

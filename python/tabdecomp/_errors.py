@@ -28,6 +28,10 @@ class LimitError(Error):
     """The work would pass a documented limit."""
 
 
+class OutOfMemoryError(LimitError, MemoryError):
+    """The table or the work on it does not fit in memory."""
+
+
 class OutputError(Error):
     """Writing the result would lose or overwrite something."""
 

@@ -4,7 +4,9 @@ import datetime
 import decimal
 import subprocess
 import sys
+import zoneinfo
 
+import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
@@ -91,6 +93,13 @@ def test_a_meaningful_index_is_a_column():
                 ["a", b"a"],
                 [pd.Timestamp(1), pd.Timestamp(2)],
                 [datetime.time(1, tzinfo=datetime.UTC), None],
+                [{"t": datetime.date(2020, 1, 1)}, {"t": datetime.datetime(2020, 1, 1, 12, 30)}],
+                [{"a": 1}, {"b": 2}],
+                [["a"], [b"a"]],
+                [[1.5], [True]],
+                [{1, 2}, {3}],
+                [1.5, True],
+                [datetime.datetime.fromisoformat(f"2020-01-01T12:00+0{hours}:00") for hours in (1, 2)],
             ]
         ),
         pl.DataFrame({"fine": [1, 2], "odd": pl.Series([object(), object()], dtype=pl.Object)}),
@@ -100,6 +109,31 @@ def test_a_meaningful_index_is_a_column():
 def test_a_column_that_arrow_cannot_take_is_named(frame):
     with pytest.raises(tabdecomp.InputError, match='column "odd"'):
         tabdecomp.decompose(frame)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        [{"a": 1, "b": ["x", None]}, {"b": [], "a": None}, None],
+        [np.array([1.5, 2]), np.array([]), (3, 4.5)],
+        [np.array(["a"], dtype=object), np.array([None])],
+        [np.array(["2020-01-01"], dtype="datetime64[ns]")],
+        [1, 2.5, float("nan"), pd.NA],
+        [datetime.datetime(2020, month, 1, tzinfo=zoneinfo.ZoneInfo("Europe/Oslo")) for month in (1, 7)],
+    ],
+)
+def test_objects_that_arrow_keeps_are_taken(values):
+    column = pd.Series(values, dtype=object)
+    (found,) = tabdecomp.decompose(pd.DataFrame({"v": column})).tables.values()
+    assert list(found["v"]) == pa.array(column, from_pandas=True).to_pylist()
+
+
+@pytest.mark.parametrize("format", ["parquet", "csv"])
+def test_a_column_without_a_name_goes_through_a_folder(format, tmp_path):
+    frame = pl.DataFrame({"": [1, 1, 2, 2], "column_1": list("xyxy")})
+    tabdecomp.decompose(frame).write(tmp_path / "parts", format=format)
+    assert tabdecomp.join(tmp_path / "parts").column_names == frame.columns
+    assert tabdecomp.verify(frame, tmp_path / "parts")
 
 
 def test_polars_keeps_dtypes_and_values():
