@@ -33,7 +33,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         cover::Cover,
-        external::{ExternalSplit, amount, check_output, list_files},
+        external::{Copier, EngineInput, ExternalSplit, amount, check_output},
         folder::Folder,
         formula::{Dnf, Polynomial},
         grid::Grid,

@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from contextlib import closing
 from typing import Any, Unpack
 
 from . import _native
@@ -35,7 +36,7 @@ def decompose(table: Any, **options: Unpack[SplitOptions]) -> Decomposition:
     given = checked(options, SplitOptions.__annotations__)
     reading, threads = take_reading(given), given.pop("threads", None)
     if opened := entry.open_table(table, given.pop("engine", None), given.pop("memory_limit", None), threads, reading):
-        return method.decompose(opened.engine, opened.source, given, opened.inputs)
+        return method.decompose(opened.engine, opened.source, given)
     if "sample_rows" in given:
         raise UsageError("`sample_rows` needs an engine: in memory, the search sees all rows")
     loaded = load(table, reading, threads)
@@ -56,7 +57,7 @@ def cover(table: Any, **options: Unpack[CoverOptions]) -> Cover:
 
 def _in_memory(job: str, table: Any, options: dict[str, Any]) -> tuple[Loaded, str, int | None]:
     """The table, the options that are left for the job, and the number of threads."""
-    if entry.engine_of(table):
+    if entry.holder_of(table):
         raise needs_memory(job)
     reading, threads = take_reading(options), options.pop("threads", None)
     return load(table, reading, threads), as_json(options), threads
@@ -84,7 +85,7 @@ def join(
         if format == "csv" or delimiter or no_headers:
             raise needs_memory("CSV output")
         started = entry.start(engine, memory_limit, threads)
-        with started.reporting():
+        with started.closing_on_failure():
             return Rebuilder(started, folder).join(repaired, out, force)
     if memory_limit or threads:
         raise UsageError("`memory_limit` and `threads` need `engine`")
@@ -103,7 +104,7 @@ def verify(table: Any, folder: StrPath, *, limit: int = 5, **options: Unpack[Ver
     """Checks that a folder joins back to a table, and keeps `limit` differing rows from each side."""
     given = checked(options, VerifyOptions.__annotations__)
     reading, threads, written = take_reading(given), given.get("threads"), _native.Folder(folder)
-    if opened := entry.open_table(table, given.get("engine"), given.get("memory_limit"), threads, reading):
-        with opened.engine.reporting():
+    if opened := entry.open_table(table, given.get("engine"), given.get("memory_limit"), threads, reading, written):
+        with closing(opened.engine), opened.engine.reporting():
             return Rebuilder(opened.engine, folder).verify(opened.source, limit)
     return Verdict(**json.loads(written.verify(load(table, reading, threads, written).table, limit)))

@@ -50,7 +50,7 @@ def _parser(command: str) -> _Parser:
     add = parser.add_argument
     if command != "join":
         add("inputs", nargs="+", metavar="INPUT", help="Parquet or CSV files, a folder of parts, or the engine's URLs")
-        add("-d", "--delimiter", metavar="CHAR", help="of CSV [default: by the file's extension]")
+        _add_reading(parser)
         add("--json", action="store_true", help="print the result as JSON and nothing else")
     if command:
         add("folder", metavar="DIR", help="a folder that --out wrote")
@@ -78,6 +78,20 @@ def _parser(command: str) -> _Parser:
         as_usual(flag, type=int, metavar="N")
     add("--sample-rows", type=int, metavar="N", help="the rows that the search sees [default: 250000, fewer if wide]")
     return parser
+
+
+def _add_reading(parser: _Parser) -> None:
+    add = parser.add_argument_group("reading, as without an engine").add_argument
+    add("-d", "--delimiter", metavar="CHAR")
+    for flag in ("--quote", "--escape", "--comment"):
+        add(flag, metavar="CHAR")
+    for flag in ("--encoding", "--sheet"):
+        add(flag, metavar="NAME")
+    for flag in ("--skip-rows", "--skip-last"):
+        add(flag, type=int, metavar="N")
+    for flag in ("--no-headers", "--keep-empty-rows"):
+        add(flag, action="store_true", default=None)
+    add("--ragged", choices=["error", "pad", "skip"])
 
 
 def _with_engine(arguments: list[str]) -> int:

@@ -6,8 +6,10 @@ from typing import Final, Literal, Self, TypeAlias, final
 __all__ = [
     "VERSION",
     "Batches",
+    "Copier",
     "Cover",
     "Dnf",
+    "EngineInput",
     "ExternalSplit",
     "Folder",
     "Grid",
@@ -17,7 +19,6 @@ __all__ = [
     "amount",
     "check_output",
     "command",
-    "list_files",
     "printable",
     "quoted",
 ]
@@ -30,7 +31,6 @@ VERSION: Final[str]
 def command(arguments: Sequence[str]) -> int: ...
 def amount(text: str, whole: int) -> int: ...
 def check_output(folder: _Path, options: str, inputs: Sequence[_Path]) -> None: ...
-def list_files(inputs: Sequence[_Path]) -> tuple[list[Path], list[str], list[str]]: ...
 def quoted(text: str) -> str: ...
 def printable(text: str) -> str: ...
 
@@ -65,10 +65,29 @@ class Split:
     def write(self, folder: _Path, options: str) -> str: ...
 
 @final
+class EngineInput:
+    def description(self) -> str: ...
+
+@final
+class Copier:
+    def __new__(cls, folder: _Path, piece_bytes: int) -> Self: ...
+    def table(
+        self, paths: Sequence[_Path], options: str, like: Folder | None, fills_columns: bool, threads: int | None
+    ) -> EngineInput: ...
+    def component(self, path: _Path, delimiter: int) -> EngineInput: ...
+
+@final
 class ExternalSplit:
-    def __new__(cls, header: Table, options: str, findings: str) -> Self: ...
+    def __new__(cls, header: Table, options: str, findings: str, input: EngineInput | None) -> Self: ...
     def manifest(self) -> str: ...
-    def write(self, folder: _Path, options: str, inputs: Sequence[_Path], fill: Callable[[int, Path], None]) -> str: ...
+    def write(
+        self,
+        folder: _Path,
+        options: str,
+        inputs: Sequence[_Path],
+        fill: Callable[[int, Path], None],
+        check: Callable[[Path, str], None],
+    ) -> str: ...
 
 @final
 class Grid:

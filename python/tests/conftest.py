@@ -72,3 +72,14 @@ def in_engine(request, tmp_path_factory):
         return duckdb.connect().read_parquet(str(folder / "*.parquet"))
 
     return load
+
+
+@pytest.fixture(params=["duckdb", "spark"])
+def engine_name(request):
+    return request.param
+
+
+@pytest.fixture
+def engine(engine_name, request):
+    """A connection or a session of the user's."""
+    return request.getfixturevalue("spark") if engine_name == "spark" else duckdb.connect()

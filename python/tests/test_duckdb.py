@@ -196,7 +196,8 @@ def test_the_command_splits_verifies_and_joins(tmp_path):
     pq.write_to_dataset(table, source, partition_cols=["quantity"])
 
     done = command(source, "--auto", *engine, "--out", parts)
-    note = 'note: in DuckDB, the rows of "customer" that have a blank key are in "customer_without_key"\n'
+    note = 'note: took "quantity" from the names of the folders\n'
+    note += 'note: in DuckDB, the rows of "customer" that have a blank key are in "customer_without_key"\n'
     assert (done.returncode, done.stderr) == (0, note) and "key customer_id" in done.stdout
     assert {"schema.toml", "schema.mmd", "rebuild.sql", "load.sql"} < {file.name for file in parts.iterdir()}
     assert command("verify", source, parts, *engine).returncode == command("verify", source, parts).returncode == 0
@@ -212,24 +213,35 @@ def test_the_command_splits_verifies_and_joins(tmp_path):
 
 
 def test_parts_that_duckdb_would_round_or_pad_are_refused(tmp_path):
-    def split(*parts):
+    def split(*parts, source=tmp_path):
         for number, part in enumerate(parts):
             pq.write_table(pa.table(part), tmp_path / f"[{number}].parquet")
-        return tabdecomp.decompose(tmp_path, engine="duckdb")
+        return tabdecomp.decompose(source, engine="duckdb")
 
     first = {"a": pa.array([2**24 + 1], pa.int32()), "b": ["x"]}
     assert split(first, {"b": ["y"], "a": pa.nulls(1)}).manifest["rows"] == 2
-    with pytest.raises(tabdecomp.InputError, match=r'\[1\].parquet.*"a" is FLOAT here, and INTEGER there'):
-        split(first, {"a": pa.array([2], pa.float32()), "b": ["y"]})
-    with pytest.raises(tabdecomp.InputError, match='only one has the column "a"'):
-        split(first, {"b": ["y"]})
+    for source in (tmp_path, f"{tmp_path.as_uri()}/*.parquet"):
+        with pytest.raises(tabdecomp.InputError, match=r'(?i)\[1\].parquet.*"a" is float(32)? here'):
+            split(first, {"a": pa.array([2], pa.float32()), "b": ["y"]}, source=source)
+        with pytest.raises(tabdecomp.InputError, match=r'(it lacks|only one has the column) "a"'):
+            split(first, {"b": ["y"]}, source=source)
     (tmp_path / "1.csv").write_text("a,b\n1,2\n")
     (tmp_path / "2.csv").write_text("a,c\n1,2\n")
     with pytest.raises(tabdecomp.InputError, match='only one has the column "b"'):
-        tabdecomp.decompose(sorted(tmp_path.glob("*.csv")), engine="duckdb")
+        tabdecomp.decompose(f"{tmp_path.as_uri()}/*.csv", engine="duckdb")
     (tmp_path / "1.csv").write_text("a;b\n1,5;2\n3,5;4\n")
     with pytest.raises(tabdecomp.EngineError, match="give `delimiter`"):
-        tabdecomp.decompose(tmp_path / "1.csv", engine="duckdb")
+        tabdecomp.decompose((tmp_path / "1.csv").as_uri(), engine="duckdb")
+
+
+def test_the_command_reads_as_it_is_told_and_verifies_alike(tmp_path):
+    source, parts = tmp_path / "in.csv", tmp_path / "parts"
+    source.write_bytes("thé;1\ncafé;2\ntotal\n".encode("mac_roman"))
+    flags = ["--encoding", "macintosh", "--no-headers", "--skip-last", "1", "-d", ";"]
+    assert command(source, *flags, "--engine", "duckdb", "--out", parts).returncode == 0
+    assert sorted(tabdecomp.join(parts)["column_1"].to_pylist()) == ["café", "thé"]
+    assert command("verify", source, parts, "--engine", "duckdb").returncode == 0
+    assert command("verify", source, parts).returncode == 0
 
 
 def test_the_command_refuses_clearly(data, tmp_path):

@@ -87,3 +87,9 @@ def test_the_command_works_through_spark_connect(spark, connect_port, tmp_path):
     assert "key product_id" in command("flat.parquet", "--auto", "--repair", "--sample-rows", "600", "--out", "parts")
     assert tabdecomp.verify(table, tmp_path / "parts")
     assert command("verify", "flat.parquet", "parts").startswith("OK")
+
+    for zip_code in ("00601", "601"):
+        (tmp_path / f"text/zip={zip_code}").mkdir(parents=True)
+        (tmp_path / f"text/zip={zip_code}/a.csv").write_bytes(b"day,name\n1,caf\xe9\n2,\n")
+    command("text", "--out", "of_text")
+    assert tabdecomp.verify(tmp_path / "text", tmp_path / "of_text")

@@ -2,19 +2,25 @@
 
 import itertools
 import logging
+import re
+import shutil
+import tempfile
 import uuid
+import weakref
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal, Self
 
 from .._errors import EngineError, InputError, UsageError
-from .._native import printable, quoted
+from .._native import EngineInput, printable, quoted
 from .sql import Columns, Table
 
 log = logging.getLogger("tabdecomp")
+
+_OLDEST = {"duckdb": ("DuckDB", (2, 0)), "spark": ("Spark", (4, 0))}
 
 
 @dataclass(frozen=True)
@@ -23,6 +29,8 @@ class Field:
     type: str
     """As the engine spells it."""
     kind: Literal["text", "float", "other"]
+    fault: str | None = None
+    """The error to raise if the column is used, since the engine would misread its file."""
 
 
 @dataclass(frozen=True)
@@ -30,26 +38,46 @@ class Source:
     table: Table
     """With the columns c0, c1, ..."""
     fields: list[Field]
+    inputs: Sequence[str] = ()
+    """Its files or URLs. A relation or DataFrame has none."""
+    rows: int | None = None
+    """As the library counted them in the files."""
+    is_text: bool = False
+    """Whether it comes from CSV or a sheet, which have no nulls."""
+    judged: EngineInput | None = None
+    notes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
-class Files:
-    paths: list[str]
-    delimiter: str | None = None
-    """None for Parquet."""
-    partitioned_under: str | None = None
-    """The folder below which names such as year=2024 are columns."""
+class Partition:
+    """A column that the names of folders give."""
+
+    name: str
+    kind: Literal["STRING", "BIGINT", "DATE"]
+    values: list[str | None]
+    """One for each file."""
 
 
 class Engine(ABC):
     name: str
     is_distributed: bool
     failures: tuple[type[Exception], ...]
+    fills_columns: ClassVar[bool] = False
+    """Whether a Parquet part may lack a column, which is then null."""
+    unreadable: ClassVar[frozenset[str]] = frozenset()
+    """The features of a column for which the engine cannot open its file at all."""
 
-    def __init__(self) -> None:
+    def __init__(self, owner: object) -> None:
+        """No lazy table outlives `owner`."""
+        self._owner = owner
         self._prefix = f"tabdecomp_{uuid.uuid4().hex[:8]}"
         self._numbers = itertools.count()
         self._kept: dict[Table, Table] = {}
+        self._views: dict[Table, Any] = {}
+        """Each with its definition."""
+        self._removals: list[weakref.finalize[..., object]] = []
+        self.features: set[str] = set()
+        """Of all the columns that were read from files."""
 
     def new_name(self) -> str:
         return f"{self._prefix}_{next(self._numbers)}_"
@@ -79,10 +107,46 @@ class Engine(ABC):
                 self._drop(name)
                 del self._kept[table]
 
-    def abandon(self) -> None:
-        """Frees what it can after a failure, which may be the engine's own."""
+    def new_folder(self, near: Path) -> Path:
+        """A place, not yet made, for copies of the input `near`. It goes on `close`, or else with the process."""
+        folder = self._scratch_place(near) / f"tabdecomp-{uuid.uuid4().hex}"
+        self._removals.append(weakref.finalize(self._owner, shutil.rmtree, folder, ignore_errors=True))
+        return folder
+
+    def _scratch_place(self, near: Path) -> Path:
+        return Path(tempfile.gettempdir())
+
+    def drop_views(self, but: Iterable[Table] = ()) -> None:
+        for name in [name for name in reversed(self._views) if name not in but]:
+            self._drop_view(name)
+            del self._views[name]
+
+    @contextmanager
+    def passing_views(self) -> Iterator[None]:
+        """Drops the views that are made meanwhile."""
+        earlier = list(self._views)
+        try:
+            yield
+        finally:
+            with suppress(*self.failures):
+                self.drop_views(but=earlier)
+
+    def close(self) -> None:
+        """Leaves the connection or session as it was. That may itself have failed or been closed."""
         with suppress(*self.failures):
             self.release()
+            self.drop_views()
+        while self._removals:
+            self._removals.pop()()
+
+    @contextmanager
+    def closing_on_failure(self) -> Iterator[None]:
+        try:
+            with self.reporting():
+                yield
+        except BaseException:
+            self.close()
+            raise
 
     @contextmanager
     def reporting(self) -> Iterator[None]:
@@ -90,29 +154,51 @@ class Engine(ABC):
         try:
             yield
         except self.failures as error:
-            lines = str(error).strip().splitlines() or [type(error).__name__]
-            raise EngineError(f"{self.name} failed: {printable(self._explain(error, lines))}") from error
+            lines = [line.strip() for line in str(error).splitlines() if line.strip()] or [type(error).__name__]
+            explanation = "\n  ".join(map(printable, self._explain(error, lines)))
+            raise EngineError(f"{self.name} failed: {explanation}") from error
 
-    def _explain(self, error: Exception, lines: list[str]) -> str:
-        return lines[0]
+    def check_exact(self, field: Field) -> None:
+        if field.fault:
+            raise InputError(field.fault)
+        if not self.is_exact(field):
+            raise InputError(
+                f"{self.name} cannot compare or write the column {quoted(field.name)} exactly, "
+                f"as it has the type {printable(field.type)}\n"
+                "  help: cast it to another type, leave it out, or split the table in memory"
+            )
 
-    def refusal(self, field: Field) -> InputError:
-        return InputError(
-            f"{self.name} cannot compare or write the column {quoted(field.name)} exactly, "
-            f"as it has the type {printable(field.type)}\n"
-            "  help: cast it to another type, leave it out, or split the table in memory"
-        )
+    def as_type(self, column: str, read_back: Field, field: Field) -> str:
+        """`column`, which has been through Parquet, in the type of `field` again."""
+        return column
 
     def is_written_as(self, field: Field, read_back: Field) -> bool:
         """Whether `field` has the type of `read_back` once it has been through Parquet."""
         return field.type == read_back.type
 
+    @classmethod
+    @abstractmethod
+    def start(cls, memory_limit: str | None, threads: int | None) -> Self: ...
+
+    @classmethod
+    @abstractmethod
+    def attach(cls, handle: Any) -> Self:
+        """On the user's connection or session, or on that of a relation or DataFrame."""
+
     @abstractmethod
     def adopt(self, frame: Any) -> Source: ...
 
     @abstractmethod
-    def read(self, files: Files) -> Source:
-        """CSV is all text, with empty fields as null."""
+    def read(self, paths: Sequence[str], partitions: Sequence[Partition]) -> Source:
+        """Parquet files. The engine takes nothing from their paths; `partitions` are the last columns."""
+
+    @abstractmethod
+    def read_urls(self, urls: Sequence[str], delimiter: str | None) -> Source:
+        """Parquet; or with a delimiter CSV, which is all text, with empty fields as null."""
+
+    @abstractmethod
+    def misreads(self, feature: str, field: Field) -> bool:
+        """Whether this engine, unlike the other, would change a column that has `feature` in its file."""
 
     @abstractmethod
     def is_exact(self, field: Field) -> bool:
@@ -135,6 +221,10 @@ class Engine(ABC):
         """A lazy relation or DataFrame, with its columns renamed."""
 
     @abstractmethod
+    def detached_frame(self, table: Table, names: Sequence[str]) -> Any:
+        """As `frame`, for a table that reads nothing kept. It needs none of the views."""
+
+    @abstractmethod
     def arrow(self, table: Table, names: Sequence[str]) -> Any:
         """The rows, behind the Arrow PyCapsule interface."""
 
@@ -150,6 +240,27 @@ class Engine(ABC):
 
     @abstractmethod
     def _drop(self, name: str) -> None: ...
+
+    @abstractmethod
+    def _drop_view(self, name: str) -> None: ...
+
+    @abstractmethod
+    def _explain(self, error: Exception, lines: list[str]) -> list[str]:
+        """Those of the message's `lines` that tell what failed and why."""
+
+
+def release(version: str) -> tuple[int, ...]:
+    """The major and minor numbers."""
+    return tuple(map(int, re.findall(r"\d+", version)[:2]))
+
+
+def check_version(engine: str, version: str, remedy: str) -> None:
+    name, oldest = _OLDEST[engine]
+    if release(version) < oldest:
+        raise EngineError(
+            f"this is {name} {printable(version)}, and tabdecomp needs {oldest[0]}.{oldest[1]} or later\n"
+            f"  help: {remedy}"
+        )
 
 
 def positions(count: int) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any
 from .. import _native
 from .._errors import InputError
 from .base import Engine, Field, Source, log, positions
+from .fingerprint import Fingerprint, aggregates, fingerprint, terms
 from .sql import Columns, Table, chain, count_if, distinct, select
 
 LARGE_CELLS = 1 << 25
@@ -25,6 +26,7 @@ class Flat:
     rows: int = 0
     stand_ins: frozenset[str] = frozenset()
     """The float columns that `table` holds in another form."""
+    fingerprint: int = 0
 
     @classmethod
     def of(cls, engine: Engine, source: Source) -> "Flat":
@@ -54,8 +56,7 @@ class Flat:
     def only(self, columns: Columns) -> "Flat":
         """These columns, unless the engine cannot compare one."""
         for column in columns:
-            if not self.engine.is_exact(self.fields[column]):
-                raise self.engine.refusal(self.fields[column])
+            self.engine.check_exact(self.fields[column])
         return replace(self, table=select(columns, self.table), fields={c: self.fields[c] for c in columns})
 
     def is_large(self, columns: Columns, rows: int) -> bool:
@@ -69,15 +70,21 @@ class Flat:
         return replace(self, table=select(items, self.table), stand_ins=frozenset(columns))
 
     def counted(self) -> "Flat":
-        """Counts the rows. In the same scan it finds the floats that SQL would confuse: -0.0 and NaN."""
+        """Counts the rows and takes their fingerprint. The same scan finds -0.0 and NaN, which SQL would confuse."""
         floats = self.floats()
         odd = [count_if(f"CASE WHEN {c} = 0 THEN CAST({c} AS STRING) LIKE '-%' ELSE isnan({c}) END") for c in floats]
-        ((rows, *counts),) = self.engine.numbers(select(["count(*)", *odd], self.table))
-        return replace(self, rows=rows).with_stand_ins([c for c, count in zip(floats, counts, strict=True) if count])
+        sums = aggregates(self.engine, terms(self.engine, self.columns))
+        ((rows, total, *counts),) = self.engine.numbers(select([*sums, *odd], self.table))
+        confused = [column for column, count in zip(floats, counts, strict=True) if count]
+        return replace(self, rows=rows, fingerprint=total).with_stand_ins(confused)
+
+    def recounted(self) -> Fingerprint:
+        return fingerprint(self.engine, self.values(self.columns, self.table), terms(self.engine, self.columns))
 
     def deduplicated(self) -> "Flat":
-        table = self.engine.keep(distinct(self.columns, self.table))
-        return replace(self, table=table, rows=self.engine.count(table))
+        kept = replace(self, table=self.engine.keep(distinct(self.columns, self.table)))
+        rows, total = kept.recounted()
+        return replace(kept, rows=rows, fingerprint=total)
 
     def value(self, column: str, expression: str | None = None) -> str:
         """`expression`, which holds values of `column`, in the input's type."""

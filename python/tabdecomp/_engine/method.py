@@ -2,16 +2,18 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from .. import _native
-from .._errors import UsageError
+from .._errors import InputError, UsageError
 from .._options import StrPath, as_json
 from .._results import Decomposition, Json, counted
-from . import auto, declared, product, repair
+from . import auto, declared, product, repair, written
 from .base import Engine, Source, log, needs_memory
+from .files import check_rows
 from .flat import Flat
 from .outcome import Component, Outcome
 from .sampling import Sampler, default_rows, split
@@ -22,35 +24,48 @@ DEFAULT_TOLERANCE = "5%"
 _SEARCH_OPTIONS = ("auto", "repair", "max_key", "effort", "algorithm")
 
 
-def decompose(engine: Engine, source: Source, options: dict[str, Any], inputs: Sequence[str]) -> Decomposition:
-    for name in ("extract", "max_defect"):
-        if name in options:
-            raise needs_memory(f"`{name}`")
-    budget = options.pop("sample_rows", None)
-    if budget is not None and (not isinstance(budget, int) or budget < 2):
-        raise UsageError("`sample_rows` must be a whole number, 2 or more")
-    with engine.reporting():
-        try:
-            return _decompose(Flat.of(engine, source), options, budget, inputs)
-        except (Exception, KeyboardInterrupt):
-            engine.abandon()
-            raise
+def decompose(engine: Engine, source: Source, options: dict[str, Any]) -> Decomposition:
+    with engine.closing_on_failure():
+        for name in ("extract", "max_defect"):
+            if name in options:
+                raise needs_memory(f"`{name}`")
+        budget = options.pop("sample_rows", None)
+        if budget is not None and (not isinstance(budget, int) or budget < 2):
+            raise UsageError("`sample_rows` must be a whole number, 2 or more")
+        return _decompose(Flat.of(engine, source), source, options, budget)
 
 
-def _decompose(flat: Flat, options: dict[str, Any], budget: int | None, inputs: Sequence[str]) -> Decomposition:
+def _decompose(flat: Flat, source: Source, options: dict[str, Any], budget: int | None) -> Decomposition:
     # On no rows, the library checks the options, and resolves their names and any schema.
     names = flat.names(flat.columns)
     resolved = split(_native.Table.named(names), **options)
     if resolved["generated"]:
         raise needs_memory("a generated id")
-    flat = flat.only(flat.named(resolved["columns"])).counted()
-    notes = []
+    flat, notes = _steady(flat.only(flat.named(resolved["columns"])), source)
     if options.get("distinct"):
         rows, flat = flat.rows, flat.deduplicated()
         notes += [f"--distinct dropped {counted(rows - flat.rows, 'duplicate row')}"] * (flat.rows < rows)
     outcome = _split(flat, options, resolved, budget or default_rows(len(flat.columns)))
-    outcome.notes[:0] = notes
-    return InEngine(flat, outcome, options, names, inputs)
+    outcome.notes[:0] = [*source.notes, *notes]
+    return InEngine(flat, outcome, options, names, source)
+
+
+def _steady(flat: Flat, source: Source) -> tuple[Flat, list[str]]:
+    """The table, counted, in a form that gives the same rows in every scan; and a note if that took a copy."""
+    engine, first = flat.engine, flat.counted()
+    if source.inputs:
+        check_rows(engine, source, first.rows)
+        return first, []
+    again = first.recounted()
+    if again == (first.rows, first.fingerprint):
+        return first, []
+    if not again.rows:
+        raise InputError(
+            f"the table had {counted(first.rows, 'row')}, and none when it was read again\n"
+            "  help: save a stream as a table, and split that"
+        )
+    note = f"the table gives other rows each time it is read, so {engine.name} keeps one reading, and that was split"
+    return replace(flat, table=engine.keep(flat.table)).counted(), [note]
 
 
 def _split(flat: Flat, options: Mapping[str, Any], resolved: Json, budget: int) -> Outcome:
@@ -76,8 +91,8 @@ def _split(flat: Flat, options: Mapping[str, Any], resolved: Json, budget: int) 
 
 
 class InEngine(Decomposition):
-    def __init__(self, flat: Flat, outcome: Outcome, options: Json, names: list[str], inputs: Sequence[str]) -> None:
-        self._flat, self._outcome, self._inputs = flat, outcome, list(inputs)
+    def __init__(self, flat: Flat, outcome: Outcome, options: Json, names: list[str], source: Source) -> None:
+        self._flat, self._outcome, self._inputs = flat, outcome, list(source.inputs)
         sides: Sequence[Table] = repair.changed_rows(flat, outcome.fixes) if outcome.fixes else ()
         changed = flat.engine.count(sides[0]) if sides else 0
         self._defect = [Component(flat.columns, side, changed) for side in sides if changed]
@@ -92,7 +107,7 @@ class InEngine(Decomposition):
             "conflicts": outcome.conflicts,
             "notes": outcome.notes + self._caveats(),
         }
-        self._split = _native.ExternalSplit(flat.header(names), as_json(options), as_json(findings))
+        self._split = _native.ExternalSplit(flat.header(names), as_json(options), as_json(findings), source.judged)
         self.manifest = json.loads(self._split.manifest())
         flat.engine.release(but=[part.table for part in outcome.components + self._defect])
 
@@ -132,7 +147,7 @@ class InEngine(Decomposition):
         return self._outcome.conflicts
 
     def close(self) -> None:
-        self._flat.engine.release()
+        self._flat.engine.close()
 
     def _export(self, sqlite: StrPath | None, xlsx: StrPath | None, report: StrPath | None, force: bool) -> Json:
         raise needs_memory("a database, a workbook or a report")
@@ -146,5 +161,9 @@ class InEngine(Decomposition):
             is_large = flat.is_large(part.columns, part.rows)
             flat.engine.write(flat.values(part.columns, part.table), flat.names(part.columns), place, is_large)
 
+        def check(place: Path, manifest: str) -> None:
+            with flat.engine.passing_views():
+                written.check(flat, place, json.loads(manifest))
+
         with flat.engine.reporting():
-            return dict(json.loads(self._split.write(folder, as_json(options), self._inputs, write)))
+            return dict(json.loads(self._split.write(folder, as_json(options), self._inputs, write, check)))

@@ -9,11 +9,13 @@ from typing import Any
 
 from .. import _native
 from .._errors import FolderError, OutputError
-from .._options import ReadOptions, StrPath
-from .._results import Json, Verdict
-from .base import Engine, Files, Source, needs_memory, positions
+from .._options import StrPath
+from .._results import Json, Verdict, counted
+from .base import Engine, Source, needs_memory, positions
+from .files import check_rows, open_component, open_files
 from .flat import Flat
-from .sql import Table, distinct, grouped, listed, same, select, total
+from .sql import Table, distinct, grouped, natural_join, same, select, total
+from .written import entry_files
 
 
 class Rebuilder:
@@ -26,9 +28,11 @@ class Rebuilder:
         self.column_of = dict(zip(names, positions(len(names)), strict=True))
 
     def _read(self, entry: Json) -> Flat:
-        place = self.path / entry["file"]
-        paths = [str(place / part) for part in entry.get("parts", [])] or [str(place)]
-        source = self.engine.read(Files(paths, (self.manifest["csv"] or {}).get("delimiter")))
+        paths, csv = entry_files(self.path, entry), self.manifest["csv"]
+        if csv:
+            source = open_component(self.engine, Path(paths[0]), csv["delimiter"])
+        else:
+            source = open_files(self.engine, paths, {})
         if len(source.fields) != len(entry["columns"]):
             raise FolderError(f"the columns of {_native.quoted(entry['file'])} are not those that the manifest lists")
         fields = [replace(field, name=name) for field, name in zip(source.fields, entry["columns"], strict=True)]
@@ -43,16 +47,9 @@ class Rebuilder:
 
     def joined(self, is_repaired: bool) -> Flat:
         manifest = self.manifest
-        waiting = [self._read(entry) for entry in manifest["components"]]
-        table, fields = waiting[0].table, dict(waiting.pop(0).fields)
-        while waiting:
-            # In a tree, the table that shares the most with those joined so far is next to one of them.
-            part = max(waiting, key=lambda part: len(fields.keys() & part.fields.keys()))
-            waiting.remove(part)
-            on = [column for column in part.columns if column in fields]
-            items = listed(["t.*"], (f"p.{column}" for column in part.columns if column not in on))
-            table = f"(SELECT {items} FROM {table} t JOIN {part.table} p ON {same('t', 'p', on)})"
-            fields |= part.fields
+        parts = [self._read(entry) for entry in manifest["components"]]
+        table = natural_join([(part.table, part.columns) for part in parts])
+        fields = {column: field for part in parts for column, field in part.fields.items()}
         columns = positions(len(manifest["columns"]))
         table = (distinct if (manifest.get("union") or {}).get("overlapping") else select)(columns, table)
         if manifest["missing"] and not is_repaired:
@@ -77,9 +74,15 @@ class Rebuilder:
                 "  help: restore it, or split the table again"
             )
         flat = self.joined(is_repaired)
-        return flat.frame(flat.columns, flat.table) if out is None else self._write(flat, Path(out), force)
+        if out is not None:
+            self._write(flat, Path(out), force, is_repaired)
+            self.engine.close()
+            return None
+        frame = self.engine.detached_frame(flat.values(flat.columns, flat.table), flat.names(flat.columns))
+        self.engine.drop_views()
+        return frame
 
-    def _write(self, flat: Flat, out: Path, force: bool) -> None:
+    def _write(self, flat: Flat, out: Path, force: bool, is_repaired: bool) -> None:
         name = _native.printable(str(out))
         if out.suffix.lower() != ".parquet":
             raise needs_memory("a join to anything but a .parquet file")
@@ -92,6 +95,13 @@ class Rebuilder:
             is_large = self.engine.is_distributed and flat.is_large(flat.columns, flat.rows)
             self.engine.write(flat.values(flat.columns, flat.table), flat.names(flat.columns), place, is_large)
             files = list(place.glob("[!._]*.parquet"))
+            rows = self.engine.count(self.engine.read(list(map(str, files)), []).table) if files else 0
+            if rows != flat.rows and not is_repaired:
+                raise FolderError(
+                    f"{_native.printable(str(self.path))}: {self.engine.name} wrote {counted(rows, 'row')} "
+                    f"as the join of its tables, but the manifest says {flat.rows:,}\n"
+                    "  help: restore the folder or split the table again; every worker must see the output's folder"
+                )
             if len(files) != 1:
                 out.unlink(missing_ok=True)
             (files[0] if len(files) == 1 else place).replace(out)
@@ -101,9 +111,8 @@ class Rebuilder:
         faults = [
             f"{_native.quoted(file)} was cut or edited after it was written." for file in self.folder.edited_files()
         ]
-        for name in ReadOptions.__annotations__.keys() - {"delimiter"}:
-            if options.get(name) not in (None, False, [], "error"):
-                raise needs_memory(f"a folder that was made with `{name}`")
+        if source.rows is not None:
+            check_rows(engine, source, engine.count(source.table))
         given, ours = Flat.of(engine, source), self.joined(False)
         names = [name for name in options["select"] or given.names(given.columns) if name not in options["ignore"]]
         sides: list[Json] = [{"rows": 0, "examples": []} for _ in range(2)]
@@ -119,6 +128,8 @@ class Rebuilder:
                 faults.append(_native.printable(fault))
             return Verdict(False, faults, *sides)
 
+        if source.is_text or manifest["csv"]:
+            theirs, ours = _without_nulls(theirs), _without_nulls(ours)
         table = distinct(theirs.columns, theirs.table) if options["distinct"] else theirs.table
         differing = engine.keep(select(["*"], _balance(table, ours.table, ours.columns), "n <> 0"))
         for side, sign in zip(sides, "><", strict=True):
@@ -126,8 +137,13 @@ class Rebuilder:
             ((side["rows"],),) = engine.numbers(select(["sum(n)"], rows))
             first = f"(SELECT * FROM {rows} t ORDER BY {engine.hash(ours.columns)} LIMIT {int(limit)})"
             side["examples"] = ours.texts(ours.values(ours.columns, first), len(ours.columns)) if side["rows"] else []
-        engine.release()
         return Verdict(not faults and not any(side["rows"] for side in sides), faults, *sides)
+
+
+def _without_nulls(flat: Flat) -> Flat:
+    """As CSV holds a table of text."""
+    items = [f"coalesce({c}, '') AS {c}" if field.kind == "text" else c for c, field in flat.fields.items()]
+    return replace(flat, table=select(items, flat.table))
 
 
 def _balance(plus: Table, minus: Table, columns: list[str]) -> Table:

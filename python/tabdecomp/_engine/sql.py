@@ -43,6 +43,20 @@ def within(table: Table, groups: Table, columns: Columns) -> Table:
     return f"(SELECT t.* FROM {table} t SEMI JOIN {groups} g ON {same('t', 'g', columns)})"
 
 
+def natural_join(parts: Sequence[tuple[Table, Columns]]) -> Table:
+    """Of tables that form a tree, each with its columns."""
+    (table, first), *waiting = parts
+    held = set(first)
+    while waiting:
+        # In a tree, the table that shares the most with those joined so far is next to one of them.
+        other, columns = waiting.pop(max(range(len(waiting)), key=lambda at: len(held & set(waiting[at][1]))))
+        on = [column for column in columns if column in held]
+        items = listed(["t.*"], of("p", without(columns, on)))
+        table = f"(SELECT {items} FROM {table} t JOIN {other} p ON {same('t', 'p', on)})"
+        held.update(columns)
+    return table
+
+
 def chain(operator: str, operands: Sequence[str]) -> str:
     """As a balanced tree, since a long chain passes the engines' limits on depth."""
     if len(operands) == 1:
