@@ -54,6 +54,8 @@ def spark(connect_port):
             "spark.sql.session.timeZone": "UTC",
         }
         session = SparkSession.builder.config(map=settings).getOrCreate()
+        # PySpark takes Ctrl-C over, and later tests expect Python's own handler.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
         yield session
         session.stop()
 
