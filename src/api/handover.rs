@@ -10,6 +10,7 @@ use arrow::datatypes::DataType;
 use indexmap::IndexMap;
 use serde::Serialize;
 
+use crate::message::{Message, flag, message};
 use crate::read::handover::{Handed, Handover};
 use crate::read::parquet::survey::Feature;
 use crate::table::{Column, Relation};
@@ -79,15 +80,15 @@ impl CopyFolder {
         options: &ReadOptions,
         fills_columns: bool,
     ) -> Result<EngineInput> {
-        let needs_memory = |option: &str| {
-            let cause = format!("{option} needs the table in memory");
+        let needs_memory = |option: Message| {
+            let cause = message!("{} needs the table in memory", option);
             Err(Error::new(ErrorKind::Usage, cause).remedy("leave it out, or use no engine"))
         };
         if options.trim {
-            return needs_memory("--trim");
+            return needs_memory(flag("trim").into());
         }
         if !options.fill_down.is_empty() {
-            return needs_memory("--fill-down");
+            return needs_memory(flag("fill_down").into());
         }
         let copy = |table: &Relation| self.copy(table, &options.progress);
         let handed = options.progress.run("reading", 0, || {
@@ -95,7 +96,7 @@ impl CopyFolder {
         })?;
         let is_copied = handed.header.origin.csv.is_some();
         if options.skip_last > 0 && !is_copied {
-            return needs_memory("--skip-last on Parquet");
+            return needs_memory(message!("{} on Parquet", flag("skip_last")));
         }
         Ok(EngineInput::new(handed, is_copied))
     }

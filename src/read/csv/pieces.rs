@@ -21,6 +21,7 @@ use super::records::Records;
 use super::rewrite::Rewritten;
 use super::table::{BLOCK_BYTES, read_exact, read_rows};
 use super::{masks, sniff};
+use crate::message::{flag, message};
 use crate::read::encoding::Decoded;
 use crate::read::options::ReadOptions;
 use crate::read::origin::{CsvForm, Loaded, Origin};
@@ -183,7 +184,11 @@ pub(in crate::read) fn read_in_pieces(
 fn without_other_quotes(error: Error, attempt: &mut Attempt) -> Error {
     let quote = attempt.used.map(|dialect| dialect.quote);
     match attempt.rival.take_if(|rival| Some(rival.quote) != quote) {
-        Some(_) => error.remedy("say what quotes mean, with --quote none or --quote '\"'"),
+        Some(_) => error.remedy(message!(
+            "say what quotes mean, with {} or {}",
+            flag("quote").with("none"),
+            flag("quote").with("'\"'")
+        )),
         None => error,
     }
 }
@@ -200,7 +205,10 @@ fn own_rows(
         return Err(Error::new(ErrorKind::Input, cause).remedy("name that column in the header"));
     }
     if skip_last > 0 && table.rows() <= heading_rows {
-        let cause = "--skip-last reaches above this line, which is too far for an engine";
+        let cause = message!(
+            "{} reaches above this line, which is too far for an engine",
+            flag("skip_last")
+        );
         return Err(Error::new(ErrorKind::Limit, cause).remedy("cut the file short instead"));
     }
     // The reader drops a last column that has no name, if it is empty in this piece.
