@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use tabdecomp::{Amount, CopyFolder, Manifest, ReadOptions};
+use tabdecomp::{Amount, CopyFolder, Departure, Manifest, ReadOptions};
 
 use crate::error::{Failure, Result};
 use crate::folder::Folder;
@@ -34,6 +34,10 @@ impl ExternalSplit {
 
     fn manifest(&self) -> String {
         self.0.manifest().to_json()
+    }
+
+    fn description(&self) -> String {
+        self.0.description().to_string()
     }
 
     /// `fill` and `check` run on this thread, where the engine hears of Ctrl-C.
@@ -131,6 +135,13 @@ pub fn check_output(folder: PathBuf, options: &str, inputs: Vec<PathBuf>) -> Res
     Ok(parse::<Writing>(options)?
         .options()
         .check(folder, &inputs)?)
+}
+
+/// Whether each departure looks like a slip. Each comes with the rows of its usual value.
+#[pyfunction]
+pub fn are_slips(departures: &str) -> Result<bool> {
+    let departures: Vec<(Departure, u64)> = parse(departures)?;
+    Ok((departures.iter()).all(|(found, usual_rows)| found.looks_like_slip(*usual_rows)))
 }
 
 /// How many a count or a percentage is, out of `whole`.

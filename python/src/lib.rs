@@ -33,7 +33,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         cover::Cover,
-        external::{Copier, EngineInput, ExternalSplit, amount, check_output},
+        external::{Copier, EngineInput, ExternalSplit, amount, are_slips, check_output},
         folder::Folder,
         formula::{Dnf, Polynomial},
         grid::Grid,

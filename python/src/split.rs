@@ -43,6 +43,10 @@ impl Split {
         py.detach(|| self.0.manifest(&WriteOptions::new()).to_json())
     }
 
+    fn description(&self, py: Python<'_>) -> String {
+        py.detach(|| self.0.description().to_string())
+    }
+
     /// With every departure, where the manifest has a few.
     fn conflicts(&self) -> String {
         serde_json::json!(self.0.conflicts()).to_string()

@@ -41,6 +41,8 @@ def _framed(export: Callable[..., object]) -> str:
 class Decomposition(ABC):
     """Tables whose natural join, less `missing`, plus `extra`, is the input."""
 
+    _split: _native.Split | _native.ExternalSplit
+
     manifest: Json
     """The result as `--json` prints it."""
 
@@ -104,27 +106,12 @@ class Decomposition(ABC):
     def _write(self, folder: StrPath, options: Json) -> Json: ...
 
     def __repr__(self) -> str:
-        manifest = self.manifest
-        lines = [f"{counted(manifest['rows'], 'row')} in {counted(len(manifest['components']), 'table')}"]
-        for entry in manifest["components"]:
-            key = entry.get("optional_key") or entry.get("key") or []
-            lines.append(
-                f"{table_name(entry)}  {counted(entry['rows'], 'row')}" + f"  key {', '.join(key)}" * bool(key)
-            )
-            if others := [column for column in entry["columns"] if column not in key]:
-                lines.append(f"  {', '.join(others)}")
-        lines += [
-            f"{side}  {counted(manifest[side]['rows'], 'row')}" for side in ("missing", "extra") if manifest[side]
-        ]
-        for conflict in manifest["conflicts"]:
-            lines.append(
-                f"{', '.join(conflict['key'])} determines {conflict['column']} except in "
-                f"{counted(conflict['rows'], 'row')}{', repaired' if conflict['repaired'] else ''}"
-            )
-        return "\n".join(map(_native.printable, lines))
+        return self._split.description()
 
 
 class InMemory(Decomposition):
+    _split: _native.Split
+
     def __init__(self, split: _native.Split, restore: Restore) -> None:
         self._split, self._restore = split, restore
         self.manifest = json.loads(split.manifest())

@@ -28,9 +28,10 @@ def agree(in_engine, table, sample_rows, **options):
     return ours
 
 
-def spoiled(rows, column, value):
+def spoiled(rows, column, change):
     """With one cell changed, in a row of an order that has a customer."""
-    next(row for row in rows[len(rows) // 2 :] if row["customer_id"])[column] = value
+    row = next(row for row in rows[len(rows) // 2 :] if row["customer_id"])
+    row[column] = change(row[column])
     return rows
 
 
@@ -66,18 +67,25 @@ def test_auto_finds_a_fan_out(in_engine):
 
 @pytest.mark.parametrize("repair", [False, True])
 def test_one_row_that_the_sample_misses_breaks_a_dependency(in_engine, tmp_path, caplog, repair):
-    table = table_of(spoiled(sales(4), "customer_name", "Nmae"))
+    table = table_of(spoiled(sales(4), "customer_name", str.upper))
     with caplog.at_level("INFO", "tabdecomp"):
         result = agree(in_engine, table, 1500, auto=True, repair=repair)
     assert "does not hold on all rows" in caplog.text
-    assert result.conflicts[0]["examples"][0]["found"] == "Nmae"
+    assert result.conflicts[0]["examples"][0]["found"].startswith("NAME")
     result.write(tmp_path / "parts")
     assert tabdecomp.verify(table, tmp_path / "parts")
     assert tabdecomp.verify(in_engine(table), tmp_path / "parts")
 
 
+def test_a_true_value_that_the_sample_misses_is_not_repaired(in_engine):
+    table = table_of(spoiled(sales(4), "customer_name", lambda _: "Someone else"))
+    result = tabdecomp.decompose(in_engine(table), auto=True, repair=True, sample_rows=1500)
+    assert [(found["column"], found["repaired"]) for found in result.conflicts] == [("customer_name", False)]
+    assert result.missing is None
+
+
 def test_load_sql_makes_a_database_whose_view_is_the_table(in_engine, tmp_path, monkeypatch):
-    rows = spoiled(sales(8, orders=200), "product_name", "Thnig")
+    rows = spoiled(sales(8, orders=200), "product_name", str.upper)
     for row in rows:
         row["order_time"] = datetime.datetime(9000, 1, 1, tzinfo=datetime.UTC) + datetime.timedelta(row["order_day"])
     table = table_of(rows)
@@ -117,8 +125,8 @@ def test_a_skewed_group_stays_in_the_engine(in_engine, fetched):
 
 def test_a_schema_fits_or_says_where_not(in_engine):
     agree(in_engine, table_of(sales(5, orders=100)), 50, schema=SCHEMA)
-    dirty = in_engine(table_of(spoiled(sales(5, orders=100), "product_name", "Thnig")))
-    with pytest.raises(tabdecomp.MisfitError, match=r'"product_name" departs from "product_id" in 1 row\n.*"Thnig"'):
+    dirty = in_engine(table_of(spoiled(sales(5, orders=100), "product_name", str.upper)))
+    with pytest.raises(tabdecomp.MisfitError, match=r'"product_name" departs from "product_id" in 1 row\n.*"THING'):
         tabdecomp.decompose(dirty, schema=SCHEMA)
 
 

@@ -119,6 +119,11 @@ impl ExternalSplit {
         self.plan().manifest
     }
 
+    /// The result in words.
+    pub fn description(&self) -> crate::Description {
+        crate::Description::new(&self.plan())
+    }
+
     /// Writes the usual folder as Parquet, whole or not at all, and never over one of `inputs`.
     ///
     /// `fill` is called for each of the manifest's [`entries`](Manifest::entries), with its position and

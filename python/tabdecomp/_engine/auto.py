@@ -61,7 +61,7 @@ def _of_factors(
 class _Search:
     def __init__(self, sampler: Sampler, options: Mapping[str, Any], tolerance: float | None) -> None:
         self.sampler, self.flat, self.options = sampler, sampler.flat, options
-        self.allowance = None if tolerance is None else int(tolerance * self.flat.rows + 1e-6)
+        self.allowance = None if tolerance is None else repair.Allowance(int(tolerance * self.flat.rows + 1e-6), True)
         self.conditions: list[str] = []
         """The sample is the rows that pass one of these."""
         self.unit: Columns = []

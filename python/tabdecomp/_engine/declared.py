@@ -10,6 +10,7 @@ from .._results import counted
 from . import tree
 from .flat import Flat
 from .outcome import Outcome
+from .repair import Allowance
 from .sql import listed, select
 from .tree import Draft, Obstacle
 
@@ -22,7 +23,7 @@ def split_by(flat: Flat, drafts: Sequence[Draft], allowance: int | None) -> Outc
         return draft.key + [column for column in draft.columns if column in others and column not in draft.key]
 
     drafts = [replace(draft, wider_key=joining(draft)) for draft in drafts]
-    outcome, obstacle = tree.settle(flat, drafts, allowance)
+    outcome, obstacle = tree.settle(flat, drafts, None if allowance is None else Allowance(allowance, False))
     if obstacle is None:
         return outcome
     conflicts = (tree.mend(flat, drafts, None) if allowance is None else outcome).conflicts

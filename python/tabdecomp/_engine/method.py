@@ -91,6 +91,8 @@ def _split(flat: Flat, options: Mapping[str, Any], resolved: Json, budget: int) 
 
 
 class InEngine(Decomposition):
+    _split: _native.ExternalSplit
+
     def __init__(self, flat: Flat, outcome: Outcome, options: Json, names: list[str], source: Source) -> None:
         self._flat, self._outcome, self._inputs = flat, outcome, list(source.inputs)
         sides: Sequence[Table] = repair.changed_rows(flat, outcome.fixes) if outcome.fixes else ()

@@ -24,6 +24,8 @@ class Rebuilder:
         self.path = Path(folder).absolute()
         self.path = self.path.parent if self.path.is_file() else self.path
         self.manifest: Json = json.loads(self.folder.manifest())
+        if self.manifest["format_version"] > 2:
+            raise needs_memory("a folder that normalize wrote")
         names = self.manifest["columns"] + self.manifest["generated"]
         self.column_of = dict(zip(names, positions(len(names)), strict=True))
 

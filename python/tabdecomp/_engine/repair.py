@@ -3,15 +3,24 @@
 Invariant: no row is changed on the word of a blank key.
 """
 
+import json
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
+from .. import _native
 from .flat import Flat
 from .outcome import Fix
 from .sql import Columns, Table, chain, grouped, listed, of, repeated_values, same, select, total, within, without
 
 MOST_LISTED = 10_000
 """The departures of one column that come to the driver."""
+
+
+class Allowance(NamedTuple):
+    """What may be repaired in one column."""
+
+    rows: int
+    only_slips: bool
 
 
 def mended(flat: Flat, fixes: Sequence[Fix], columns: Columns) -> Table:
@@ -61,24 +70,27 @@ def vote(flat: Flat, fixes: Sequence[Fix], key: list[str], column: str) -> Fix:
     return Fix(key, column, engine.keep(select([*key, column, "usual", "n", "most"], ranked, "place > 1")))
 
 
-def conflict(flat: Flat, fix: Fix, allowance: int | None) -> dict[str, Any]:
-    """As the manifest has it. It counts as repaired if its rows are within `allowance`."""
+def conflict(flat: Flat, fix: Fix, allowance: Allowance | None) -> dict[str, Any]:
+    """As the manifest has it. It counts as repaired if `allowance` covers it."""
     ((rows, keys),) = flat.engine.numbers(
         select([total("n"), "count(*)"], grouped(fix.key, [f"{total('n')} AS n"], fix.departures))
     )
-    values = [*map(flat.value, fix.key), flat.value(fix.column, "usual"), flat.value(fix.column), "n", "n = most"]
+    values = [*map(flat.value, fix.key), flat.value(fix.column, "usual"), flat.value(fix.column), "n", "most"]
     items = listed(f"{value} AS v{at}" for at, value in enumerate(values))
     limit = 5 if allowance is None else MOST_LISTED
     first = f"(SELECT {items} FROM {fix.departures} t ORDER BY {listed(fix.key, [fix.column])} LIMIT {limit})"
-    examples = [
-        {"key": key, "usual": usual, "found": found, "rows": int(n or 0), "first_row": 0, "tie": tie == "true"}
-        for *key, usual, found, n, tie in flat.texts(first, len(values))
+    departures = [
+        ({"key": key, "usual": usual, "found": found, "rows": int(n or 0), "first_row": 0, "tie": n == most}, most)
+        for *key, usual, found, n, most in flat.texts(first, len(values))
     ]
+    is_repaired = allowance is not None and rows <= allowance.rows
+    if allowance is not None and is_repaired and allowance.only_slips:
+        is_repaired = _native.are_slips(json.dumps([(found, int(most or 0)) for found, most in departures]))
     return {
         "key": flat.names(fix.key),
         "column": flat.fields[fix.column].name,
         "rows": rows,
         "keys": keys,
-        "repaired": allowance is not None and rows <= allowance,
-        "examples": examples,
+        "repaired": is_repaired,
+        "examples": [found for found, _ in departures],
     }

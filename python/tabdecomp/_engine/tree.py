@@ -127,7 +127,7 @@ def _keyed(flat: Flat, draft: Draft, table: Table, is_unique: bool) -> Component
     return replace(component, key=draft.wider_key if is_wider_unique else [])
 
 
-def mend(flat: Flat, drafts: Sequence[Draft], allowance: int | None) -> Outcome:
+def mend(flat: Flat, drafts: Sequence[Draft], allowance: repair.Allowance | None) -> Outcome:
     """The conflicts of each key with its columns, parents first, and fixes for those within `allowance`."""
     outcome, order = Outcome([]), ears(drafts)
     # A root above lookups has a row for each of the table's: its key may repeat, but has no usual values.
@@ -144,7 +144,7 @@ def mend(flat: Flat, drafts: Sequence[Draft], allowance: int | None) -> Outcome:
     return outcome
 
 
-def settle(flat: Flat, drafts: Sequence[Draft], allowance: int | None) -> tuple[Outcome, Obstacle | None]:
+def settle(flat: Flat, drafts: Sequence[Draft], allowance: repair.Allowance | None) -> tuple[Outcome, Obstacle | None]:
     """Certifies `drafts`, after repairs if they are needed and allowed."""
     outcome, found = Outcome([]), certify(flat, drafts, [])
     if isinstance(found, Obstacle):

@@ -7,13 +7,14 @@ use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::dirt::Dirt;
-use crate::search::schema::conflict::Cause;
+use crate::search::schema::conflict::{Cause, Departure};
 use crate::search::schema::facts::key::Key;
-use crate::search::schema::facts::profile::{Profile, text_of};
+use crate::search::schema::facts::profile::{Kind, Profile, text_of};
 use crate::search::schema::facts::spelling::{Likeness, likeness};
 use crate::search::schema::facts::timeline::{Placing, Timeline};
 use crate::search::schema::facts::votes::{Variant, Votes};
 use crate::table::Relation;
+use crate::value::is_placeholder;
 
 /// A misspelling is a slip if the right spelling has this many times its rows, or two to its one.
 const RARER_THAN_USUAL: u32 = 3;
@@ -69,11 +70,28 @@ pub(super) struct Ruling {
     pub why: String,
 }
 
+fn is_rare(rows: u64, usual_rows: u64) -> bool {
+    u64::from(RARER_THAN_USUAL) * rows <= usual_rows || (rows == 1 && usual_rows > 1)
+}
+
+impl Departure {
+    /// Whether its spelling and its rarity make it a slip. For an engine, whose other columns are out of reach.
+    #[doc(hidden)]
+    pub fn looks_like_slip(&self, usual_rows: u64) -> bool {
+        let [usual, found] = [&self.usual, &self.found].map(|text| text.as_deref().unwrap_or(""));
+        match likeness(usual, found) {
+            _ if is_placeholder(usual) => is_placeholder(found),
+            _ if is_placeholder(found) => is_rare(self.rows, usual_rows),
+            Likeness::Typo => is_rare(self.rows, usual_rows),
+            other => other < Likeness::Typo,
+        }
+    }
+}
+
 impl Comparison {
     /// Whether its rows are few beside those of the value that it is like.
     pub fn is_rare(&self) -> bool {
-        let rows = self.variant.rows;
-        RARER_THAN_USUAL * rows <= self.meant_rows || (rows == 1 && self.meant_rows > 1)
+        is_rare(self.variant.rows.into(), self.meant_rows.into())
     }
 
     fn is_substantial(&self) -> bool {
@@ -204,6 +222,8 @@ pub(super) struct Judge<'a> {
     is_register: bool,
     has_changes: bool,
     are_blanks_rare: bool,
+    /// Whether the column holds dates or measurements.
+    is_event: bool,
     /// The values that are some key's usual one.
     established: HashSet<u32>,
     /// The keys with a second value on several rows.
@@ -239,6 +259,7 @@ impl<'a> Judge<'a> {
         Self {
             is_register: lasting >= 2 && 5 * ordered.count() >= 4 * placings.len(),
             has_changes: lasting > 0,
+            is_event: matches!(profile.kind, Kind::Date | Kind::Measurement),
             are_blanks_rare: f64::from(sparse)
                 <= (MOST_BLANK_SHARE * f64::from(could_be_blank)).max(1.0),
             established: filled
@@ -331,7 +352,10 @@ impl<'a> Judge<'a> {
                 suspect("it is blank, but its key has several values")
             }
             Blank if !self.are_blanks_rare => suspect("it is blank, but so are many others"),
-            Blank if !found.is_rare() => suspect("it is blank, but about as often as not"),
+            // A date or an amount is often filled in later.
+            Blank if !found.is_rare() && (variant.rows > 1 || self.is_event) => {
+                suspect("it is blank, but about as often as not")
+            }
             Blank => slip("it is blank, and its key's other rows are not"),
             Filled => suspect("its key's other rows are blank"),
             Spelling(Likeness::Case) => slip("it differs only in case or spacing"),
