@@ -10,7 +10,7 @@ const EMPTY_WORDS: &[&str] = &[
     "main", "row", "column", "col", "index", "idx", "rec", "record", "unique", "unnamed", "full", "first",
     "last", "clean", "data", "dataset", "table", "sheet", "export", "file", "flat", "input", "in", "out",
     "output", "part", "test", "tmp", "temp", "raw", "all", "final", "new", "old", "copy", "report",
-    "description", "desc", "title", "label", "hash", "x", "v", "c", "rowid", "obs", "object", "seq",
+    "description", "definition", "desc", "title", "label", "hash", "x", "v", "c", "rowid", "obs", "object", "seq",
 ];
 
 /// Words for the lines of a document, which name a table together with that document.
@@ -120,7 +120,8 @@ pub(super) fn root_name(
     taken: &HashSet<String>,
 ) -> String {
     let subjects = Vec::from_iter(key.iter().filter_map(|column| subject_of(column)));
-    let by_key = Some(subjects.join("_")).filter(|name| !name.is_empty());
+    let by_key =
+        Some(subjects.join("_")).filter(|_| !key.is_empty() && subjects.len() == key.len());
     let is_identifier = matches!(key, [only] if matches!(Name::new(only).meaning, Meaning::Identifier | Meaning::Code));
     let is_line = key.len() > 1
         && subjects

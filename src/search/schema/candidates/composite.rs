@@ -9,6 +9,7 @@ use super::subsets::{Sampler, combinations, count_combinations};
 use crate::Result;
 use crate::search::schema::draft::{Draft, parents_first};
 use crate::search::schema::facts::dependency::{Dependency, Leniency};
+use crate::search::schema::facts::derived::is_arithmetic;
 use crate::search::schema::facts::evidence::Evidence;
 use crate::search::schema::facts::key::Key;
 use crate::search::schema::facts::probes::{may_follow, probes};
@@ -21,6 +22,9 @@ use crate::table::{Column, Relation};
 
 /// A key is counted on all rows only if it could score this much.
 const LEAST_HOPE: f64 = -2.5;
+
+/// This many dependents are tested for arithmetic.
+const MOST_FORMULAS: usize = 4;
 
 /// From this many rows on, a second sample is much cheaper than a count on all.
 const LARGE: usize = 1 << 15;
@@ -386,6 +390,13 @@ impl Scope {
                 dependents
                     .windows(2)
                     .any(|pair| are_adjacent(pair[0], pair[1])),
+            )
+            .with(
+                Term::CompositeArithmetic,
+                dependents
+                    .iter()
+                    .take(MOST_FORMULAS)
+                    .all(|&column| is_arithmetic(table, profiles, key, column)),
             )
             .with(Term::CompositeNested, self.is_nested)
             .with(

@@ -35,6 +35,10 @@ pub(crate) struct Claim {
     pub fills_blanks: bool,
     pub varies_without_key: bool,
     pub is_dirty: bool,
+    /// The share of the rows that could depart which do.
+    pub departing: f64,
+    /// Whether the table above is a lookup from whose key it never departs.
+    pub is_exact_above: bool,
     /// Whether some departures are not evidently dirt.
     pub is_doubtful: bool,
 }
@@ -51,6 +55,8 @@ pub(crate) struct Owner {
     /// The columns whose names say what it is about.
     pub namesakes: Vec<usize>,
     pub claims: IndexMap<usize, Claim>,
+    /// How many columns follow its key beyond chance.
+    pub dependents: usize,
     pub is_asked_for: bool,
 }
 
@@ -89,17 +95,21 @@ impl Owner {
                 varies_without_key: found.varies_without_key,
                 fills_blanks: found.blanks.rows > 0.0,
                 is_dirty: found.departing > 0 || found.varies_without_key,
+                departing: found.departing_share(),
+                is_exact_above,
                 is_doubtful: !found.is_only_dirty(leniency),
             };
             Some((column, claim))
         };
+        let claims = IndexMap::from_iter(candidate.dependents.iter().filter_map(claim));
         Self {
+            dependents: claims.values().filter(|claim| claim.own > 0.0).count(),
             key: Some(candidate.key.clone()),
             base: None,
             parent,
             repeats,
             namesakes: candidate.key.columns.clone(),
-            claims: candidate.dependents.iter().filter_map(claim).collect(),
+            claims,
             is_asked_for: false,
         }
     }
@@ -112,6 +122,7 @@ impl Owner {
             parent: None,
             repeats: 0,
             namesakes: Vec::new(),
+            dependents: 0,
             claims: (0..width)
                 .map(|column| (column, Claim::default()))
                 .collect(),

@@ -280,6 +280,11 @@ impl Dependency {
         ]
     }
 
+    /// The departing rows, as a share of those that would depart by chance.
+    pub fn departing_share(&self) -> f64 {
+        (self.departing as f64 / self.could_depart.max(1.0)).min(1.0)
+    }
+
     /// Whether every departure is explained as dirt.
     pub fn is_only_dirty(&self, leniency: Leniency) -> bool {
         self.unexplained(leniency)

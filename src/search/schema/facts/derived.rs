@@ -87,6 +87,43 @@ pub(crate) fn is_computed(
         && is_banded(&pairs, is_renaming)
 }
 
+/// Whether `column` is the sum, difference, product or ratio of the two parts of `key`, in most rows.
+pub(crate) fn is_arithmetic(
+    table: &Relation,
+    profiles: &[Profile],
+    key: &[usize],
+    column: usize,
+) -> bool {
+    let &[a, b] = key else { return false };
+    if ![a, b, column]
+        .iter()
+        .all(|&column| profiles[column].is_numeric)
+    {
+        return false;
+    }
+    let rows = (0..table.rows()).step_by((table.rows() / SAMPLE) | 1);
+    let numbers = |row: usize| {
+        let number = |column| {
+            quantity_in(&text_of(
+                table.column(column),
+                table.column(column).codes().get(row),
+            ))
+        };
+        Some([number(a)?, number(b)?, number(column)?])
+    };
+    let (sample, mut fits) = (Vec::from_iter(rows.filter_map(numbers)), [0; 6]);
+    for &[a, b, found] in &sample {
+        for (fits, value) in fits
+            .iter_mut()
+            .zip([a + b, a - b, b - a, a * b, a / b, b / a])
+        {
+            // The result may be rounded.
+            *fits += usize::from((value - found).abs() <= 0.01 + 0.001 * found.abs());
+        }
+    }
+    fits.iter().any(|fits| 2 * fits > sample.len())
+}
+
 /// Whether, in the order of the keys, each value is one run; or, of distinct values, whether they are in order too.
 fn is_banded(pairs: &[(String, String)], is_renaming: bool) -> bool {
     let place = |text: &str, order: DateOrder| match date_in(text, order) {

@@ -220,6 +220,10 @@ fn places(evidence: &Evidence, owners: &[Owner], column: usize, order: f64) -> V
         let is_before_key = !owner.is_branch()
             && !owner.namesakes.contains(&column)
             && keys().any(|key| column < key);
+        let is_nested = owner
+            .parent
+            .is_some_and(|parent| !owners[parent].is_branch());
+        let is_named = keys().any(|key| profiles[key].is_key_named());
         let terms = Terms::default()
             .with(Term::Follows, claim.follows / 2.0)
             .with(Term::FollowsSurely, claim.follows_surely)
@@ -236,6 +240,44 @@ fn places(evidence: &Evidence, owners: &[Owner], column: usize, order: f64) -> V
             )
             .with(Term::Slips, claim.is_dirty && !claim.is_doubtful)
             .with(Term::Varies, claim.is_doubtful)
+            .with(
+                Term::DepartsOften,
+                if claim.is_doubtful {
+                    diminished(100.0 * claim.departing.min(0.2))
+                } else {
+                    0.0
+                },
+            )
+            .with(
+                Term::DepartsInNested,
+                claim.is_dirty && claim.is_exact_above,
+            )
+            .with(
+                Term::DepartsAsLabel,
+                claim.is_dirty && claim.is_label && claim.own > 0.0,
+            )
+            .with(
+                Term::DepartsFromNamed,
+                claim.is_dirty && is_named && claim.own > 0.0,
+            )
+            .with(
+                Term::OnlyDependent,
+                claim.own > 0.0 && owner.dependents == 1,
+            )
+            .with(
+                Term::LabelBeforeKey,
+                if is_before_key && claim.is_label {
+                    order
+                } else {
+                    0.0
+                },
+            )
+            .with(
+                Term::BesideKey,
+                claim.own > 0.0 && keys().any(|key| key.abs_diff(column) == 1),
+            )
+            .with(Term::InNested, is_nested)
+            .with(Term::CopiedInNested, is_copied && is_nested)
             .with(Term::VariesWithoutKey, claim.varies_without_key)
             .with(
                 Term::FillsReference,

@@ -78,8 +78,19 @@ pub(crate) fn lookup_terms(
         |other: usize, key: usize| profiles[other].name.likeness_to(&profiles[key].name) > 0.0;
     let terms = Terms::default()
         .with(Term::Lookup, 1.0)
-        .with(Term::NamedIdentifier, kind == Kind::Identifier)
-        .with(Term::NamedCode, kind == Kind::NamedCode);
+        .with(
+            Term::NamedIdentifier,
+            kind == Kind::Identifier && !described.is_empty(),
+        )
+        .with(Term::NamedCode, kind == Kind::NamedCode)
+        .with(
+            Term::NamedInExport,
+            if kind == Kind::Identifier {
+                export
+            } else {
+                0.0
+            },
+        );
     if owner.repeats == 0 {
         let is_namesake = |&&other: &&usize| {
             profiles[other].name.starts_like(&profile.name)
@@ -92,6 +103,10 @@ pub(crate) fn lookup_terms(
         let namesakes = Vec::from_iter(owner.claims.keys().filter(is_namesake).copied());
         let terms = terms
             .with(Term::OneToOne, 1.0)
+            .with(
+                Term::OneToOneRun,
+                namesakes.len() > 1 && namesakes.iter().any(|&other| other > column),
+            )
             .with(Term::OneToOneNamesakes, !namesakes.is_empty());
         return (terms, namesakes);
     }
