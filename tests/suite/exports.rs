@@ -2,7 +2,7 @@
 
 use tabdecomp::{ErrorKind, Exports, Options, Progress, Table, WriteOptions, decompose};
 
-use crate::harness::{SQUARE, Scratch};
+use crate::harness::{SQUARE, Scratch, project_path};
 
 const FLAGS: [&str; 3] = ["--sqlite", "--xlsx", "--report"];
 const ALL: &str =
@@ -130,4 +130,46 @@ fn the_library_exports_and_can_be_cancelled() {
     assert_eq!(scratch.list(""), ["data"]);
     result.export(&exports, &WriteOptions::new()).unwrap();
     assert_eq!(scratch.list(""), ["a.db", "a.xlsx", "data"]);
+}
+
+#[test]
+fn numbers_that_go_in_as_text_point_to_normalize() {
+    let scratch = Scratch::new();
+    scratch.copy_in(&project_path("tests/cases/exports"), ".");
+    for export in [
+        "--sqlite a.db",
+        "--xlsx a.xlsx",
+        "--out o --dialect postgres",
+    ] {
+        scratch
+            .run(&format!("prices.xlsx --auto {export}"))
+            .ok()
+            .notes("\"price\"; tabdecomp normalize");
+    }
+    scratch
+        .run("data/orders.csv --auto --sqlite b.db")
+        .ok()
+        .notes("views give text for");
+    scratch.write("long.csv", "id,x\n1,0.30000000000000004\n2,1.5\n");
+    scratch
+        .run("long.csv --xlsx b.xlsx")
+        .ok()
+        .notes("go in as text, in \"x\"");
+}
+
+#[test]
+fn a_sum_reads_thousands_and_leaves_out_what_was_filled_down() {
+    let scratch = Scratch::new();
+    scratch.copy_in(&project_path("tests/cases/exports"), ".");
+    scratch
+        .run("thousands.csv --auto")
+        .ok()
+        .says("total: 191,409 in the flat table, 63,803 in order");
+    assert!(
+        !scratch
+            .run("thousands.csv --auto --fill-down total")
+            .ok()
+            .out
+            .contains("191,409")
+    );
 }

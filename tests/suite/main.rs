@@ -13,6 +13,7 @@ mod fuzz;
 mod grid;
 mod library;
 mod manual;
+mod normalize;
 mod output_folder;
 mod parquet_files;
 mod parts;

@@ -92,7 +92,7 @@ fn a_bad_manifest_is_refused() {
     let cases = [
         (
             "\"format_version\": 1",
-            "\"format_version\": 3",
+            "\"format_version\": 4",
             "newer tabdecomp",
         ),
         ("\"a.csv\"", "\"../in.csv\"", "outside the folder"),

@@ -47,9 +47,9 @@ fn a_typo_does_not_steal_the_key() {
             "order_id -> customer_id,customer_name"
         ]
     );
-    let example =
-        json!({"key": ["2"], "usual": "Bo Park", "found": "Bo Prak", "rows": 1, "first_row": 8});
-    let conflict = json!({"key": ["customer_id"], "column": "customer_name", "rows": 1, "keys": 1, "repaired": false, "examples": [example]});
+    let example = json!({"key": ["2"], "usual": "Bo Park", "found": "Bo Prak", "rows": 1, "first_row": 8,
+ "verdict": "slip", "why": "it is a rare spelling, a letter or two away"});
+    let conflict = json!({"key": ["customer_id"], "column": "customer_name", "rows": 1, "slips": 1, "keys": 1, "repaired": false, "examples": [example]});
     assert_eq!(
         (&run.json()["conflicts"], &run.json()["extra"]),
         (&json!([conflict]), &json!(null))
@@ -65,7 +65,7 @@ fn a_typo_does_not_steal_the_key() {
     assert!(
         scratch
             .read("out/conflicts.csv")
-            .ends_with("\ncustomer_id,2,customer_name,Bo Park,Bo Prak,1,8,false,true\n")
+            .contains("\ncustomer_id,2,customer_name,Bo Park,Bo Prak,1,8,false,true,slip,")
     );
     assert_eq!(
         scratch.run("join out --repaired").ok().out,
