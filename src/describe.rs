@@ -1,5 +1,7 @@
 //! A result in words. The terminal, the report and the notebook all show this one description.
 
+mod steps;
+
 use std::fmt;
 
 use arrow::datatypes::DataType;
@@ -57,6 +59,8 @@ pub enum Topic {
     Versions,
     /// Values that may be mistakes, for a person to decide.
     Suspects,
+    /// Tables that stand for several sets of the input's columns, and columns that refer to a table.
+    Roles,
 }
 
 impl Description {
@@ -74,7 +78,8 @@ impl Description {
                 None => Vec::new(),
             },
         };
-        let tables = Vec::from_iter(manifest.components.iter().zip(&plan.split.parts).map(table));
+        let parts = plan.layout.tables.iter().map(|table| &table.part);
+        let tables = Vec::from_iter(manifest.components.iter().zip(parts).map(table));
         let before = manifest.rows * manifest.columns.len() as u64;
         let after: u64 = manifest
             .entries()
@@ -90,12 +95,12 @@ impl Description {
                     percent(after.into(), before.into())
                 )
             }),
-            findings: sums(plan, &tables)
-                .into_iter()
+            findings: steps::findings(&plan.layout)
+                .chain(sums(plan, &tables))
                 .chain(conflicts(plan))
                 .collect(),
             tables,
-            joins: plan.links.clone(),
+            joins: plan.tree(),
         }
     }
 }
@@ -132,6 +137,7 @@ fn answer(plan: &Plan) -> String {
         1 if options.schema.is_some() => {
             return format!("{rows}, {columns}: the table fits the schema");
         }
+        1 if plan.links.len() > 1 => "one table, joined with itself".into(),
         1 => return format!("{rows}, {columns}: the table does not split{on}"),
         _ if plan.links.iter().all(|link| link.on.is_empty()) => product(sizes, " × "),
         tables if options.wants_schema() => format!("a join of {tables} tables"),
@@ -156,7 +162,7 @@ fn first_of(lines: impl ExactSizeIterator<Item = String>, most: usize) -> Vec<St
 
 fn sums(plan: &Plan, tables: &[SchemaTable]) -> Option<Finding> {
     let sums = match plan.split.options.wants_schema() && plan.has_rows {
-        true => inflated_sums(plan.split, &plan.origin.options.fill_down),
+        true => (plan.layout).sums(inflated_sums(plan.split, &plan.origin.options.fill_down)),
         false => Vec::new(),
     };
     let line = |sum: &InflatedSum| {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::table::Table;
-use crate::normalize::Steps;
+use crate::normalize::{Layout, Steps};
 use crate::search::{self, Split};
 use crate::write::{Plan, write_exports, write_folder};
 use crate::{
@@ -18,6 +18,7 @@ use crate::{
 pub struct Decomposition {
     split: Split,
     steps: Option<Steps>,
+    layout: Layout,
     input: Table,
     components: Vec<Table>,
     links: Vec<Link>,
@@ -60,14 +61,22 @@ impl Decomposition {
         } else {
             model
         };
+        let layout =
+            (steps.as_ref()).map_or_else(|| Layout::plain(&split), |steps| steps.layout.clone());
         Self {
             input: table.part(steps.as_ref().map_or(&split.table, |steps| &steps.input)),
-            components: Vec::from_iter(split.parts.iter().map(|part| model.part(&part.table))),
-            links: split.links(),
+            components: Vec::from_iter(
+                layout
+                    .tables
+                    .iter()
+                    .map(|table| model.part(&table.part.table)),
+            ),
+            links: layout.tree(&split.links()),
             missing: split.missing.as_ref().map(|rows| model.part(rows)),
             extra: split.extra.as_ref().map(|rows| model.part(rows)),
             split,
             steps,
+            layout,
         }
     }
 
@@ -82,6 +91,7 @@ impl Decomposition {
     }
 
     /// One or more tables. Columns of equal name join, and null equals null.
+    /// After [`normalize`](crate::normalize) they are the stored tables, and the [`manifest`](Self::manifest) has their joins.
     pub fn components(&self) -> &[Table] {
         &self.components
     }
@@ -103,19 +113,14 @@ impl Decomposition {
 
     /// Columns known to identify the rows of the component at this position; empty if none are.
     pub fn key(&self, component: usize) -> &[String] {
-        self.split
-            .parts
-            .get(component)
-            .map_or(&[], |part| &part.key)
+        let table = self.layout.tables.get(component);
+        table.map_or(&[], |table| &table.part.key)
     }
 
     /// The name, key and columns of each component, if they form a schema; otherwise none.
     pub fn schema_tables(&self) -> Vec<SchemaTable> {
-        self.split
-            .parts
-            .iter()
-            .filter_map(SchemaTable::of)
-            .collect()
+        let parts = self.layout.tables.iter().map(|table| &table.part);
+        parts.filter_map(SchemaTable::of).collect()
     }
 
     /// The columns that their keys nearly determine, repaired or not.
@@ -125,7 +130,8 @@ impl Decomposition {
 
     /// The additive columns whose sums the flat table inflates, the likeliest first.
     pub fn inflated_sums(&self) -> Vec<InflatedSum> {
-        search::inflated_sums(&self.split, &self.input.origin.options.fill_down)
+        let filled = &self.input.origin.options.fill_down;
+        self.layout.sums(search::inflated_sums(&self.split, filled))
     }
 
     /// The join tree: each component once, after the one that it joins.
@@ -140,7 +146,9 @@ impl Decomposition {
 
     /// The cells of the components and of the missing and extra rows.
     pub fn cells(&self) -> u64 {
-        self.split.cells()
+        let parts = self.layout.tables.iter().map(|table| &table.part.table);
+        let tables = parts.chain(&self.split.missing).chain(&self.split.extra);
+        tables.map(|table| table.cells()).sum()
     }
 
     /// Whether anything came apart besides constant columns.

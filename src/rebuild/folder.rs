@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use foldhash::HashSet;
 use rayon::prelude::*;
 
+use super::parts::{parts, shapes};
 use crate::factor::{Join, Link, join_tree};
-use crate::normalize::{Formats, Respelling};
+use crate::normalize::{Formats, Respelling, narrow};
 use crate::output_files::MANIFEST_FILE;
 use crate::read::parquet::metadata::forget_types;
 use crate::read::{Loaded, ReadOptions, read_parts};
@@ -176,7 +177,8 @@ impl Folder {
             .collect();
         let loaded: Vec<Loaded> = loaded.into_iter().collect::<Result<_>>()?;
         let mut tables = loaded.iter().map(|loaded| loaded.table.clone());
-        let mut parts = Vec::from_iter(tables.by_ref().take(manifest.components.len()));
+        let stored = Vec::from_iter(tables.by_ref().take(manifest.components.len()));
+        let mut parts = parts(manifest, &stored).map_err(|error| error.in_file(&self.path))?;
         let [missing, extra, spellings, respelled] = [
             &manifest.missing,
             &manifest.extra,
@@ -194,7 +196,8 @@ impl Folder {
             let respell = || {
                 let respelling = Respelling::new(&formats, manifest.csv.is_some())?;
                 for table in parts.iter_mut().chain(defect.iter_mut().flatten()) {
-                    *table = respelling.spelled(table)?;
+                    *table =
+                        respelling.spelled(&narrow(table, &manifest.widened, &manifest.types)?)?;
                 }
                 respelling.defect(defect, is_repaired)
             };
@@ -297,11 +300,8 @@ fn parse_manifest(text: &[u8], path: &Path) -> Result<(Manifest, Vec<Link>)> {
     let is_set = |names: &[String]| {
         !names.is_empty() && names.iter().collect::<HashSet<_>>().len() == names.len()
     };
-    let held: HashSet<&String> = manifest
-        .components
-        .iter()
-        .flat_map(|entry| &entry.columns)
-        .collect();
+    let shapes = shapes(&manifest);
+    let held: HashSet<&String> = shapes.iter().flat_map(|shape| &shape.columns).collect();
     let inconsistent = |how| {
         Err(damaged(
             path,
@@ -312,10 +312,19 @@ fn parse_manifest(text: &[u8], path: &Path) -> Result<(Manifest, Vec<Link>)> {
     if manifest.columns.is_empty()
         || !is_set(&all)
         || !manifest.entries().all(|entry| is_set(&entry.columns))
+        || !shapes.iter().all(|shape| is_set(&shape.columns))
     {
         return inconsistent("a list of columns is empty, or has a name twice");
     }
-    if held != all.iter().collect()
+    // A stored table may have generated columns that none of its parts has.
+    let stored = manifest.components.iter().flat_map(|entry| &entry.columns);
+    let generated = stored.filter(|name| manifest.generated.contains(name));
+    if held
+        .iter()
+        .copied()
+        .chain(generated)
+        .collect::<HashSet<_>>()
+        != all.iter().collect()
         || manifest
             .missing
             .iter()
@@ -339,13 +348,7 @@ fn parse_manifest(text: &[u8], path: &Path) -> Result<(Manifest, Vec<Link>)> {
             return inconsistent("the blocks of its union are not numbered in every table");
         }
     }
-    match join_tree(
-        &manifest
-            .components
-            .iter()
-            .map(Entry::shape)
-            .collect::<Vec<_>>(),
-    ) {
+    match join_tree(&shapes) {
         Some(links) => Ok((manifest, links)),
         None => inconsistent("its tables join in a cycle"),
     }

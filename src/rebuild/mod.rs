@@ -2,6 +2,7 @@
 
 mod folder;
 mod output;
+mod parts;
 mod verdict;
 mod verify;
 

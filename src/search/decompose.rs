@@ -47,14 +47,12 @@ pub(crate) struct Split {
 }
 
 impl Split {
-    /// The cells of the components and the defect.
-    pub fn cells(&self) -> u64 {
-        let parts = self.parts.iter().map(|part| &part.table);
-        parts
-            .chain(&self.missing)
-            .chain(&self.extra)
-            .map(Relation::cells)
-            .sum()
+    /// The table, its parts and the defect.
+    pub fn tables_mut(&mut self) -> impl Iterator<Item = &mut Relation> {
+        let parts = self.parts.iter_mut().map(|part| &mut part.table);
+        (parts.chain([&mut self.table]))
+            .chain(&mut self.missing)
+            .chain(&mut self.extra)
     }
 
     /// Whether the join gives some rows more often than the table has them.

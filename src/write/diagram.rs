@@ -2,19 +2,30 @@
 
 use foldhash::HashSet;
 
+use super::Plan;
 use super::manifest::Manifest;
-use crate::factor::Link;
 use crate::table::Relation;
 use crate::text::steers_terminal;
 
-pub(super) fn er_diagram(manifest: &Manifest, links: &[Link], tables: &[Relation]) -> String {
+pub(super) fn er_diagram(manifest: &Manifest, plan: &Plan, tables: &[Relation]) -> String {
     // File names hold only letters, digits, `_`, `-` and the dot.
     let entity = |part: usize| format!("\"{}\"", manifest.components[part].file);
+    let (links, joins) = (plan.tree(), plan.layout.joins(&plan.links));
     let mut foreign_keys = vec![HashSet::default(); links.len()];
     let mut text = String::from("erDiagram\n");
-    for (link, parent) in links.iter().filter_map(|link| Some((link, link.parent?))) {
+    for (join, parent) in joins
+        .iter()
+        .filter_map(|join| Some((join, join.link.parent?)))
+    {
+        let link = &join.link;
+        // A row may be used in other roles only.
+        let many = if join.part_columns == link.on {
+            "}|"
+        } else {
+            "}o"
+        };
         let (left, right) = (
-            if link.from_one { "||" } else { "}|" },
+            if link.from_one { "||" } else { many },
             if link.to_one { "||" } else { "|{" },
         );
         let (line, label) = if link.on.is_empty() {
@@ -31,7 +42,7 @@ pub(super) fn er_diagram(manifest: &Manifest, links: &[Link], tables: &[Relation
             foreign_keys[if link.to_one { parent } else { link.part }].extend(&link.on);
         }
     }
-    for link in links {
+    for link in &links {
         let entry = &manifest.components[link.part];
         text += &format!("    {} {{\n", entity(link.part));
         for (name, column) in entry.columns.iter().zip(tables[link.part].columns()) {

@@ -11,6 +11,7 @@ use super::manifest::{Entry, Manifest, SECOND_VERSION};
 use super::plan::{Plan, join_entries, repeats};
 use super::{WriteOptions, write_descriptions};
 use crate::factor::join_tree;
+use crate::normalize::Layout;
 use crate::read::parquet::{int96, read_header, tree};
 use crate::search::Split;
 use crate::table::Column;
@@ -29,7 +30,7 @@ impl Plan<'_> {
         }
         let shapes = Vec::from_iter(manifest.components.iter().map(Entry::shape));
         self.links = join_tree(&shapes).expect("the parts were planned as a tree");
-        manifest.joins = join_entries(&manifest.components, &self.links);
+        manifest.joins = join_entries(&manifest.components, &self.layout.joins(&self.links));
         self.has_rows = false;
         self
     }
@@ -65,6 +66,7 @@ pub(crate) fn write_external<E: From<Error>>(
     let split = as_written(plan.split, &manifest, &staging.path())?;
     let plan = Plan {
         split: &split,
+        layout: Layout::plain(&split),
         links: plan.links.clone(),
         manifest: manifest.clone(),
         ..*plan

@@ -2,10 +2,14 @@
 
 use arrow::array::{Array, AsArray, LargeStringArray};
 use arrow::datatypes::DataType;
+use indexmap::IndexMap;
 use rayon::prelude::*;
 
 use super::Plan;
+use crate::Result;
+use crate::disjoint::DisjointSets;
 use crate::normalize::may_be_typed;
+use crate::normalize::rows::renamed;
 use crate::table::types::{is_uuid, stored_type};
 use crate::table::{Column, Relation};
 use crate::text::listed;
@@ -23,13 +27,15 @@ pub(super) struct Field {
     pub blank_is_empty: bool,
     /// Whether that empty text is written as null.
     pub empty_is_null: bool,
+    /// Whether other fields hold values of its kind, so that all have the same `whole`.
+    pub is_shared: bool,
     /// Whether its nested values print alike without quotes around their text.
     needs_quotes: bool,
 }
 
 impl Field {
-    /// The input's columns, then the generated ones.
-    pub fn all(plan: &Plan) -> Vec<Self> {
+    /// The input's columns, then the generated ones, then those that only a stored table has.
+    pub fn all(plan: &Plan) -> Result<Vec<Self>> {
         let split = plan.split;
         let generated = split.generated.iter().filter_map(|name| {
             let columns = split.parts.iter().flat_map(|part| part.table.columns());
@@ -37,16 +43,45 @@ impl Field {
                 .filter(|column| column.name() == name)
                 .max_by_key(|column| column.distinct())
         });
-        let columns = Vec::from_iter(split.table.columns().iter().chain(generated));
+        let mut columns = IndexMap::<&str, Column>::new();
+        let stored = plan
+            .layout
+            .tables
+            .iter()
+            .flat_map(|table| table.part.table.columns());
+        for column in split.table.columns().iter().chain(generated).chain(stored) {
+            columns
+                .entry(column.name())
+                .or_insert_with(|| column.clone());
+        }
+        let mut alike = DisjointSets::new(columns.len());
+        for pair in plan.layout.alike_columns() {
+            alike.join(&Vec::from_iter(
+                pair.iter().filter_map(|name| columns.get_index_of(name)),
+            ));
+        }
+        let mut columns = Vec::from_iter(columns.into_values().map(|column| (column, false)));
+        for set in alike
+            .sets(0..columns.len())
+            .iter()
+            .filter(|set| set.len() > 1)
+        {
+            let values = |&index: &usize| Relation::new(vec![columns[index].0.clone()])?.distinct();
+            let all = Relation::concat(&set.iter().map(values).collect::<Result<Vec<_>>>()?)?;
+            for &index in set {
+                columns[index] = (renamed(all.column(0), columns[index].0.name()), true);
+            }
+        }
         let is_from_text = plan.is_from_text();
-        let field = |column: &Column| {
+        let field = |(column, is_shared): (Column, bool)| {
             let exact = is_from_text.then(|| column.dictionary().exact_type());
             Self {
                 keeps_spelling: plan.steps.is_none(),
-                ..Self::new(column, exact.flatten(), is_from_text)
+                is_shared,
+                ..Self::new(&column, exact.flatten(), is_from_text)
             }
         };
-        columns.into_par_iter().map(field).collect()
+        Ok(columns.into_par_iter().map(field).collect())
     }
 
     /// The columns of a [`conflict_table`](super::conflicts::conflict_table).
@@ -70,6 +105,7 @@ impl Field {
             data_type: data_type.unwrap_or_else(|| whole.dictionary().plain_type().clone()),
             is_from_text,
             keeps_spelling: true,
+            is_shared: false,
             blank_is_empty,
             empty_is_null: blank_is_empty && is_from_text,
             needs_quotes: whole.dictionary().plain_type().is_nested()

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use crate::factor::Shape;
-use crate::normalize::ColumnFormat;
+use crate::normalize::{ColumnFormat, Reference, Role};
 use crate::read::{Format, ReadOptions, RecordedReading, is_default};
 use crate::search::{Conflict, Options, Union};
 
@@ -44,6 +44,9 @@ pub struct Manifest {
     /// How the input wrote each column that `normalize` read from text.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) types: Vec<ColumnFormat>,
+    /// The columns that are stored in a wider type than that, to share a table's column with others.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) widened: Vec<String>,
     /// The texts that those formats do not print.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) spellings: Option<Entry>,
@@ -102,6 +105,11 @@ pub struct Entry {
     /// How often the flat table repeats each of its rows, on average.
     #[serde(default, skip_serializing_if = "is_default")]
     pub repeats: Option<f64>,
+    /// If it has any, the join takes the table once for each, with the columns renamed.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) roles: Vec<Role>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) references: Vec<Reference>,
 }
 
 /// A join in a [`Manifest`].
@@ -114,6 +122,9 @@ pub struct JoinEntry {
     pub right: String,
     /// The columns in common.
     pub on: Vec<String>,
+    /// What the other file calls them, if they have other names there.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub right_on: Vec<String>,
     /// Such as `many-to-one` or `cross`.
     pub kind: String,
 }
@@ -167,6 +178,8 @@ impl Entry {
             key: Vec::new(),
             repeats: None,
             version: None,
+            roles: Vec::new(),
+            references: Vec::new(),
         }
     }
 

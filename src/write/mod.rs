@@ -144,7 +144,7 @@ fn write_descriptions(
             DIAGRAM_FILE,
             &diagram::er_diagram(
                 manifest,
-                &plan.links,
+                plan,
                 if plan.steps.is_some() { &typed } else { tables },
             ),
         )?;
@@ -152,7 +152,7 @@ fn write_descriptions(
     let kept = schema_file::keep_earlier(staging, plan.split)?;
     manifest.notes.extend(kept);
     if manifest.files.iter().any(|file| file == SCHEMA_FILE) {
-        schema_file::write(staging, plan.split, manifest)?;
+        schema_file::write(staging, plan, manifest)?;
     }
     if manifest.files.iter().any(|file| file == CONFLICTS_FILE) {
         let table = conflicts::conflict_table(&plan.split.conflicts)?;

@@ -13,8 +13,8 @@ use super::names::FileNames;
 use super::parquet_style::ParquetStyle;
 use super::{Encoding, UNTYPED_NOTE, sql};
 use crate::Result;
-use crate::factor::{Link, Part};
-use crate::normalize::Steps;
+use crate::factor::Link;
+use crate::normalize::{Layout, Steps, StoredJoin, StoredTable};
 use crate::output_files::{
     CONFLICTS_FILE, DIAGRAM_FILE, EXTRA_STEM, LOAD_FILE, MISSING_STEM, RESPELLED_STEM, SCHEMA_FILE,
     SPELLINGS_STEM, SQL_FILE,
@@ -28,6 +28,9 @@ pub(crate) struct Plan<'a> {
     pub origin: &'a Origin,
     /// If the split is of typed values, and not of the input itself.
     pub steps: Option<&'a Steps>,
+    /// The components, and how they stand for the parts of the split.
+    pub layout: Layout,
+    /// How the parts of the split join.
     pub links: Vec<Link>,
     /// Complete but for the checksums.
     pub manifest: Manifest,
@@ -43,7 +46,8 @@ impl<'a> Plan<'a> {
         if split.options.lists_conflicts() {
             names.reserve(CONFLICTS_FILE);
         }
-        let mut component = |part: &Part| {
+        let mut component = |table: &StoredTable| {
+            let part = &table.part;
             let name = match (&part.name, part.identifier(), part.table.names()) {
                 (Some(name), ..) if !options.auto => vec![name.clone()],
                 (Some(_), [], columns) if columns.len() > 4 => {
@@ -52,17 +56,10 @@ impl<'a> Plan<'a> {
                 (Some(_), key @ [_, ..], _) => key.to_vec(),
                 (_, _, columns) => columns,
             };
-            Entry {
-                name: part.name.clone(),
-                optional_key: part.optional_key.clone(),
-                key: part.key.clone(),
-                version: split.version_of(part).map(|version| version.column.clone()),
-                repeats: is_schema
-                    .then(|| repeats(split.table.rows() as u64, part.table.rows() as u64)),
-                ..Entry::new(&part.table, names.next(&name))
-            }
+            entry_of(split, table, names.next(&name))
         };
-        let components: Vec<Entry> = split.parts.iter().map(&mut component).collect();
+        let layout = Layout::plain(split);
+        let components: Vec<Entry> = layout.tables.iter().map(&mut component).collect();
         let defect = |table: &Option<Relation>, stem| {
             table
                 .as_ref()
@@ -86,6 +83,7 @@ impl<'a> Plan<'a> {
             },
             generated: split.generated.clone(),
             types: Vec::new(),
+            widened: Vec::new(),
             spellings: None,
             respelled: None,
             union: split.union.clone(),
@@ -95,7 +93,7 @@ impl<'a> Plan<'a> {
                 delimiter: csv.map_or(',', |csv| csv.delimiter.into()),
                 bom: csv.is_some_and(|csv| csv.suggests_excel),
             }),
-            joins: join_entries(&components, &links),
+            joins: join_entries(&components, &layout.joins(&links)),
             missing: defect(&split.missing, MISSING_STEM),
             extra: defect(&split.extra, EXTRA_STEM),
             components,
@@ -125,6 +123,7 @@ impl<'a> Plan<'a> {
             split,
             origin,
             steps: None,
+            layout,
             links,
             manifest,
             has_rows: true,
@@ -143,10 +142,13 @@ impl<'a> Plan<'a> {
         [CONFLICTS_FILE, SPELLINGS_STEM, RESPELLED_STEM]
             .into_iter()
             .for_each(|file| names.reserve(file));
-        for entry in &mut manifest.components {
-            entry.file = names.next(&[entry.title()]);
-        }
-        manifest.joins = join_entries(&manifest.components, &self.links);
+        self.layout = steps.layout.clone();
+        let component =
+            |table: &StoredTable| entry_of(self.split, table, names.next(&[table.name().into()]));
+        manifest.components = self.layout.tables.iter().map(component).collect();
+        manifest.joins = join_entries(&manifest.components, &self.layout.joins(&self.links));
+        manifest.generated.extend_from_slice(&self.layout.generated);
+        manifest.widened.clone_from(&steps.widened);
         manifest.format_version = NEWEST_VERSION;
         manifest.types.clone_from(&formats.columns);
         let entry = |table: &Option<Relation>, stem| {
@@ -188,14 +190,16 @@ impl<'a> Plan<'a> {
     }
 
     /// The tables, in the order of the manifest's entries.
-    pub fn tables(&self) -> impl Iterator<Item = &'a Relation> + use<'a> {
+    pub fn tables(&self) -> impl Iterator<Item = &Relation> {
         let split = self.split;
-        split
-            .parts
-            .iter()
-            .map(|part| &part.table)
+        (self.layout.tables.iter().map(|table| &table.part.table))
             .chain(&split.missing)
             .chain(&split.extra)
+    }
+
+    /// Each component once, after one that it joins.
+    pub fn tree(&self) -> Vec<Link> {
+        self.layout.tree(&self.links)
     }
 
     pub(super) fn encoding(&self) -> Encoding {
@@ -238,18 +242,38 @@ impl<'a> Plan<'a> {
     }
 }
 
+fn entry_of(split: &Split, table: &StoredTable, file: String) -> Entry {
+    let part = &table.part;
+    Entry {
+        name: part.name.clone(),
+        optional_key: part.optional_key.clone(),
+        key: part.key.clone(),
+        version: table.version.as_ref().map(|version| version.column.clone()),
+        repeats: (split.options.wants_schema())
+            .then(|| repeats(split.table.rows() as u64, part.table.rows() as u64)),
+        roles: table.roles.clone(),
+        references: table.references.clone(),
+        ..Entry::new(&part.table, file)
+    }
+}
+
 /// How often a table of `whole` rows repeats each of a component's, to two decimals.
 pub(super) fn repeats(whole: u64, rows: u64) -> f64 {
     (100.0 * whole as f64 / rows.max(1) as f64).round() / 100.0
 }
 
-pub(super) fn join_entries(components: &[Entry], links: &[Link]) -> Vec<JoinEntry> {
-    let join = |link: &Link| {
+pub(super) fn join_entries(components: &[Entry], joins: &[StoredJoin]) -> Vec<JoinEntry> {
+    let join = |StoredJoin { link, part_columns }: &StoredJoin| {
         let side = |is_one| if is_one { "one" } else { "many" };
         Some(JoinEntry {
             left: components[link.parent?].file.clone(),
             right: components[link.part].file.clone(),
             on: link.on.clone(),
+            right_on: if *part_columns == link.on {
+                Vec::new()
+            } else {
+                part_columns.clone()
+            },
             kind: if link.on.is_empty() {
                 "cross".into()
             } else {
@@ -257,5 +281,5 @@ pub(super) fn join_entries(components: &[Entry], links: &[Link]) -> Vec<JoinEntr
             },
         })
     };
-    links.iter().filter_map(join).collect()
+    joins.iter().filter_map(join).collect()
 }

@@ -2,7 +2,8 @@
 
 use super::atomic::Staging;
 use super::checksum::checksum_of_bytes;
-use super::{Manifest, write_error};
+use super::{Manifest, Plan, write_error};
+use crate::normalize::StoredTable;
 use crate::output_files::{MANIFEST_FILE, SCHEMA_FILE};
 use crate::search::{Split, Version};
 use crate::{Error, Result};
@@ -16,8 +17,8 @@ const HEAD: &str = "\
 const WIDEST_LINE: usize = 100;
 
 /// The checksum lets the next run tell whether the file was edited.
-pub(super) fn write(staging: &Staging, split: &Split, manifest: &mut Manifest) -> Result<()> {
-    let text = schema_text(split);
+pub(super) fn write(staging: &Staging, plan: &Plan, manifest: &mut Manifest) -> Result<()> {
+    let text = schema_text(plan);
     let checksum = staging.write(SCHEMA_FILE, |out| {
         out.write_all(text.as_bytes()).map_err(write_error)
     })?;
@@ -55,40 +56,28 @@ pub(super) fn keep_earlier(staging: &Staging, split: &Split) -> Result<Option<St
     )))
 }
 
-fn schema_text(split: &Split) -> String {
+fn schema_text(plan: &Plan) -> String {
+    let (split, tables) = (plan.split, &plan.layout.tables);
     if let Some(design) = &split.options.schema {
         return design.text.clone();
     }
     let mut text = String::from(HEAD);
-    for part in &split.parts {
-        let (name, key) = (part.name.as_deref().unwrap_or_default(), part.identifier());
-        let version = split.version_of(part);
-        // The tables get the columns of their versions by themselves.
-        let is_implied = |name: &String| {
-            split
-                .versions
-                .iter()
-                .flat_map(Version::generated)
-                .any(|own| own == name)
-        };
+    // The tables get the columns of their versions by themselves.
+    let versions = (split.versions.iter()).chain(tables.iter().flat_map(|table| &table.version));
+    let implied = Vec::from_iter(versions.flat_map(Version::generated));
+    let is_implied = |name: &String| implied.contains(&name);
+    for table in tables {
+        let (part, version) = (&table.part, table.version.as_ref());
+        let key = part.identifier();
         let mut columns = part.table.names().split_off(key.len());
         columns.retain(|name| !is_implied(name));
         let key = &key[..key.len() - usize::from(version.is_some())];
-        let is_bare = !name.is_empty()
-            && name
-                .chars()
-                .all(|c| c.is_ascii_alphanumeric() || "_-".contains(c));
-        text += &format!(
-            "\n[tables.{}]\n",
-            if is_bare { name.into() } else { string(name) }
-        );
+        text += &format!("\n[tables.{}]\n", bare(table.name()));
         // An id's own table holds it first, and is the last to hold it.
         let is_last_holder = |id: &String| {
-            split
-                .parts
-                .iter()
-                .rfind(|other| other.table.names().contains(id))
-                .is_some_and(|last| std::ptr::eq(last, part))
+            (tables.iter())
+                .rfind(|other| other.part.table.names().contains(id))
+                .is_some_and(|last| std::ptr::eq(last, table))
         };
         match key {
             [] => {}
@@ -107,8 +96,45 @@ fn schema_text(split: &Split) -> String {
             );
         }
         text += &list("columns", &columns);
+        text += &steps_text(table, is_implied);
     }
     text
+}
+
+/// The references and the roles of a table.
+fn steps_text(table: &StoredTable, is_implied: impl Fn(&String) -> bool) -> String {
+    let mut text = String::new();
+    for reference in &table.references {
+        text += &format!(
+            "references.{} = {}\n",
+            bare(&reference.column),
+            string(&reference.table)
+        );
+    }
+    for role in &table.roles {
+        text += &format!(
+            "\n[tables.{}.roles.{}]\n",
+            bare(table.name()),
+            bare(&role.name)
+        );
+        for (stored, own) in role
+            .columns
+            .iter()
+            .filter(|(stored, _)| !is_implied(stored))
+        {
+            text += &format!("{} = {}\n", bare(stored), string(own));
+        }
+    }
+    text
+}
+
+/// A key of TOML, in quotes if it needs them.
+fn bare(name: &str) -> String {
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || "_-".contains(c);
+    match !name.is_empty() && name.chars().all(is_plain) {
+        true => name.into(),
+        false => string(name),
+    }
 }
 
 /// JSON's escapes are TOML's too.

@@ -119,7 +119,7 @@ pub(super) struct Sheets {
 
 impl Sheets {
     pub fn new(plan: &Plan) -> Result<Self> {
-        let mut fields = Field::all(plan);
+        let mut fields = Field::all(plan)?;
         let positions: foldhash::HashMap<&str, usize> =
             fields.iter().map(Field::name).zip(0..).collect();
         let mut sheets = Vec::from_iter(plan.manifest.entries().zip(plan.tables()).map(

@@ -2,10 +2,13 @@
 
 mod parse;
 mod resolve;
+mod steps;
 
 use std::path::PathBuf;
 
 pub(crate) use self::resolve::{Resolved, ResolvedTable};
+use self::steps::StepFields;
+pub(crate) use self::steps::{DeclaredEntity, DeclaredReference};
 use crate::{Error, ErrorKind};
 
 /// The tables to split into, with their keys and columns. It parses from the text of a `schema.toml`.
@@ -49,6 +52,7 @@ struct Declared {
     columns: Vec<Named>,
     /// The line of `rest = true`.
     rest: Option<u64>,
+    steps: StepFields,
 }
 
 fn mistake(line: u64, cause: impl Into<String>, remedy: impl Into<String>) -> Error {

@@ -5,11 +5,21 @@ use std::str::FromStr;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::steps::{Pairs, StepFields};
 use super::{Declared, Design, Named, mistake};
 use crate::text::{line_breaks, quoted, suggestion};
 use crate::{Error, Result};
 
-const FIELDS: [&str; 6] = ["key", "id", "columns", "rest", "version", "dated_by"];
+const FIELDS: [&str; 8] = [
+    "key",
+    "id",
+    "columns",
+    "rest",
+    "version",
+    "dated_by",
+    "roles",
+    "references",
+];
 const SHAPE: &str = "start each table with a line such as [tables.orders]";
 
 impl FromStr for Design {
@@ -89,6 +99,7 @@ impl Parser<'_> {
             dated_by: None,
             columns: Vec::new(),
             rest: None,
+            steps: StepFields::default(),
         };
         for (field, value) in self.entries(fields) {
             let wrong = |example: &str| {
@@ -109,6 +120,16 @@ impl Parser<'_> {
                 "id" => table.id = Some(name("\"species_id\"")?),
                 "version" => table.version = Some(name("\"customer_version\"")?),
                 "dated_by" => table.dated_by = Some(name("\"order_date\"")?),
+                "roles" => {
+                    let roles = self.pairs(value, |role| self.pairs(role, |name| self.name(name)));
+                    table.steps.roles =
+                        roles.ok_or_else(|| wrong("{ home = { id = \"home_id\" } }"))?;
+                }
+                "references" => {
+                    let references = self.pairs(value, |table| self.name(table));
+                    table.steps.references =
+                        references.ok_or_else(|| wrong("{ manager_id = \"employee\" }"))?;
+                }
                 "rest" => {
                     table.rest = value
                         .get_ref()
@@ -133,6 +154,14 @@ impl Parser<'_> {
             text: value.get_ref().as_str()?.into(),
             line: self.line(value.span().start),
         })
+    }
+
+    /// The entries of a TOML table, if `read` takes all their values.
+    fn pairs<T>(&self, value: &Value, read: impl Fn(&Value) -> Option<T>) -> Option<Pairs<T>> {
+        let entries = self.entries(value.get_ref().as_table()?).into_iter();
+        entries
+            .map(|(name, value)| Some((name, read(value)?)))
+            .collect()
     }
 
     /// A list of names, or one by itself.

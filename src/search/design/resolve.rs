@@ -42,6 +42,16 @@ impl Design {
     }
 
     fn resolve_tables(&self, input: &Relation) -> Result<Resolved> {
+        if let Some(table) = self.tables.iter().find(|table| table.has_steps()) {
+            return Err(mistake(
+                table.name.line,
+                format!(
+                    "{} needs more than a join on equal column names",
+                    quoted(&table.name.text)
+                ),
+                "use this schema with tabdecomp normalize",
+            ));
+        }
         let (mut names, mut generated) = (input.names(), Vec::new());
         for (index, id) in self
             .tables
@@ -232,7 +242,7 @@ impl Declared {
 
 impl Named {
     /// As in options, case and padding do not matter where that is unambiguous.
-    fn position_in(&self, names: &[String]) -> Result<usize> {
+    pub(super) fn position_in(&self, names: &[String]) -> Result<usize> {
         let loose = |name: &str| name.trim().to_lowercase();
         let alike = || {
             Vec::from_iter(

@@ -14,12 +14,12 @@ use crate::write::field::Field;
 const MOST_KEY_COLUMNS: usize = 32;
 const MOST_KEY_BYTES: usize = 2400;
 
-/// A component's constraints. Columns are positions among the fields.
-#[derive(Default)]
-pub(in crate::write) struct Keys {
+/// A part's constraints. Columns are positions among the fields.
+#[derive(Clone, Default)]
+pub(super) struct Keys {
     /// Identifies the rows in which no part of it is blank.
     pub key: Vec<usize>,
-    /// The components whose keys it holds.
+    /// The parts whose keys it holds.
     pub references: Vec<usize>,
     /// The columns that it shares with its parent.
     pub on: Vec<usize>,
@@ -110,8 +110,8 @@ fn positions(table: &Relation, chosen: &[usize], fields: &[Field]) -> Vec<usize>
     Vec::from_iter(chosen.iter().map(|&field| position(table, &fields[field])))
 }
 
-/// The constraints of each component. Empty text in the fields that they use becomes null.
-pub(in crate::write) fn key_layout(
+/// The constraints of each part of the split. Empty text in the fields that they use becomes null.
+pub(super) fn key_layout(
     plan: &Plan,
     fields: &mut [Field],
     limits_indexes: bool,
@@ -143,8 +143,10 @@ fn constraints(plan: &Plan, fields: &[Field], limits_indexes: bool) -> Result<Ve
         };
         let is_matched = is_matched(plan, link, parent, &on, fields)?;
         // Of two tables with one key, the lower one extends the upper.
+        // A role cannot, since its table has other rows too.
         let reference = [(child, parent), (parent, child)]
             .into_iter()
+            .skip(usize::from(plan.layout.role(child).is_some()))
             .find(|&(_, target)| is_matched && is_within(&all[target].key, &on));
         let (holder, index) = match reference {
             Some((holder, target)) => {
@@ -171,6 +173,13 @@ fn constraints(plan: &Plan, fields: &[Field], limits_indexes: bool) -> Result<Ve
             .is_some_and(|parent| keys.references.contains(&parent));
         let is_never_blank = keys.key.is_empty() || parts[link.part].optional_key.is_empty();
         all[link.part].blanks = match plan.has_rows {
+            _ if plan
+                .layout
+                .role(link.part)
+                .is_some_and(|role| role.optional) =>
+            {
+                Blanks::Padding(Filter::NoneBlank(keys.on.clone()))
+            }
             true => blanks(table, keys, own, is_target, is_branch, fields),
             // These hold whatever the rows with a blank key are like.
             false if is_never_blank => Blanks::Absent,
@@ -181,7 +190,7 @@ fn constraints(plan: &Plan, fields: &[Field], limits_indexes: bool) -> Result<Ve
     Ok(all)
 }
 
-fn can_index(columns: &[usize], fields: &[Field], is_limited: bool) -> bool {
+pub(super) fn can_index(columns: &[usize], fields: &[Field], is_limited: bool) -> bool {
     let chosen = || columns.iter().map(|&field| &fields[field]);
     let is_plain = |field: &Field| {
         !field.data_type.is_nested() && !matches!(field.data_type, DataType::Interval(_))

@@ -3,11 +3,13 @@
 //! 1. `keys` gives each component the key that a database can hold it to, and each join that
 //!    meets a whole key a foreign key.
 //! 2. A primary key is never null, so it also decides what becomes of rows with a blank key.
+//!    `constraints` carries both over to the stored tables, which may stand for several parts.
 //! 3. `names` makes the names legal and distinct for one engine.
 //! 4. `statements` and `view` say it all in SQL, and a module for each engine adds types and rows.
 //!
 //! Invariant: the view `flat` is the input, as a bag of rows.
 
+mod constraints;
 mod duckdb;
 mod keys;
 mod names;
@@ -21,8 +23,9 @@ use std::io::Write;
 
 use foldhash::HashMap;
 
-use self::keys::{Blanks, Filter};
-pub(super) use self::keys::{Keys, key_layout};
+use self::constraints::stored_constraints;
+pub(super) use self::constraints::{Constraints, constraints_of};
+use self::keys::{Blanks, Filter, Keys, key_layout};
 use self::names::Names;
 use super::conflicts::conflict_table;
 use super::field::Field;
@@ -72,8 +75,12 @@ struct Database<'a> {
     fields: Vec<Field>,
     /// Each field's name, quoted for SQL.
     columns: Vec<String>,
-    /// For each component.
+    /// The position of each field but those of the conflicts.
+    positions: HashMap<String, usize>,
+    /// For each part of the split.
     keys: Vec<Keys>,
+    /// For each component.
+    constraints: Vec<Constraints>,
     /// The components in their order, then the others.
     tables: Vec<Table>,
     missing: Option<usize>,
@@ -108,9 +115,14 @@ pub(super) fn write_load_script(
 impl<'a> Database<'a> {
     fn new(plan: &'a Plan<'a>, engine: Engine, has_conflicts: bool) -> Result<Self> {
         let (split, manifest) = (plan.split, &plan.manifest);
-        let mut fields = Field::all(plan);
+        let mut fields = Field::all(plan)?;
         let keys = key_layout(plan, &mut fields, engine == Engine::Postgres)?;
-        let positions: HashMap<&str, usize> = fields.iter().map(Field::name).zip(0..).collect();
+        let constraints = stored_constraints(plan, &keys, &fields, engine == Engine::Postgres);
+        let positions: HashMap<String, usize> = fields
+            .iter()
+            .map(|field| field.name().into())
+            .zip(0..)
+            .collect();
         let table = |name: String, file: &str, rows: &Relation, part| Table {
             name,
             file: file.into(),
@@ -122,16 +134,16 @@ impl<'a> Database<'a> {
         };
         let entries = manifest.entries().zip(plan.tables()).enumerate();
         let mut tables = Vec::from_iter(entries.map(|(index, (entry, rows))| {
-            let part = (index < keys.len()).then_some(index);
+            let part = (index < constraints.len()).then_some(index);
             Table {
-                filter: part.and_then(|part| keys[part].filter()),
+                filter: part.and_then(|part| constraints[part].filter.clone()),
                 ..table(entry.title(), &entry.file, rows, part)
             }
         }));
-        let missing = split.missing.as_ref().map(|_| keys.len());
+        let missing = split.missing.as_ref().map(|_| constraints.len());
         let extra = split.extra.as_ref().map(|_| tables.len() - 1);
         let mut notes = Vec::new();
-        for (part, keys) in keys.iter().enumerate() {
+        for (part, keys) in constraints.iter().enumerate() {
             if keys.blanks == Blanks::Apart {
                 let keyed = &tables[part];
                 let name = format!("{}_without_key", keyed.name);
@@ -152,6 +164,17 @@ impl<'a> Database<'a> {
                     ..table(name, &keyed.file, &keyed.rows, Some(part))
                 });
             }
+        }
+        if engine == Engine::DuckDb {
+            let keys = constraints.iter().flat_map(|table| &table.foreign_keys);
+            let circular = keys
+                .filter(|key| key.is_circular)
+                .map(|key| fields[key.columns[0]].name());
+            let circular = Vec::from_iter(circular);
+            notes.extend((!circular.is_empty()).then(|| {
+                let names = listed(&circular, 8);
+                format!("DuckDB cannot load tables that refer to themselves, so there is no foreign key on {names}")
+            }));
         }
         let mut names = Names::new(engine);
         let mut columns = names.columns(fields.iter().map(Field::name));
@@ -184,7 +207,9 @@ impl<'a> Database<'a> {
             engine,
             fields,
             columns,
+            positions,
             keys,
+            constraints,
             tables,
             missing,
             extra,
@@ -204,8 +229,30 @@ impl<'a> Database<'a> {
                 ranks[link.part] = ranks[parent] + if refers_up { 1 } else { -1 };
             }
         }
+        let mut places = vec![i64::MAX; self.constraints.len()];
+        for (home, rank) in self.plan.layout.homes.iter().zip(ranks) {
+            places[home.table] = rank;
+        }
+        // Roles and references are not part of that tree, and may put a table later.
+        let lowest = places.iter().copied().min().unwrap_or(0);
+        places
+            .iter_mut()
+            .filter(|place| **place == i64::MAX)
+            .for_each(|place| *place = lowest);
+        let is_early = |places: &[i64]| {
+            self.constraints
+                .iter()
+                .enumerate()
+                .find_map(|(table, constraints)| {
+                    let last = constraints.targets().map(|target| places[target]).max()?;
+                    (places[table] <= last).then_some((table, last + 1))
+                })
+        };
+        while let Some((table, place)) = is_early(&places) {
+            places[table] = place;
+        }
         let mut tables = Vec::from_iter(&self.tables);
-        tables.sort_by_key(|table| table.part.map_or(i64::MAX, |part| ranks[part]));
+        tables.sort_by_key(|table| table.part.map_or(i64::MAX, |part| places[part]));
         tables
     }
 
@@ -220,7 +267,7 @@ impl<'a> Database<'a> {
     /// Whether the view or a key tells this field's values apart.
     fn compares(&self, field: usize) -> bool {
         let holds = |keys: &Keys| keys.key.contains(&field) || keys.on.contains(&field);
-        self.missing.is_some() || self.keys.iter().any(holds)
+        self.missing.is_some() || self.fields[field].is_shared || self.keys.iter().any(holds)
     }
 
     /// Refuses a table with more columns than the engine allows.

@@ -67,7 +67,7 @@ pub(super) fn write(
     // Without statistics, the view's first plan can be slower by orders of magnitude.
     let names = Vec::from_iter(tables.iter().map(|table| &*table.name)).join(", ");
     let (indexes, views) = (
-        database.create_indexes(),
+        [database.add_circular_keys(), database.create_indexes()].concat(),
         database.create_views(|_, value| value),
     );
     write!(

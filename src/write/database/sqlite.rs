@@ -268,7 +268,7 @@ impl<'a> Sqlite<'a> {
         let key = table
             .part
             .iter()
-            .flat_map(|&part| &self.database.keys[part].key);
+            .flat_map(|&part| &self.database.constraints[part].key);
         let key = Vec::from_iter(
             key.filter_map(|field| table.fields.iter().position(|held| held == field)),
         );

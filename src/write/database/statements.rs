@@ -1,5 +1,6 @@
 //! The statements that all engines share.
 
+use super::constraints::ForeignKey;
 use super::keys::{Blanks, Filter};
 use super::{Database, Engine, Table};
 
@@ -10,7 +11,7 @@ impl Database<'_> {
 
     /// `types` has the type of each field.
     pub(super) fn create_table(&self, table: &Table, types: &[impl AsRef<str>]) -> String {
-        let keys = table.part.map(|part| &self.keys[part]);
+        let keys = table.part.map(|part| &self.constraints[part]);
         let keyed = keys.filter(|keys| !table.is_unkeyed && !keys.key.is_empty());
         let primary = keyed.filter(|keys| keys.blanks != Blanks::Kept);
         let column = |field: &usize| {
@@ -28,18 +29,45 @@ impl Database<'_> {
             let kind = primary.map_or("UNIQUE", |_| "PRIMARY KEY");
             format!("{kind} ({})", self.column_list(&keys.key))
         }));
-        for &target in keys.iter().flat_map(|keys| &keys.references) {
-            let (key, name) = (
-                self.column_list(&self.keys[target].key),
-                &self.tables[target].name,
-            );
-            lines.push(format!("FOREIGN KEY ({key}) REFERENCES {name} ({key})"));
-        }
+        let foreign_keys = keys.iter().flat_map(|keys| &keys.foreign_keys);
+        let is_declared = |key: &&ForeignKey| !key.is_circular || self.engine == Engine::Sqlite;
+        lines.extend(
+            foreign_keys
+                .filter(is_declared)
+                .map(|key| self.foreign_key(key)),
+        );
         format!(
             "CREATE TABLE {} (\n  {}\n);\n",
             table.name,
             lines.join(",\n  ")
         )
+    }
+
+    fn foreign_key(&self, foreign: &ForeignKey) -> String {
+        let [columns, key] =
+            [&foreign.columns, &foreign.key].map(|fields| self.column_list(fields));
+        let target = &self.tables[foreign.target].name;
+        format!("FOREIGN KEY ({columns}) REFERENCES {target} ({key})")
+    }
+
+    /// The foreign keys that can only be added once all tables are filled.
+    pub(super) fn add_circular_keys(&self) -> Vec<String> {
+        let mut statements = Vec::new();
+        for table in &self.tables {
+            let keys = table
+                .part
+                .iter()
+                .flat_map(|&part| &self.constraints[part].foreign_keys);
+            let add = |key| {
+                format!(
+                    "ALTER TABLE {} ADD {};\n",
+                    table.name,
+                    self.foreign_key(key)
+                )
+            };
+            statements.extend(keys.filter(|key| key.is_circular).map(add));
+        }
+        statements
     }
 
     /// Indexes on the foreign keys. DuckDB makes its own.
@@ -53,7 +81,7 @@ impl Database<'_> {
             .chain(&self.repaired_view);
         let mut taken = foldhash::HashSet::from_iter(names.map(|name| bare(name).to_lowercase()));
         let mut statements = Vec::new();
-        for (table, keys) in self.tables.iter().zip(&self.keys) {
+        for (table, keys) in self.tables.iter().zip(&self.constraints) {
             for index in &keys.indexes {
                 let columns = self.column_list(index);
                 let mut name = format!(

@@ -2,9 +2,12 @@
 
 use super::keys::Blanks;
 use super::{Database, Engine};
+use crate::normalize::rows::find;
 
 /// SQLite joins 64 tables at most.
 const MOST_JOINED: usize = 60;
+/// PostgreSQL cuts names at 63 bytes.
+const LONGEST_ALIAS: usize = 40;
 
 impl Database<'_> {
     /// `shown` gives the value that a view shows for a field, from the value that is stored.
@@ -44,23 +47,40 @@ impl Database<'_> {
     /// Whether typed input has empty text where the join has null.
     fn restores_empty(&self, index: usize) -> bool {
         let field = &self.fields[index];
-        let pads = self.keys.iter().zip(&self.tables).any(|(keys, table)| {
-            matches!(keys.blanks, Blanks::Padding(_) | Blanks::Implied)
-                && table.fields.contains(&index)
-        });
+        let pads = self
+            .keys
+            .iter()
+            .zip(&self.plan.split.parts)
+            .any(|(keys, part)| {
+                matches!(keys.blanks, Blanks::Padding(_) | Blanks::Implied)
+                    && find(&part.table, field.name()).is_some()
+            });
         field.blank_is_empty && !field.is_from_text && (field.empty_is_null || pads)
     }
 
     /// The value of each field, and the `FROM` clause. A field comes from the highest table that has it.
     fn join(&self) -> (Vec<String>, String) {
         let mut values = vec![String::new(); self.fields.len()];
-        let mut from = String::new();
+        let (layout, mut from, mut aliases) = (&self.plan.layout, String::new(), Vec::new());
         for (count, link) in self.plan.links.iter().enumerate() {
             if self.engine == Engine::Sqlite && count > 0 && count % MOST_JOINED == 0 {
-                from = self.as_subquery(&mut values, &from);
+                let alias = self.alias("joined", &aliases);
+                from = self.as_subquery(&mut values, &from, &alias);
+                aliases = vec![alias];
             }
-            let (table, keys) = (&self.tables[link.part], &self.keys[link.part]);
-            let ours = |field: usize| format!("{}.{}", table.name, self.columns[field]);
+            let (table, keys) = (
+                &self.tables[layout.homes[link.part].table],
+                &self.keys[link.part],
+            );
+            let role = layout.role(link.part);
+            let alias = match role {
+                Some(role) => self.alias(&role.name, &aliases),
+                None => table.name.clone(),
+            };
+            let ours = |field: usize| {
+                let stored = layout.stored_name(link.part, self.fields[field].name());
+                format!("{alias}.{}", self.columns[self.positions[stored]])
+            };
             let is_padded = matches!(keys.blanks, Blanks::Padding(_));
             let by_key = keys.is_found_by_key() && (is_padded || keys.blanks == Blanks::Absent);
             let condition = |&field: &usize| {
@@ -69,7 +89,7 @@ impl Database<'_> {
                 let is_never_blank =
                     self.plan.has_rows && column.blank_code(&column.whole).is_none();
                 match self.engine {
-                    _ if by_key || is_never_blank => {
+                    _ if by_key || is_never_blank || role.is_some_and(|role| role.optional) => {
                         format!("{ours} = {theirs}")
                     }
                     Engine::Sqlite => format!("{ours} IS {theirs}"),
@@ -80,49 +100,59 @@ impl Database<'_> {
             };
             let compared = if by_key { &keys.key } else { &keys.on };
             let conditions = Vec::from_iter(compared.iter().map(condition)).join(" AND ");
-            let source = self.source(link.part);
+            let source = self.source(link.part, &alias);
             from += &match link.parent {
                 None => format!("FROM {source}"),
                 Some(_) if conditions.is_empty() => format!("\nCROSS JOIN {source}"),
                 Some(_) if is_padded => format!("\nLEFT JOIN {source} ON {conditions}"),
                 Some(_) => format!("\nJOIN {source} ON {conditions}"),
             };
-            for &field in &table.fields {
+            for column in self.plan.split.parts[link.part].table.columns() {
+                let field = self.positions[column.name()];
                 if values[field].is_empty() {
                     values[field] = ours(field);
                 }
             }
+            aliases.push(alias);
         }
         (values, from)
     }
 
-    /// A component with the rows that its table leaves out, unless a left join brings them back.
-    fn source(&self, part: usize) -> String {
-        let table = &self.tables[part];
-        let mut unkeyed = self.tables.iter().filter(|other| other.is_unkeyed);
-        let others = match unkeyed.find(|other| other.part == Some(part)) {
+    /// A part with the rows that its table leaves out, unless a left join brings them back.
+    fn source(&self, part: usize, alias: &str) -> String {
+        let (home, blanks) = (self.plan.layout.homes[part].table, &self.keys[part].blanks);
+        let table = &self.tables[home];
+        let mut unkeyed =
+            (self.tables.iter()).filter(|other| other.is_unkeyed && *blanks == Blanks::Apart);
+        let others = match unkeyed.find(|other| other.part == Some(home)) {
             Some(other) => format!("* FROM {}", other.name),
-            None if self.keys[part].blanks == Blanks::Implied => {
-                vec!["NULL"; table.fields.len()].join(", ")
-            }
-            None => return table.name.clone(),
+            None if *blanks == Blanks::Implied => vec!["NULL"; table.fields.len()].join(", "),
+            None if alias == table.name => return table.name.clone(),
+            None => return format!("{} AS {alias}", table.name),
         };
         format!(
-            "(SELECT * FROM {0} UNION ALL SELECT {others}) AS {0}",
+            "(SELECT * FROM {} UNION ALL SELECT {others}) AS {alias}",
             table.name
         )
     }
 
-    /// The join so far as one table. The offset keeps SQLite from merging it into the outer join.
-    fn as_subquery(&self, values: &mut [String], from: &str) -> String {
-        let mut alias = String::from("\"joined\"");
-        while self
-            .tables
-            .iter()
-            .any(|table| table.name.eq_ignore_ascii_case(&alias))
-        {
-            alias.insert(1, '_');
+    /// A quoted name like `wanted` that no table has, and none of `taken`.
+    fn alias(&self, wanted: &str, taken: &[String]) -> String {
+        let word = wanted
+            .chars()
+            .filter(|c| c.is_ascii_alphanumeric() || *c == '_');
+        let word = String::from_iter(word.take(LONGEST_ALIAS));
+        let names = || self.tables.iter().map(|table| &table.name).chain(taken);
+        let (mut alias, mut number) = (format!("\"{word}\""), 0);
+        while alias.len() == 2 || names().any(|name| name.eq_ignore_ascii_case(&alias)) {
+            number += 1;
+            alias = format!("\"{word}_{number}\"");
         }
+        alias
+    }
+
+    /// The join so far as one table. The offset keeps SQLite from merging it into the outer join.
+    fn as_subquery(&self, values: &mut [String], from: &str, alias: &str) -> String {
         let mut columns = Vec::new();
         for (field, value) in values
             .iter_mut()

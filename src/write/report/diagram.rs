@@ -25,6 +25,8 @@ pub(super) struct Node {
     pub size: String,
     pub columns: Vec<Attribute>,
     pub join: Option<Join>,
+    /// Those of its other roles, which do not decide its place.
+    pub other_joins: Vec<Join>,
 }
 
 pub(super) struct Attribute {
@@ -39,6 +41,8 @@ pub(super) struct Join {
     pub parent: usize,
     /// A column in common, unless it is a product.
     pub on: Option<String>,
+    /// That column, as this table names it.
+    pub own: Option<String>,
     pub parent_is_one: bool,
     pub child_is_one: bool,
 }
@@ -264,50 +268,62 @@ fn svg(nodes: &[Node], places: &[Place], is_wide: bool) -> String {
     );
     for (node, &place) in nodes.iter().zip(places) {
         svg += &node.draw(place);
-        let Some(join) = &node.join else { continue };
-        let (parent, from) = (&nodes[join.parent], places[join.parent]);
-        let y2 = place.y + node.anchor(join.on.as_ref());
-        let bottom = from.y + parent.height();
-        let (line, ends) = if place.x == from.x {
-            let x = place.x + place.width / 2;
-            (
-                format!("M{x} {bottom}V{}", place.y),
-                line_end(x, bottom, (0, 1), join.parent_is_one)
-                    + &line_end(x, place.y, (0, -1), join.child_is_one),
-            )
-        } else if is_wide {
-            let (x1, x2, outwards) = match place.x > from.x {
-                true => (from.x + from.width, place.x, 1),
-                false => (from.x, place.x + place.width, -1),
+        for (index, join) in node.join.iter().chain(&node.other_joins).enumerate() {
+            let (parent, from) = (&nodes[join.parent], places[join.parent]);
+            let y2 = place.y + node.anchor(join.own.as_ref());
+            let bottom = from.y + parent.height();
+            let is_in_tree = index == 0 && node.join.is_some();
+            let (line, ends) = if !is_in_tree && (place.x == from.x || !is_wide) {
+                // Around the right side, where no other line runs.
+                let (x1, x2) = (from.x + from.width, place.x + place.width);
+                let y1 = from.y + parent.anchor(join.on.as_ref());
+                (
+                    format!("M{x1} {y1}H{}V{y2}H{x2}", x1.max(x2) + MARGIN - 4),
+                    line_end(x1, y1, (1, 0), join.parent_is_one)
+                        + &line_end(x2, y2, (1, 0), join.child_is_one),
+                )
+            } else if place.x == from.x {
+                let x = place.x + place.width / 2;
+                (
+                    format!("M{x} {bottom}V{}", place.y),
+                    line_end(x, bottom, (0, 1), join.parent_is_one)
+                        + &line_end(x, place.y, (0, -1), join.child_is_one),
+                )
+            } else if is_wide {
+                let (x1, x2, outwards) = match place.x > from.x {
+                    true => (from.x + from.width, place.x, 1),
+                    false => (from.x, place.x + place.width, -1),
+                };
+                let (y1, middle, stub) = (
+                    from.y + parent.anchor(join.on.as_ref()),
+                    (x1 + x2) / 2,
+                    10 * outwards,
+                );
+                (
+                    format!(
+                        "M{x1} {y1}h{stub}C{middle} {y1} {middle} {y2} {} {y2}H{x2}",
+                        x2 as isize - stub
+                    ),
+                    line_end(x1, y1, (outwards, 0), join.parent_is_one)
+                        + &line_end(x2, y2, (-outwards, 0), join.child_is_one),
+                )
+            } else {
+                let x = from.x + 10;
+                (
+                    format!("M{x} {bottom}V{y2}H{}", place.x),
+                    line_end(x, bottom, (0, 1), join.parent_is_one)
+                        + &line_end(place.x, y2, (-1, 0), join.child_is_one),
+                )
             };
-            let (y1, middle, stub) = (
-                from.y + parent.anchor(join.on.as_ref()),
-                (x1 + x2) / 2,
-                10 * outwards,
+            let class = if join.on.is_none() {
+                "join cross"
+            } else {
+                "join"
+            };
+            svg += &format!(
+                "<path class=\"{class}\" d=\"{line}\"/><path class=\"join\" d=\"{ends}\"/>\n"
             );
-            (
-                format!(
-                    "M{x1} {y1}h{stub}C{middle} {y1} {middle} {y2} {} {y2}H{x2}",
-                    x2 as isize - stub
-                ),
-                line_end(x1, y1, (outwards, 0), join.parent_is_one)
-                    + &line_end(x2, y2, (-outwards, 0), join.child_is_one),
-            )
-        } else {
-            let x = from.x + 10;
-            (
-                format!("M{x} {bottom}V{y2}H{}", place.x),
-                line_end(x, bottom, (0, 1), join.parent_is_one)
-                    + &line_end(place.x, y2, (-1, 0), join.child_is_one),
-            )
-        };
-        let class = if join.on.is_none() {
-            "join cross"
-        } else {
-            "join"
-        };
-        svg +=
-            &format!("<path class=\"{class}\" d=\"{line}\"/><path class=\"join\" d=\"{ends}\"/>\n");
+        }
     }
     svg + "</svg>"
 }

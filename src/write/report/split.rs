@@ -7,9 +7,11 @@ use super::findings::findings;
 use super::page::{Heading, LONGEST_NOTE, Page, escaped, percent, short};
 use crate::describe::type_name;
 use crate::factor::Link;
+use crate::normalize::StoredJoin;
+use crate::table::Relation;
 use crate::text::{counted, number};
 use crate::write::Plan;
-use crate::write::database::{Keys, key_layout};
+use crate::write::database::{Constraints, constraints_of};
 use crate::write::field::Field;
 use crate::{Description, Result};
 
@@ -20,14 +22,16 @@ struct Subject<'a> {
     plan: &'a Plan<'a>,
     fields: &'a [Field],
     positions: HashMap<&'a str, usize>,
-    keys: Vec<Keys>,
+    keys: Vec<Constraints>,
+    links: Vec<Link>,
 }
 
 pub(in crate::write) fn split_page(plan: &Plan) -> Result<String> {
-    let mut fields = Field::all(plan);
+    let mut fields = Field::all(plan)?;
     let subject = Subject {
         plan,
-        keys: key_layout(plan, &mut fields, false)?,
+        keys: constraints_of(plan, &mut fields)?,
+        links: plan.tree(),
         positions: fields.iter().map(Field::name).zip(0..).collect(),
         fields: &fields,
     };
@@ -42,8 +46,13 @@ pub(in crate::write) fn split_page(plan: &Plan) -> Result<String> {
 
 fn figures(plan: &Plan) -> Vec<(String, String)> {
     let split = plan.split;
-    let (before, after) = (split.table.cells(), split.cells());
-    let joins = plan.links.iter().filter(|link| !link.on.is_empty()).count();
+    let (before, after) = (
+        split.table.cells(),
+        plan.tables().map(Relation::cells).sum::<u64>(),
+    );
+    let joins = (plan.manifest.joins.iter())
+        .filter(|join| !join.on.is_empty())
+        .count();
     let mut figures = vec![
         (
             format!(
@@ -54,7 +63,7 @@ fn figures(plan: &Plan) -> Vec<(String, String)> {
             "rows and columns in the input".into(),
         ),
         (
-            counted(split.parts.len(), "table"),
+            counted(plan.layout.tables.len(), "table"),
             format!("with {}", counted(joins, "join")),
         ),
         (
@@ -87,8 +96,10 @@ impl Subject<'_> {
         let Some(keys) = self.keys.get(part) else {
             return "";
         };
-        let is_foreign =
-            (keys.references.iter()).any(|&target| self.keys[target].key.contains(&field));
+        let is_foreign = keys
+            .foreign_keys
+            .iter()
+            .any(|key| key.columns.contains(&field));
         match (keys.key.contains(&field), is_foreign) {
             (true, true) => "PK FK",
             (true, false) => "PK",
@@ -110,28 +121,39 @@ impl Subject<'_> {
                 .iter()
                 .any(|conflict| conflict.column == *name),
         };
-        let join = |parent: usize| {
+        let refers = |holder: usize, target: usize| {
+            self.keys[holder]
+                .foreign_keys
+                .iter()
+                .any(|key| key.target == target)
+        };
+        let join = |join: &StoredJoin| {
+            let (link, parent) = (&join.link, join.link.parent?);
             Some(Join {
-                parent: self
-                    .plan
-                    .links
-                    .iter()
-                    .position(|link| link.part == parent)?,
+                parent: self.links.iter().position(|link| link.part == parent)?,
                 on: link.on.first().cloned(),
-                parent_is_one: link.from_one || self.keys[link.part].references.contains(&parent),
-                child_is_one: link.to_one || self.keys[parent].references.contains(&link.part),
+                own: join.part_columns.first().cloned(),
+                parent_is_one: link.from_one || (!link.to_one && refers(link.part, parent)),
+                child_is_one: link.to_one || (!link.from_one && refers(parent, link.part)),
             })
         };
+        let joins = self.plan.layout.joins(&self.plan.links);
+        let joins = joins
+            .iter()
+            .filter(|join| join.link.part == link.part)
+            .filter_map(join);
+        let mut joins = joins.filter(|join| join.parent < MOST_TABLES);
         Node {
             name: entry.title(),
             size: counted(entry.rows, "row"),
             columns: entry.columns.iter().map(attribute).collect(),
-            join: link.parent.and_then(join),
+            join: link.parent.and_then(|_| joins.next()),
+            other_joins: joins.collect(),
         }
     }
 
     fn schema(&self, page: &mut Page) {
-        let links = &self.plan.links;
+        let links = &self.links;
         let nodes = Vec::from_iter(links.iter().take(MOST_TABLES).map(|link| self.node(link)));
         let legend = [
             (
@@ -163,7 +185,7 @@ impl Subject<'_> {
         page.section("Tables", &format!("The first {FIRST_ROWS} rows of each."));
         let (plan, parts) = (self.plan, self.keys.len());
         let all = Vec::from_iter(plan.manifest.entries().zip(plan.tables()));
-        let order = plan.links.iter().take(MOST_TABLES).map(|link| link.part);
+        let order = self.links.iter().take(MOST_TABLES).map(|link| link.part);
         let mut shown = 0;
         for index in order.chain(parts..all.len()) {
             if !page.has_room() {

@@ -1,0 +1,152 @@
+//! What the steps do to whole tables, with columns by name: choose, rename, look up and append.
+
+use std::sync::Arc;
+
+use arrow::array::{Array, ArrayRef, AsArray, Int64Array, new_null_array};
+use arrow::datatypes::Field;
+
+use crate::table::{Column, ColumnBuilder, Relation};
+use crate::text::quoted;
+use crate::{Error, ErrorKind, Result};
+
+pub(crate) fn find<'a>(table: &'a Relation, name: &str) -> Option<&'a Column> {
+    table.columns().iter().find(|column| column.name() == name)
+}
+
+/// Only a damaged manifest names a column that is not there.
+pub(super) fn column<'a>(table: &'a Relation, name: &str) -> Result<&'a Column> {
+    find(table, name).ok_or_else(|| damaged(format!("a table lacks the column {}", quoted(name))))
+}
+
+pub(super) fn damaged(cause: String) -> Error {
+    Error::new(ErrorKind::Folder, cause)
+        .remedy("restore the folder from a copy, or run normalize again")
+}
+
+pub(super) fn select(table: &Relation, names: &[String]) -> Result<Relation> {
+    let columns = names.iter().map(|name| column(table, name).cloned());
+    Relation::new(columns.collect::<Result<_>>()?)
+}
+
+pub(crate) fn renamed(column: &Column, name: &str) -> Column {
+    column.with_dictionary(column.dictionary().renamed(name))
+}
+
+/// `table` with the columns that `keeps`, and then `added`.
+pub(super) fn rebuilt(
+    table: &Relation,
+    keeps: impl Fn(&str) -> bool,
+    added: impl IntoIterator<Item = Column>,
+) -> Result<Relation> {
+    let kept = table.columns().iter().filter(|column| keeps(column.name()));
+    Relation::new(kept.cloned().chain(added).collect())
+}
+
+pub(super) fn from_array(name: &str, values: &ArrayRef) -> Result<Column> {
+    let field = Field::new(name, values.data_type().clone(), true);
+    let mut builder = ColumnBuilder::new(Arc::new(field));
+    builder.push(values)?;
+    builder.finish()
+}
+
+pub(super) fn integers(name: &str, values: impl Into<Int64Array>) -> Result<Column> {
+    from_array(name, &(Arc::new(values.into()) as ArrayRef))
+}
+
+/// The chosen rows of `column`, with null where there is none.
+pub(super) fn take_or_null(column: &Column, rows: &[Option<u32>]) -> Result<Column> {
+    let end = column.groups().rows() as u32;
+    let chosen = Vec::from_iter(rows.iter().map(|row| row.unwrap_or(end)));
+    if !rows.contains(&None) {
+        return column.take(&chosen);
+    }
+    let alone = Relation::new(vec![column.clone()])?;
+    let both = Relation::concat(&[alone.clone(), null_row(&alone)?])?;
+    both.column(0).take(&chosen)
+}
+
+/// One row, null in every column of `table`.
+pub(super) fn null_row(table: &Relation) -> Result<Relation> {
+    table.map_columns(|column| {
+        let nulls = column.dictionary().nulls(0);
+        let mut builder = ColumnBuilder::new(Arc::clone(nulls.field()));
+        builder.push(&new_null_array(nulls.field().data_type(), 1))?;
+        builder.finish()
+    })
+}
+
+/// For each row, how many of its cells are null.
+pub(super) fn null_counts(table: &Relation) -> Vec<usize> {
+    let mut counts = vec![0; table.rows()];
+    for column in table.columns() {
+        if let Some(null) = column.dictionary().null_code() {
+            for (row, count) in counts.iter_mut().enumerate() {
+                *count += usize::from(column.codes().get(row) == null);
+            }
+        }
+    }
+    counts
+}
+
+/// The rows that are not null throughout.
+pub(super) fn filled_rows(table: &Relation) -> Vec<u32> {
+    let counts = null_counts(table).into_iter().zip(0..);
+    Vec::from_iter(counts.filter_map(|(nulls, row)| (nulls < table.width()).then_some(row)))
+}
+
+pub(super) fn is_unique(table: &Relation) -> bool {
+    table
+        .group_by(&Vec::from_iter(0..table.width()))
+        .is_unique()
+}
+
+/// Whether a database can take the values for a key as they are. It would make null of empty text.
+pub(super) fn can_be_key(column: &Column) -> bool {
+    let values = column.dictionary().values();
+    let has_empty = (values.as_string_opt::<i64>())
+        .is_some_and(|texts| texts.iter().any(|text| text == Some("")));
+    !has_empty && !values.data_type().is_nested()
+}
+
+/// The rows of `tables` in turn, under the names of the first. Their types must be the same.
+pub(super) fn stacked(tables: &[Relation]) -> Result<Relation> {
+    for table in &tables[1..] {
+        let mut pairs = tables[0].columns().iter().zip(table.columns());
+        if let Some((column, _)) = pairs.find(|(a, b)| !a.dictionary().has_type_of(b.dictionary()))
+        {
+            let name = quoted(column.name());
+            return Err(damaged(format!("column {name} has two types")));
+        }
+    }
+    Relation::concat(tables)
+}
+
+/// For each row of `wanted`, the first equal row of `known`. Null equals null.
+pub(super) fn matches(wanted: &Relation, known: &Relation) -> Result<Vec<Option<u32>>> {
+    let both = stacked(&[known.clone(), wanted.clone()])?;
+    let groups = both.group_by(&Vec::from_iter(0..both.width()));
+    let first = |row: usize| groups.first_rows()[groups.codes().get(row) as usize];
+    let found = (known.rows()..both.rows()).map(first);
+    Ok(Vec::from_iter(
+        found.map(|row| (row < known.rows() as u32).then_some(row)),
+    ))
+}
+
+/// A left join: `table`, followed by the columns of `lookup` that it lacks.
+pub(super) fn attached(table: &Relation, lookup: &Relation, on: &[String]) -> Result<Relation> {
+    let rows = matches(&select(table, on)?, &select(lookup, on)?)?;
+    let new = (lookup.columns().iter()).filter(|column| find(table, column.name()).is_none());
+    let added: Result<Vec<_>> = new.map(|column| take_or_null(column, &rows)).collect();
+    rebuilt(table, |_| true, added?)
+}
+
+/// The column with null for empty text, as a CSV file means it.
+pub(crate) fn with_nulls(column: &Column) -> Result<Column> {
+    let Some(texts) = column.dictionary().values().as_string_opt::<i64>() else {
+        return Ok(column.clone());
+    };
+    let filled = texts
+        .iter()
+        .map(|text| text.filter(|text| !text.is_empty()));
+    column.with_texts(filled.collect())
+}
