@@ -61,6 +61,8 @@ pub enum Topic {
     Suspects,
     /// Tables that stand for several sets of the input's columns, and columns that refer to a table.
     Roles,
+    /// Lists and numbered columns that became rows.
+    ChildTables,
 }
 
 impl Description {
@@ -139,7 +141,7 @@ fn answer(plan: &Plan) -> String {
         }
         1 if plan.links.len() > 1 => "one table, joined with itself".into(),
         1 => return format!("{rows}, {columns}: the table does not split{on}"),
-        _ if plan.links.iter().all(|link| link.on.is_empty()) => product(sizes, " × "),
+        _ if plan.tree().iter().all(|link| link.on.is_empty()) => product(sizes, " × "),
         tables if options.wants_schema() => format!("a join of {tables} tables"),
         _ => product(sizes, " ⋈ ") + &on,
     };

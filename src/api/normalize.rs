@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::decomposition::Decomposition;
 use super::table::Table;
-use crate::normalize::TypeOptions;
+use crate::normalize::{ListOptions, TypeOptions};
 use crate::search::owned;
 use crate::value::DecimalMark;
 use crate::value::date::DateOrder;
@@ -19,6 +19,7 @@ use crate::{Decisions, Design, Options, Progress, Result};
 pub struct NormalizeOptions {
     search: Options,
     types: TypeOptions,
+    lists: ListOptions,
     no_repair: bool,
 }
 
@@ -60,6 +61,18 @@ impl NormalizeOptions {
     /// Reads `1,200` as 1.2 and `1.200` as 1200, where the column's other values leave that open.
     pub fn decimal_comma(mut self) -> Self {
         self.types.decimal_mark = Some(DecimalMark::Comma);
+        self
+    }
+
+    /// Makes child tables of these columns: lists, or numbered columns by one of them or their common word.
+    pub fn list(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.lists.lists = owned(columns);
+        self
+    }
+
+    /// Keeps these lists, numbered columns or structs as they are.
+    pub fn no_list(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.lists.no_lists = owned(columns);
         self
     }
 
@@ -161,8 +174,13 @@ pub fn normalize(table: &Table, options: &NormalizeOptions) -> Result<Decomposit
         .auto(options.search.schema.is_none())
         .repair(!options.no_repair);
     let delimiter = table.origin.csv.as_ref().map(|csv| csv.delimiter);
-    let (split, steps) =
-        crate::normalize::normalize(&table.relation, delimiter, &search, &options.types)
-            .map_err(|error| table.blame(error))?;
+    let (split, steps) = crate::normalize::normalize(
+        &table.relation,
+        delimiter,
+        &search,
+        &options.types,
+        &options.lists,
+    )
+    .map_err(|error| table.blame(error))?;
     Ok(Decomposition::new(table, split, Some(steps)))
 }

@@ -54,6 +54,14 @@ struct TableArgs {
     #[arg(long, value_name = "A,B")]
     extract: Vec<String>,
 
+    /// Make a child table of this list or numbered group; may be repeated
+    #[arg(long, value_name = "COLUMN")]
+    list: Vec<String>,
+
+    /// Keep this list, numbered group or struct as it is; may be repeated
+    #[arg(long, value_name = "COLUMN")]
+    no_list: Vec<String>,
+
     /// Columns that may not be part of a key
     #[arg(long, value_name = "A,B")]
     not_key: Vec<String>,
@@ -112,6 +120,8 @@ impl NormalizeArgs {
             .no_repair(self.repairs.no_repair)
             .distinct(self.select.distinct)
             .text(table.split_names(&types.text))
+            .list(table.split_names(&tables.list))
+            .no_list(table.split_names(&tables.no_list))
             .not_keys(table.split_names(&tables.not_key));
         for list in &tables.extract {
             options = options.extract(table.split_names(std::slice::from_ref(list)));

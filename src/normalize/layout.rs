@@ -1,13 +1,14 @@
 //! The tables that are stored, and how they stand for the parts of a split.
 //!
 //! The parts are a natural join in the input's columns, with one part for each role of an entity.
-//! The layout stores the roles of an entity as one table.
+//! The layout stores the roles of an entity as one table, and lists as child tables, which no part stands for.
 //!
 //! Invariant: undoing the layout gives parts with the same join. They may have more rows, which join with nothing.
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
+use super::ChildOf;
 use crate::InflatedSum;
 use crate::factor::{Link, Part};
 use crate::read::is_default;
@@ -38,6 +39,11 @@ pub(crate) struct StoredTable {
     pub version: Option<Version>,
     pub roles: Vec<Role>,
     pub references: Vec<Reference>,
+    pub child_of: Option<ChildOf>,
+    /// The child table, or the lookup of one, that refers to it.
+    pub lookup_of: Option<String>,
+    /// A generated column that numbers its rows, if its children have no other key to refer to.
+    pub row_id: Option<String>,
 }
 
 /// Where a part of the split is stored.
@@ -71,6 +77,9 @@ impl StoredTable {
             version: None,
             roles: Vec::new(),
             references: Vec::new(),
+            child_of: None,
+            lookup_of: None,
+            row_id: None,
         }
     }
 
@@ -96,6 +105,39 @@ impl Layout {
 
     pub fn position(&self, name: &str) -> Option<usize> {
         self.tables.iter().position(|table| table.name() == name)
+    }
+
+    pub fn children(&self, parent: usize) -> impl Iterator<Item = (usize, &ChildOf)> {
+        let tables = self.tables.iter().enumerate();
+        let children = tables.filter_map(|(index, table)| Some((index, table.child_of.as_ref()?)));
+        children.filter(move |(_, child_of)| child_of.table == self.tables[parent].name())
+    }
+
+    /// The lookups of items that `holder` refers to.
+    pub fn lookups(&self, holder: usize) -> impl Iterator<Item = usize> {
+        let name = Some(self.tables[holder].name());
+        (0..self.tables.len()).filter(move |&index| self.tables[index].lookup_of.as_deref() == name)
+    }
+
+    /// The joins of the child tables and their lookups.
+    pub fn item_joins(&self) -> impl Iterator<Item = StoredJoin> {
+        self.tables.iter().enumerate().filter_map(|(part, table)| {
+            let (parent, on) = match &table.child_of {
+                Some(child_of) => (&child_of.table, &child_of.on),
+                None => (table.lookup_of.as_ref()?, &table.part.key),
+            };
+            let is_child = table.child_of.is_some();
+            Some(StoredJoin {
+                link: Link {
+                    part,
+                    parent: self.position(parent),
+                    on: on.clone(),
+                    to_one: !is_child,
+                    from_one: is_child,
+                },
+                part_columns: on.clone(),
+            })
+        })
     }
 
     pub fn role(&self, part: usize) -> Option<&Role> {
@@ -125,6 +167,17 @@ impl Layout {
         for table in &self.tables {
             let renamed = table.roles.iter().flat_map(|role| &role.columns);
             pairs.extend(renamed.map(|(stored, own)| [&**stored, &**own]));
+            if let Some(child_of) = &table.child_of {
+                let slots = child_of.slots.iter();
+                pairs
+                    .extend(slots.flat_map(|(item, slots)| {
+                        slots.iter().map(move |slot| [&**item, &**slot])
+                    }));
+                pairs.extend(
+                    (child_of.lists.iter())
+                        .filter_map(|list| Some([&*list.column, list.as_written.as_deref()?])),
+                );
+            }
             pairs.extend(table.references.iter().filter_map(|reference| {
                 let target = &self.tables[self.position(&reference.table)?];
                 Some([&*reference.column, &**target.part.identifier().first()?])
@@ -159,7 +212,7 @@ impl Layout {
             let is_new = self.role(parent).is_none() || !joins.contains(&join);
             joins.extend(is_new.then_some(join));
         }
-        joins.extend(self.references());
+        joins.extend(self.item_joins().chain(self.references()));
         joins
     }
 

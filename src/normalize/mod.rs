@@ -1,33 +1,43 @@
 //! From a flat table to a typed database, in steps that can each be undone.
 //!
-//! 1. `types` reads text as numbers, dates and nulls.
-//! 2. The schema search finds the tables, mends slips and numbers versions. The factorizer certifies them.
-//! 3. `roles` stores the lookups that are one entity as one table. `layout` describes what is stored.
+//! 1. `structs` makes columns of a struct's fields.
+//! 2. `types` reads text as numbers, dates and nulls.
+//! 3. The schema search finds the tables, mends slips and numbers versions. The factorizer certifies them.
+//! 4. `roles` stores the lookups that are one entity as one table.
+//! 5. `children` stores lists and numbered columns as rows. `layout` describes what these two leave.
 //!
 //! Invariant: undoing the steps, last first, gives the input text for text.
 
+mod children;
 mod layout;
 mod names;
 mod roles;
 pub(crate) mod rows;
+mod structs;
 mod types;
 mod widen;
 
+pub(crate) use self::children::{ChildOf, List, ListOptions, Syntax, nested};
+use self::children::{StandIns, Wanted};
 pub(crate) use self::layout::{Layout, Reference, Role, StoredJoin, StoredTable};
 use self::names::Taken;
 pub(crate) use self::roles::role_part;
+pub(crate) use self::structs::{Struct, flattened_names, packed};
 use self::types::Typing;
 pub(crate) use self::types::{ColumnFormat, Formats, Respelling, TypeOptions, may_be_typed};
 pub(crate) use self::widen::narrow;
-use crate::search::{self, Options, Split};
+use crate::search::{self, DeclaredSteps, Options, Split};
 use crate::table::Relation;
-use crate::{Decisions, Result};
+use crate::{Decisions, Error, ErrorKind, Result};
 
 /// What stands between a typed split and the input.
 #[derive(Clone, Debug)]
 pub(crate) struct Steps {
     /// The input after selection.
     pub input: Relation,
+    /// The same, with the fields of the `structs` as columns.
+    pub flattened: Relation,
+    pub structs: Vec<Struct>,
     pub formats: Formats,
     /// The columns whose type is wider than their format's, since they are stored with others.
     pub widened: Vec<String>,
@@ -51,32 +61,76 @@ pub(crate) fn normalize(
     delimiter: Option<u8>,
     options: &Options,
     types: &TypeOptions,
+    lists: &ListOptions,
 ) -> Result<(Split, Steps)> {
     let (mut notes, progress) = (Vec::new(), &options.progress);
-    let (input, options) = search::prepare(input, options, &mut notes)?;
-    let typing = progress.run("finding types", 0, || {
-        Typing::new(&input, delimiter, types, progress)
-    })?;
+    if options.schema.is_some() && !(lists.lists.is_empty() && lists.no_lists.is_empty()) {
+        let refusal = Error::new(
+            ErrorKind::Usage,
+            "--schema leaves nothing for --list or --no-list to do",
+        );
+        return Err(refusal.remedy("leave those out, and edit the schema instead"));
+    }
+    let mut column_names = Taken::of(input.names());
+    // A name that the input lacks may be that of a struct's field, so the search checks it.
+    let (known, unknown): (Vec<_>, Vec<_>) = (options.not_keys.iter().cloned())
+        .partition(|name| input.find_columns(std::slice::from_ref(name), "").is_ok());
+    let (selected, options) = search::prepare(input, &options.clone().not_keys(known), &mut notes)?;
+    let named = Taken::of(
+        [
+            &lists.no_lists[..],
+            &options.not_keys,
+            &options.extract.concat(),
+        ]
+        .concat(),
+    );
+    let is_kept = |name: &str| {
+        named.has(name)
+            || options
+                .schema
+                .as_ref()
+                .is_some_and(|design| design.mentions(name))
+    };
+    let (input, structs) = structs::flattened(&selected, is_kept, &mut column_names)?;
+
     let mut on_selection = options
         .clone()
         .select([""; 0])
         .ignore([""; 0])
         .distinct(false);
-    on_selection
-        .not_keys
-        .retain(|name| input.names().contains(name));
-    for (column, value, refusal) in options.decisions.iter().flat_map(Decisions::repairs) {
-        if !typing.admits(column, value) {
-            return Err(refusal);
-        }
-    }
     let design = options
         .schema
         .as_ref()
         .map(|design| design.without_steps(&input));
     let declared;
     (on_selection.schema, declared) = design.transpose()?.unzip();
-    let mut split = search::decompose(&typing.text, &on_selection)?;
+    let mut types = types.clone();
+    types.text.extend(lists.text_columns(&input));
+    types
+        .text
+        .extend(declared.iter().flat_map(DeclaredSteps::lists));
+    let typing = progress.run("finding types", 0, || {
+        Typing::new(&input, delimiter, &types, progress)
+    })?;
+    for (column, value, refusal) in options.decisions.iter().flat_map(Decisions::repairs) {
+        if !typing.admits(column, value) {
+            return Err(refusal);
+        }
+    }
+    let (typed, mut offers) = (typing.typed(&typing.text, str::to_owned)?, Vec::new());
+    let wanted = match &declared {
+        Some(declared) => children::declared(&typed, &declared.children)?,
+        None => progress.run("finding lists", 0, || {
+            children::choose(&typed, lists, &mut on_selection, &mut offers)
+        })?,
+    };
+    let stand_ins = StandIns::new(&typing.text, &wanted)?;
+    let searched = stand_ins.put_in(&typing.text)?;
+    let barred = wanted.iter().flat_map(Wanted::columns).cloned();
+    on_selection.not_keys.extend(barred);
+    (on_selection.not_keys).retain(|name| rows::find(&searched, name).is_some());
+    on_selection.not_keys.extend(unknown);
+    let mut split = search::decompose(&searched, &on_selection)?;
 
     let dates = Vec::from_iter(
         split
@@ -91,36 +145,57 @@ pub(crate) fn normalize(
         dated.map_or(name, |names| &names[0]).to_owned()
     };
     for table in split.tables_mut() {
-        *table = typing.typed(table, source)?;
+        *table = typing.typed(&stand_ins.take_out(table)?, source)?;
     }
-    split.notes = [notes, typing.notes, split.notes].concat();
+    for table in [&mut split.table]
+        .into_iter()
+        .chain(&mut split.missing)
+        .chain(&mut split.extra)
+    {
+        *table = rows::select(table, &input.names())?;
+    }
+    split.notes = [notes, typing.notes, split.notes, offers].concat();
     split.options = options;
-    let formats = typing.formats;
+
+    for name in &split.generated {
+        column_names.take(name);
+    }
     let mut draft = Draft {
-        column_names: Taken::of([input.names(), split.generated.clone()].concat()),
+        column_names,
         table_names: Taken::of(split.parts.iter().filter_map(|part| part.name.clone())),
-        formats: formats.columns.clone(),
+        formats: typing.formats.columns.clone(),
         widened: Vec::new(),
         entities: Vec::new(),
         split,
     };
-    match &declared {
-        Some(declared) => draft.follow_roles(&declared.entities)?,
-        None => draft.find_roles()?,
+    let layout = progress.run("storing", 0, || draft.store(&wanted, declared.as_ref()))?;
+    let steps = Steps {
+        input: selected,
+        flattened: input,
+        structs,
+        formats: typing.formats,
+        widened: draft.widened,
+        layout,
+    };
+    Ok((draft.split, steps))
+}
+
+impl Draft {
+    /// The stored tables, with the roles and references that are `declared`, or else those that are found.
+    fn store(&mut self, children: &[Wanted], declared: Option<&DeclaredSteps>) -> Result<Layout> {
+        self.widen_slots(children)?;
+        match declared {
+            Some(declared) => self.follow_roles(&declared.entities)?,
+            None => self.find_roles()?,
+        }
+        let mut layout = self.layout();
+        for child in children {
+            self.add_child(&mut layout, child)?;
+        }
+        match declared {
+            Some(declared) => roles::add_declared_references(&mut layout, &declared.references)?,
+            None => roles::find_references(&mut layout, &self.split)?,
+        }
+        Ok(layout)
     }
-    let mut layout = draft.layout();
-    let Draft { split, widened, .. } = draft;
-    match &declared {
-        Some(declared) => roles::add_declared_references(&mut layout, &declared.references)?,
-        None => roles::find_references(&mut layout, &split)?,
-    }
-    Ok((
-        split,
-        Steps {
-            input,
-            formats,
-            widened,
-            layout,
-        },
-    ))
 }

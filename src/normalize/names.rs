@@ -79,3 +79,21 @@ pub(super) fn common_part(names: &[String]) -> String {
     };
     names.iter().find(is_in_all).cloned().unwrap_or_default()
 }
+
+/// `genre` for `genres`, and `category` for `categories`. Other names stay as they are.
+pub(super) fn singular(name: &str) -> String {
+    let is_plural = name.len() > 3
+        && !["ss", "us", "is", "species", "series"]
+            .iter()
+            .any(|end| name.to_lowercase().ends_with(end));
+    match (
+        name.strip_suffix("ies"),
+        name.strip_suffix("sses"),
+        name.strip_suffix('s'),
+    ) {
+        _ if !is_plural => name.into(),
+        (Some(stem), ..) if !stem.ends_with('v') => format!("{stem}y"),
+        (_, Some(stem), _) => format!("{stem}ss"),
+        (.., stem) => stem.unwrap_or(name).into(),
+    }
+}

@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use arrow::array::{Array, ArrayRef, AsArray, Int64Array, new_null_array};
-use arrow::datatypes::Field;
+use arrow::datatypes::{DataType, Field, FieldRef};
 
+use crate::table::nested::{children, with_children};
+use crate::table::types::{column_error, exact_cast};
 use crate::table::{Column, ColumnBuilder, Relation};
 use crate::text::quoted;
 use crate::{Error, ErrorKind, Result};
@@ -47,6 +49,29 @@ pub(super) fn from_array(name: &str, values: &ArrayRef) -> Result<Column> {
     let mut builder = ColumnBuilder::new(Arc::new(field));
     builder.push(values)?;
     builder.finish()
+}
+
+/// As [`from_array`], with the values cast to `declared`.
+pub(super) fn from_typed(name: &str, values: &dyn Array, declared: &DataType) -> Result<Column> {
+    from_array(
+        name,
+        &exact_cast(values, declared).map_err(|error| column_error(name, error))?,
+    )
+}
+
+/// A type as a manifest holds it. Its text could not be read back with the metadata of its fields.
+pub(super) fn type_text(data_type: &DataType) -> String {
+    fn bare(data_type: &DataType) -> DataType {
+        let field = |child: &FieldRef| {
+            Arc::new(Field::new(
+                child.name(),
+                bare(child.data_type()),
+                child.is_nullable(),
+            ))
+        };
+        with_children(data_type, children(data_type).iter().map(field).collect())
+    }
+    bare(data_type).to_string()
 }
 
 pub(super) fn integers(name: &str, values: impl Into<Int64Array>) -> Result<Column> {
@@ -133,7 +158,7 @@ pub(super) fn matches(wanted: &Relation, known: &Relation) -> Result<Vec<Option<
 }
 
 /// A left join: `table`, followed by the columns of `lookup` that it lacks.
-pub(super) fn attached(table: &Relation, lookup: &Relation, on: &[String]) -> Result<Relation> {
+pub(crate) fn attached(table: &Relation, lookup: &Relation, on: &[String]) -> Result<Relation> {
     let rows = matches(&select(table, on)?, &select(lookup, on)?)?;
     let new = (lookup.columns().iter()).filter(|column| find(table, column.name()).is_none());
     let added: Result<Vec<_>> = new.map(|column| take_or_null(column, &rows)).collect();

@@ -21,6 +21,9 @@ pub(super) fn widen(
     formats: &[ColumnFormat],
     widened: &mut Vec<String>,
 ) -> Result<bool> {
+    if names.len() < 2 {
+        return Ok(true);
+    }
     let columns = names.iter().map(|name| column(&split.table, name).cloned());
     let columns: Vec<Column> = columns.collect::<Result<_>>()?;
     let is_like_first = |other: &Column| other.dictionary().has_type_of(columns[0].dictionary());

@@ -7,11 +7,11 @@ use rayon::prelude::*;
 
 use super::parts::{parts, shapes};
 use crate::factor::{Join, Link, join_tree};
-use crate::normalize::{Formats, Respelling, narrow};
+use crate::normalize::{Formats, Respelling, narrow, packed};
 use crate::output_files::MANIFEST_FILE;
 use crate::read::parquet::metadata::forget_types;
 use crate::read::{Loaded, ReadOptions, read_parts};
-use crate::table::{Column, Stream};
+use crate::table::{Column, Relation, Stream};
 use crate::text::{counted, quoted};
 use crate::write::manifest::{Entry, Manifest, NEWEST_VERSION, is_plain_name};
 use crate::write::{ParquetStyle, checksum_of};
@@ -204,10 +204,25 @@ impl Folder {
             defect = respell().map_err(|error| error.in_file(&self.path))?;
         }
         let [missing, extra] = defect.each_ref().map(Option::as_ref);
-        let mut join = Join::new(&manifest.columns, &parts, &self.links, missing, extra)
-            .map_err(|error| error.in_file(&self.path))?;
+        let mut join = Join::new(
+            &manifest.joined_columns(),
+            &parts,
+            &self.links,
+            missing,
+            extra,
+        )
+        .map_err(|error| error.in_file(&self.path))?;
         if let Some(column) = manifest.overlapping_blocks() {
             join.unite_blocks(column, longest_plausible(manifest.rows))
+                .map_err(|error| error.in_file(&self.path))?;
+        }
+
+        if !manifest.structs.is_empty() {
+            if is_repaired && manifest.types.is_empty() {
+                join.forget_defect();
+            }
+            join = self
+                .with_structs(join)
                 .map_err(|error| error.in_file(&self.path))?;
         }
 
@@ -229,6 +244,25 @@ impl Folder {
             && manifest.options.ignore.is_empty()
             && manifest.csv.is_none();
         Ok(Contents { join, style })
+    }
+
+    /// A struct's values are known only once its fields are joined, so this join is held in memory.
+    fn with_structs(&self, join: Join) -> Result<Join> {
+        let manifest = &self.manifest;
+        if join.rows() > longest_plausible(manifest.rows) {
+            return Err(damaged(
+                &self.path,
+                format!("its tables join to {}", counted(join.rows(), "row")),
+            ));
+        }
+        let stream = join.into_stream();
+        let table = Relation::from_batches(&stream.schema(), stream.into_record_batches())?;
+        let table = packed(&table, &manifest.structs, manifest.csv.is_some())?;
+        let root = Link {
+            part: 0,
+            ..self.links[0].clone()
+        };
+        Join::new(&manifest.columns, &[table], &[root], None, None)
     }
 
     fn load_entry(&self, entry: &Entry, check_rows: bool) -> Result<Loaded> {
@@ -308,8 +342,11 @@ fn parse_manifest(text: &[u8], path: &Path) -> Result<(Manifest, Vec<Link>)> {
             format!("this is not a valid manifest: {how}"),
         ))
     };
-    let all = [&manifest.columns[..], &manifest.generated].concat();
-    if manifest.columns.is_empty()
+    let joined = manifest.joined_columns();
+    let all = [&joined[..], &manifest.generated].concat();
+    let packed = manifest.structs.iter().map(|found| found.column.clone());
+    if !is_set(&manifest.columns)
+        || !is_set(&Vec::from_iter(packed.chain(joined.iter().cloned())))
         || !is_set(&all)
         || !manifest.entries().all(|entry| is_set(&entry.columns))
         || !shapes.iter().all(|shape| is_set(&shape.columns))
@@ -325,12 +362,13 @@ fn parse_manifest(text: &[u8], path: &Path) -> Result<(Manifest, Vec<Link>)> {
         .chain(generated)
         .collect::<HashSet<_>>()
         != all.iter().collect()
+        || joined.iter().any(|name| !held.contains(name))
         || manifest
             .missing
             .iter()
             .chain(&manifest.extra)
             .chain(&manifest.respelled)
-            .any(|entry| entry.columns != manifest.columns)
+            .any(|entry| entry.columns != joined)
     {
         return inconsistent("its tables do not hold exactly its columns");
     }

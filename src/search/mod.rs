@@ -16,7 +16,9 @@ mod work;
 pub use decompose::Union;
 pub(crate) use decompose::{Split, decompose, prepare};
 pub use design::Design;
-pub(crate) use design::{DeclaredEntity, DeclaredReference};
+pub(crate) use design::{
+    DeclaredChild, DeclaredEntity, DeclaredReference, DeclaredSteps, ItemLookup,
+};
 pub(crate) use hint::hints;
 pub use hint::{Hint, SchemaTable};
 pub(crate) use options::owned;

@@ -33,6 +33,11 @@ pub(super) fn er_diagram(manifest: &Manifest, plan: &Plan, tables: &[Relation]) 
         } else {
             ("--", escaped(&link.on.join(", ")))
         };
+        let right = if plan.layout.tables[link.part].child_of.is_some() && !link.to_one {
+            "o{"
+        } else {
+            right
+        };
         text += &format!(
             "    {} {left}{line}{right} {} : \"{label}\"\n",
             entity(parent),

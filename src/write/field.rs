@@ -2,7 +2,7 @@
 
 use arrow::array::{Array, AsArray, LargeStringArray};
 use arrow::datatypes::DataType;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rayon::prelude::*;
 
 use super::Plan;
@@ -54,11 +54,19 @@ impl Field {
                 .entry(column.name())
                 .or_insert_with(|| column.clone());
         }
-        let mut alike = DisjointSets::new(columns.len());
-        for pair in plan.layout.alike_columns() {
-            alike.join(&Vec::from_iter(
-                pair.iter().filter_map(|name| columns.get_index_of(name)),
-            ));
+        // A column that a child table replaces may be in no table, and still link two that are.
+        let (pairs, mut names) = (
+            plan.layout.alike_columns(),
+            IndexSet::<&str>::from_iter(columns.keys().copied()),
+        );
+        let pairs = Vec::from_iter(
+            pairs
+                .into_iter()
+                .map(|pair| pair.map(|name| names.insert_full(name).0)),
+        );
+        let mut alike = DisjointSets::new(names.len());
+        for pair in pairs {
+            alike.join(&pair);
         }
         let mut columns = Vec::from_iter(columns.into_values().map(|column| (column, false)));
         for set in alike

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use crate::factor::Shape;
-use crate::normalize::{ColumnFormat, Reference, Role};
+use crate::normalize::{ChildOf, ColumnFormat, Reference, Role, Struct, flattened_names};
 use crate::read::{Format, ReadOptions, RecordedReading, is_default};
 use crate::search::{Conflict, Options, Union};
 
@@ -41,6 +41,9 @@ pub struct Manifest {
     /// How the components hold a union of products, if they do.
     #[serde(default, skip_serializing_if = "is_default")]
     pub union: Option<Union>,
+    /// The columns whose fields the tables hold in their place.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) structs: Vec<Struct>,
     /// How the input wrote each column that `normalize` read from text.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) types: Vec<ColumnFormat>,
@@ -110,6 +113,11 @@ pub struct Entry {
     pub(crate) roles: Vec<Role>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) references: Vec<Reference>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) child_of: Option<ChildOf>,
+    /// The child table, or the lookup of one, that refers to it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) lookup_of: Option<String>,
 }
 
 /// A join in a [`Manifest`].
@@ -180,6 +188,8 @@ impl Entry {
             version: None,
             roles: Vec::new(),
             references: Vec::new(),
+            child_of: None,
+            lookup_of: None,
         }
     }
 
@@ -228,6 +238,11 @@ impl Manifest {
     /// The [`entries`](Self::entries), then the tables that only give the input's text back.
     pub(crate) fn stored_entries(&self) -> impl Iterator<Item = &Entry> {
         self.entries().chain(&self.spellings).chain(&self.respelled)
+    }
+
+    /// The columns of the join: those of the table, with a struct's fields in its place.
+    pub(crate) fn joined_columns(&self) -> Vec<String> {
+        flattened_names(&self.columns, &self.structs)
     }
 
     /// The column that numbers the blocks of a union, if the join must give their common rows once.

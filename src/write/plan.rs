@@ -82,6 +82,7 @@ impl<'a> Plan<'a> {
                 SECOND_VERSION
             },
             generated: split.generated.clone(),
+            structs: Vec::new(),
             types: Vec::new(),
             widened: Vec::new(),
             spellings: None,
@@ -148,6 +149,8 @@ impl<'a> Plan<'a> {
         manifest.components = self.layout.tables.iter().map(component).collect();
         manifest.joins = join_entries(&manifest.components, &self.layout.joins(&self.links));
         manifest.generated.extend_from_slice(&self.layout.generated);
+        manifest.columns = steps.input.names();
+        manifest.structs.clone_from(&steps.structs);
         manifest.widened.clone_from(&steps.widened);
         manifest.format_version = NEWEST_VERSION;
         manifest.types.clone_from(&formats.columns);
@@ -234,6 +237,9 @@ impl<'a> Plan<'a> {
             (false, true) => {
                 if self.origin.csv.is_none() {
                     self.steps.map_or(whole, |steps| &steps.input).to_text()?;
+                    for steps in self.steps.iter().filter(|steps| !steps.structs.is_empty()) {
+                        steps.flattened.to_text()?;
+                    }
                 }
                 self.tables().map(Relation::to_text).collect()
             }
@@ -249,10 +255,14 @@ fn entry_of(split: &Split, table: &StoredTable, file: String) -> Entry {
         optional_key: part.optional_key.clone(),
         key: part.key.clone(),
         version: table.version.as_ref().map(|version| version.column.clone()),
-        repeats: (split.options.wants_schema())
-            .then(|| repeats(split.table.rows() as u64, part.table.rows() as u64)),
+        repeats: (split.options.wants_schema()
+            && table.child_of.is_none()
+            && table.lookup_of.is_none())
+        .then(|| repeats(split.table.rows() as u64, part.table.rows() as u64)),
         roles: table.roles.clone(),
         references: table.references.clone(),
+        child_of: table.child_of.clone(),
+        lookup_of: table.lookup_of.clone(),
         ..Entry::new(&part.table, file)
     }
 }

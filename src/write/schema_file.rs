@@ -3,7 +3,7 @@
 use super::atomic::Staging;
 use super::checksum::checksum_of_bytes;
 use super::{Manifest, Plan, write_error};
-use crate::normalize::StoredTable;
+use crate::normalize::{ChildOf, StoredTable};
 use crate::output_files::{MANIFEST_FILE, SCHEMA_FILE};
 use crate::search::{Split, Version};
 use crate::{Error, Result};
@@ -62,9 +62,15 @@ fn schema_text(plan: &Plan) -> String {
         return design.text.clone();
     }
     let mut text = String::from(HEAD);
-    // The tables get the columns of their versions by themselves.
+    // The tables get the columns of their versions and children by themselves.
     let versions = (split.versions.iter()).chain(tables.iter().flat_map(|table| &table.version));
-    let implied = Vec::from_iter(versions.flat_map(Version::generated));
+    let lists = tables
+        .iter()
+        .flat_map(|table| &table.child_of)
+        .flat_map(|child_of| &child_of.lists);
+    let for_children = (lists.flat_map(|list| &list.as_written))
+        .chain(tables.iter().flat_map(|table| &table.row_id));
+    let implied = Vec::from_iter(versions.flat_map(Version::generated).chain(for_children));
     let is_implied = |name: &String| implied.contains(&name);
     for table in tables {
         let (part, version) = (&table.part, table.version.as_ref());
@@ -73,15 +79,23 @@ fn schema_text(plan: &Plan) -> String {
         columns.retain(|name| !is_implied(name));
         let key = &key[..key.len() - usize::from(version.is_some())];
         text += &format!("\n[tables.{}]\n", bare(table.name()));
+        if let Some(child_of) = &table.child_of {
+            text += &(child_text(child_of) + &steps_text(table, is_implied));
+            continue;
+        }
+        text.extend(
+            (table.lookup_of.iter()).map(|holder| format!("lookup_of = {}\n", string(holder))),
+        );
         // An id's own table holds it first, and is the last to hold it.
         let is_last_holder = |id: &String| {
-            (tables.iter())
+            (tables.iter().filter(|other| other.child_of.is_none()))
                 .rfind(|other| other.part.table.names().contains(id))
                 .is_some_and(|last| std::ptr::eq(last, table))
         };
         match key {
             [] => {}
-            [id] if split.generated.contains(id) && is_last_holder(id) => {
+            [id] if is_implied(id) => {}
+            [id] if plan.manifest.generated.contains(id) && is_last_holder(id) => {
                 text += &format!("id = {}\n", string(id))
             }
             _ => text += &list("key", key),
@@ -97,6 +111,39 @@ fn schema_text(plan: &Plan) -> String {
         }
         text += &list("columns", &columns);
         text += &steps_text(table, is_implied);
+    }
+    text
+}
+
+fn child_text(child_of: &ChildOf) -> String {
+    let (syntax, parent, position) = (
+        &child_of.syntax,
+        string(&child_of.table),
+        string(&child_of.position),
+    );
+    let mut text = format!("child_of = {parent}\nposition = {position}\n");
+    for own in &child_of.lists {
+        text += &format!("lists.{} = {}\n", bare(&own.item), string(&own.column));
+    }
+    if child_of.lists.iter().any(|list| list.arrow_type.is_none()) {
+        text += &format!("separator = {}\n", string(&syntax.separator));
+        text.extend(
+            (!syntax.brackets.concat().is_empty()).then(|| list("brackets", &syntax.brackets)),
+        );
+        text.extend(
+            (!syntax.quote.is_empty()).then(|| format!("quote = {}\n", string(&syntax.quote))),
+        );
+    }
+    for (item, slots) in &child_of.slots {
+        text += &list(&format!("slots.{}", bare(item)), slots);
+    }
+    if child_of
+        .numbers
+        .iter()
+        .zip(1..)
+        .any(|(&number, place)| number != place)
+    {
+        text += &format!("numbers = {:?}\n", child_of.numbers);
     }
     text
 }

@@ -155,7 +155,9 @@ impl Sheets {
 
         let kinds = Vec::from_iter(fields.iter().map(Kind::of));
         let note = |opening: &str, applies: &dyn Fn(usize) -> bool| {
-            let names = (0..fields.len()).filter(|&field| applies(field));
+            let is_written =
+                |field: &usize| sheets.iter().any(|sheet| sheet.fields.contains(field));
+            let names = (0..fields.len()).filter(|&field| applies(field) && is_written(&field));
             let names = Vec::from_iter(names.map(|field| fields[field].name()));
             (!names.is_empty()).then(|| format!("{opening}, in {}", listed(&names, 8)))
         };

@@ -1,14 +1,16 @@
 //! A schema as a person writes it: `schema.toml`.
 
+mod children;
 mod parse;
 mod resolve;
 mod steps;
 
 use std::path::PathBuf;
 
+pub(crate) use self::children::{DeclaredChild, ItemLookup};
 pub(crate) use self::resolve::{Resolved, ResolvedTable};
 use self::steps::StepFields;
-pub(crate) use self::steps::{DeclaredEntity, DeclaredReference};
+pub(crate) use self::steps::{DeclaredEntity, DeclaredReference, DeclaredSteps};
 use crate::{Error, ErrorKind};
 
 /// The tables to split into, with their keys and columns. It parses from the text of a `schema.toml`.

@@ -10,7 +10,7 @@ use super::{Declared, Design, Named, mistake};
 use crate::text::{line_breaks, quoted, suggestion};
 use crate::{Error, Result};
 
-const FIELDS: [&str; 8] = [
+const FIELDS: [&str; 17] = [
     "key",
     "id",
     "columns",
@@ -19,6 +19,15 @@ const FIELDS: [&str; 8] = [
     "dated_by",
     "roles",
     "references",
+    "child_of",
+    "lookup_of",
+    "position",
+    "lists",
+    "separator",
+    "brackets",
+    "quote",
+    "slots",
+    "numbers",
 ];
 const SHAPE: &str = "start each table with a line such as [tables.orders]";
 
@@ -129,6 +138,42 @@ impl Parser<'_> {
                     let references = self.pairs(value, |table| self.name(table));
                     table.steps.references =
                         references.ok_or_else(|| wrong("{ manager_id = \"employee\" }"))?;
+                }
+                "child_of" => table.steps.child_of = Some(name("\"orders\"")?),
+                "lookup_of" => table.steps.lookup_of = Some(name("\"order_item\"")?),
+                "position" => table.steps.position = Some(name("\"item_position\"")?),
+                "lists" => {
+                    let lists = self.pairs(value, |column| Some(vec![self.name(column)?]));
+                    table.steps.lists = lists.ok_or_else(|| wrong("{ genre = \"genres\" }"))?;
+                }
+                "slots" => {
+                    let slots = self.pairs(value, |columns| self.names(columns));
+                    table.steps.slots =
+                        slots.ok_or_else(|| wrong("{ phone = [\"phone1\", \"phone2\"] }"))?;
+                }
+                "separator" => {
+                    table.steps.syntax.separator =
+                        self.name(value).ok_or_else(|| wrong("\"; \""))?.text
+                }
+                "quote" => table.steps.syntax.quote = name("\"'\"")?.text,
+                "brackets" => {
+                    let pair = self
+                        .names(value)
+                        .and_then(|names| <[Named; 2]>::try_from(names).ok());
+                    table.steps.syntax.brackets = pair
+                        .ok_or_else(|| wrong("[\"[\", \"]\"]"))?
+                        .map(|name| name.text);
+                }
+                "numbers" => {
+                    let number = |item: &Value| {
+                        let integer = item.get_ref().as_integer()?;
+                        i64::from_str_radix(integer.as_str(), integer.radix()).ok()
+                    };
+                    let numbers = value
+                        .get_ref()
+                        .as_array()
+                        .and_then(|items| items.iter().map(number).collect());
+                    table.steps.numbers = numbers.ok_or_else(|| wrong("[2023, 2024]"))?;
                 }
                 "rest" => {
                     table.rest = value

@@ -1,4 +1,4 @@
-//! What only `normalize` can follow in a schema: roles and references.
+//! What only `normalize` can follow in a schema: roles, references and child tables.
 //!
 //! The schema becomes a plain one, with a table for each role, and a list of the steps to take after it.
 
@@ -6,7 +6,8 @@ use std::path::PathBuf;
 
 use indexmap::IndexMap;
 
-use super::{Declared, Design, Named, mistake};
+use super::{Declared, DeclaredChild, Design, Named, mistake};
+use crate::normalize::Syntax;
 use crate::table::Relation;
 use crate::text::quoted;
 use crate::{Error, ErrorKind, Result};
@@ -19,6 +20,14 @@ pub(super) type Pairs<T> = Vec<(Named, T)>;
 pub(super) struct StepFields {
     pub roles: Pairs<Pairs<Named>>,
     pub references: Pairs<Named>,
+    pub child_of: Option<Named>,
+    pub lookup_of: Option<Named>,
+    pub position: Option<Named>,
+    /// Each with one column.
+    pub lists: Pairs<Vec<Named>>,
+    pub syntax: Syntax,
+    pub slots: Pairs<Vec<Named>>,
+    pub numbers: Vec<i64>,
 }
 
 /// A line of a schema, for errors that only the data shows.
@@ -54,6 +63,18 @@ pub(crate) struct DeclaredReference {
 pub(crate) struct DeclaredSteps {
     pub entities: Vec<DeclaredEntity>,
     pub references: Vec<DeclaredReference>,
+    pub children: Vec<DeclaredChild>,
+}
+
+impl DeclaredSteps {
+    /// The input's columns that hold lists.
+    pub fn lists(&self) -> impl Iterator<Item = String> {
+        let lists = self
+            .children
+            .iter()
+            .filter(|child| child.numbers.is_empty());
+        lists.flat_map(|child| child.members.concat().concat())
+    }
 }
 
 impl Place {
@@ -79,12 +100,15 @@ impl Place {
 
 impl Declared {
     pub(super) fn has_steps(&self) -> bool {
-        !self.steps.roles.is_empty() || !self.steps.references.is_empty()
+        !self.is_part()
+            || self.members().next().is_some()
+            || !self.steps.roles.is_empty()
+            || !self.steps.references.is_empty()
     }
 }
 
 impl Design {
-    fn place(&self, name: &Named) -> Place {
+    pub(super) fn place(&self, name: &Named) -> Place {
         Place {
             path: self.path.clone().unwrap_or_else(|| "the schema".into()),
             line: name.line,
@@ -100,6 +124,7 @@ impl Design {
     fn expanded(&self, names: &[String]) -> Result<(Self, DeclaredSteps)> {
         let (mut tables, mut role_tables, mut steps) =
             (Vec::new(), Vec::new(), DeclaredSteps::default());
+        steps.children = self.children(names)?;
         for table in &self.tables {
             steps
                 .references
@@ -115,6 +140,13 @@ impl Design {
                             place: self.place(column),
                         }),
                 );
+            if !table.is_part() {
+                continue;
+            }
+            let mut table = table.clone();
+            let replaced = Vec::from_iter(self.replaced_in(&table));
+            table.columns.extend(replaced);
+            let table = &table;
             let plain = Declared {
                 steps: StepFields::default(),
                 ..table.clone()

@@ -4,6 +4,7 @@ use foldhash::HashMap;
 
 use super::keys::{Blanks, Filter, Keys, can_index, key_layout};
 use crate::Result;
+use crate::normalize::StoredJoin;
 use crate::write::Plan;
 use crate::write::field::Field;
 
@@ -22,6 +23,8 @@ pub(in crate::write) struct ForeignKey {
 pub(in crate::write) struct Constraints {
     /// Identifies the rows in which no part of it is blank.
     pub key: Vec<usize>,
+    /// A generated column that identifies the rows too.
+    pub(super) row_id: Option<usize>,
     pub foreign_keys: Vec<ForeignKey>,
     /// The columns by which it is searched, besides its key.
     pub(super) indexes: Vec<Vec<usize>>,
@@ -69,6 +72,21 @@ pub(super) fn stored_constraints(
             constraints.filter = Some(Filter::NoneBlank(constraints.key.clone()));
         }
     }
+    for (table, constraints) in layout.tables.iter().zip(&mut all) {
+        let (id, key) = (
+            table.row_id.as_ref().map(|id| numbers[&**id]),
+            numbered(&table.part.key),
+        );
+        if table.child_of.is_some() || table.lookup_of.is_some() {
+            constraints.key = Some(key)
+                .filter(|key| can_index(key, fields, limits_indexes))
+                .unwrap_or_default();
+        } else if constraints.key.is_empty() {
+            constraints.key.extend(id);
+        } else {
+            constraints.row_id = id;
+        }
+    }
     for (part, (keys, home)) in parts.iter().zip(&layout.homes).enumerate() {
         for &target in &keys.references {
             let key = &parts[target].key;
@@ -81,13 +99,21 @@ pub(super) fn stored_constraints(
             );
         }
     }
-    for join in layout.references() {
-        let (columns, key) = (numbered(&join.link.on), numbered(&join.part_columns));
-        if let Some(holder) = join.link.parent.filter(|_| all[join.link.part].key == key) {
+    for StoredJoin { link, part_columns } in layout.item_joins().chain(layout.references()) {
+        let Some(parent) = link.parent else { continue };
+        let mut ends = [
+            (parent, numbered(&link.on)),
+            (link.part, numbered(&part_columns)),
+        ];
+        ends.rotate_left(usize::from(link.from_one));
+        let [(holder, columns), (target, key)] = ends;
+        // Rows with a blank key may be in another table, where no foreign key finds them.
+        let is_id = all[target].row_id.as_slice() == key && all[target].blanks != Blanks::Apart;
+        if is_id || all[target].key == key {
             if can_index(&columns, fields, limits_indexes) {
                 all[holder].add_index(columns.clone());
             }
-            add_foreign_key(&mut all, holder, columns, join.link.part, key);
+            add_foreign_key(&mut all, holder, columns, target, key);
         }
     }
     all

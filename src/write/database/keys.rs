@@ -180,6 +180,16 @@ fn constraints(plan: &Plan, fields: &[Field], limits_indexes: bool) -> Result<Ve
             {
                 Blanks::Padding(Filter::NoneBlank(keys.on.clone()))
             }
+            // Children refer to its rows by their number, so it keeps them all.
+            _ if keys.key.is_empty()
+                && plan
+                    .layout
+                    .children(plan.layout.homes[link.part].table)
+                    .next()
+                    .is_some() =>
+            {
+                Blanks::Absent
+            }
             true => blanks(table, keys, own, is_target, is_branch, fields),
             // These hold whatever the rows with a blank key are like.
             false if is_never_blank => Blanks::Absent,

@@ -9,6 +9,7 @@
 //!
 //! Invariant: the view `flat` is the input, as a bag of rows.
 
+mod children;
 mod constraints;
 mod duckdb;
 mod keys;

@@ -29,6 +29,8 @@ impl Database<'_> {
             let kind = primary.map_or("UNIQUE", |_| "PRIMARY KEY");
             format!("{kind} ({})", self.column_list(&keys.key))
         }));
+        let row_id = keys.and_then(|keys| keys.row_id);
+        lines.extend(row_id.map(|id| format!("UNIQUE ({})", self.columns[id])));
         let foreign_keys = keys.iter().flat_map(|keys| &keys.foreign_keys);
         let is_declared = |key: &&ForeignKey| !key.is_circular || self.engine == Engine::Sqlite;
         lines.extend(

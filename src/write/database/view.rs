@@ -79,7 +79,8 @@ impl Database<'_> {
             };
             let ours = |field: usize| {
                 let stored = layout.stored_name(link.part, self.fields[field].name());
-                format!("{alias}.{}", self.columns[self.positions[stored]])
+                let nested = self.child_value(link.part, &alias, stored);
+                nested.unwrap_or_else(|| self.column_of(&alias, stored))
             };
             let is_padded = matches!(keys.blanks, Blanks::Padding(_));
             let by_key = keys.is_found_by_key() && (is_padded || keys.blanks == Blanks::Absent);
