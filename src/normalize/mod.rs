@@ -186,7 +186,7 @@ impl Draft {
         self.widen_slots(children)?;
         match declared {
             Some(declared) => self.follow_roles(&declared.entities)?,
-            None => self.find_roles()?,
+            None => self.find_roles(&Vec::from_iter(children.iter().flat_map(Wanted::columns)))?,
         }
         let mut layout = self.layout();
         for child in children {

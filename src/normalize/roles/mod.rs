@@ -1,13 +1,15 @@
 //! One table for an entity that the input has in several roles, such as winner and loser.
 //!
-//! 1. A lookup whose rows are all in a wider or higher table is a role of that table: an employee's manager.
-//! 2. `pairing` finds the other lookups whose columns pair off and agree, from the leaves of the tree up.
-//! 3. `union` makes one table of their rows, and `versions` numbers what differs under one key.
-//! 4. `references` finds the columns that hold only the key of a table.
+//! 1. `completion` draws the lookups that the search missed, where another role shows the way.
+//! 2. A lookup whose rows are all in a wider or higher table is a role of that table: an employee's manager.
+//! 3. `pairing` finds the other lookups whose columns pair off and agree, from the leaves of the tree up.
+//! 4. `union` makes one table of their rows, and `versions` numbers what differs under one key.
+//! 5. `references` finds the columns that hold only the key of a table.
 //!
 //! Invariant: a role's part is some rows of its table under other names, and the table is unique
 //! on the columns that the role joins on. So the other rows join with nothing.
 
+mod completion;
 mod naming;
 mod pairing;
 mod references;
@@ -72,8 +74,9 @@ impl Draft {
         Ok(obstacle)
     }
 
-    /// Unites the lookups that are one entity.
-    pub(super) fn find_roles(&mut self) -> Result<()> {
+    /// Unites the lookups that are one entity. It moves none of the `reserved` columns to a new lookup.
+    pub(super) fn find_roles(&mut self, reserved: &[&String]) -> Result<()> {
+        self.complete_roles(reserved)?;
         self.find_contained()?;
         let mut tried = Vec::<String>::new();
         // Folding a lookup into another changes the tree, so each union starts the round anew.

@@ -85,6 +85,18 @@ impl Draft {
     }
 }
 
+/// Whether two columns have the same name, but for the words in which the `keys` of their tables differ.
+pub(super) fn are_twins(keys: [&[String]; 2], names: [&str; 2]) -> bool {
+    let neutral = |side: usize| {
+        let has = |side: usize, token| keys[side].iter().any(|key| has_token(key, token));
+        let kept = tokens(names[side])
+            .into_iter()
+            .filter(|token| !has(side, token) || has(1 - side, token));
+        Vec::from_iter(kept.map(str::to_lowercase))
+    };
+    neutral(0) == neutral(1)
+}
+
 impl Lookup {
     pub fn new(draft: &Draft, tree: &Tree, part: usize) -> Result<Self> {
         Self::of(draft, part, &draft.folded(tree, part)?.0, |_| true)
@@ -124,23 +136,8 @@ impl Lookup {
         })
     }
 
-    /// Whether two columns have the same name, but for the words in which the two keys differ.
-    fn are_twins(&self, other: &Self, ours: &str, theirs: &str) -> bool {
-        let neutral = |name, own: &[String], opposite: &[String]| {
-            let is_role_word = |token: &str| {
-                own.iter().any(|key| has_token(key, token))
-                    && !opposite.iter().any(|key| has_token(key, token))
-            };
-            let kept = tokens(name)
-                .into_iter()
-                .filter(|token| !is_role_word(token));
-            Vec::from_iter(kept.map(str::to_lowercase))
-        };
-        neutral(ours, &self.key, &other.key) == neutral(theirs, &other.key, &self.key)
-    }
-
     /// For each attribute, that of `other` which it agrees with; or `None` if they are not one entity.
-    fn pairs_with(&self, other: &Self) -> Option<Vec<Option<usize>>> {
+    pub fn pairs_with(&self, other: &Self) -> Option<Vec<Option<usize>>> {
         let shared = self
             .rows
             .iter()
@@ -152,7 +149,10 @@ impl Lookup {
         let mut candidates = Vec::new();
         for (a, ours) in self.attributes.iter().enumerate() {
             for (b, theirs) in other.attributes.iter().enumerate() {
-                let are_twins = self.are_twins(other, ours.column.name(), theirs.column.name());
+                let are_twins = are_twins(
+                    [&self.key, &other.key],
+                    [ours.column.name(), theirs.column.name()],
+                );
                 let (mut agreed, mut differing) = (Vec::new(), 0);
                 for (our_rows, their_rows) in &shared {
                     let mut filled = our_rows

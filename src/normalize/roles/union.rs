@@ -279,7 +279,7 @@ impl Draft {
     }
 }
 
-fn keyed(table: Relation, key: Vec<String>, name: &str) -> Result<Part> {
+pub(super) fn keyed(table: Relation, key: Vec<String>, name: &str) -> Result<Part> {
     let has_blanks = null_counts(&select(&table, &key)?)
         .iter()
         .any(|&nulls| nulls > 0);

@@ -90,6 +90,15 @@ impl Stack {
         Ok(spans)
     }
 
+    /// The version of each use.
+    pub fn versions_by_frequency(&self, name: &str) -> Result<Column> {
+        let numbers = self.numbers(|_| 0);
+        integers(
+            name,
+            Vec::from_iter(self.uses.iter().map(|row| numbers[(*row)? as usize])),
+        )
+    }
+
     /// 1, 2, 3 within each key, in order of date or else of frequency.
     fn numbers(&self, first_date: impl Fn(usize) -> u32) -> Vec<Option<i64>> {
         let mut counts = vec![0_u32; self.rows.rows()];
