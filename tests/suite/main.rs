@@ -5,6 +5,7 @@ mod model;
 
 mod auto;
 mod bad_input;
+mod child_tables;
 mod cover;
 mod defect;
 mod exports;
@@ -18,6 +19,7 @@ mod parquet_files;
 mod parts;
 mod product;
 mod rebuild;
+mod roles;
 mod saved_files;
 mod schema_file;
 mod split_command;
