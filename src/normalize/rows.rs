@@ -15,9 +15,13 @@ pub(crate) fn find<'a>(table: &'a Relation, name: &str) -> Option<&'a Column> {
     table.columns().iter().find(|column| column.name() == name)
 }
 
-/// Only a damaged manifest names a column that is not there.
 pub(super) fn column<'a>(table: &'a Relation, name: &str) -> Result<&'a Column> {
-    find(table, name).ok_or_else(|| damaged(format!("a table lacks the column {}", quoted(name))))
+    find(table, name).ok_or_else(|| lacking(name))
+}
+
+/// Only a damaged manifest names a column that is not there.
+fn lacking(name: &str) -> Error {
+    damaged(format!("a table lacks the column {}", quoted(name)))
 }
 
 pub(super) fn damaged(cause: String) -> Error {
@@ -26,7 +30,14 @@ pub(super) fn damaged(cause: String) -> Error {
 }
 
 pub(super) fn select(table: &Relation, names: &[String]) -> Result<Relation> {
-    let columns = names.iter().map(|name| column(table, name).cloned());
+    let named =
+        foldhash::HashMap::from_iter(table.columns().iter().map(|column| (column.name(), column)));
+    let columns = names.iter().map(|name| {
+        named
+            .get(&**name)
+            .map(|&column| column.clone())
+            .ok_or_else(|| lacking(name))
+    });
     Relation::new(columns.collect::<Result<_>>()?)
 }
 

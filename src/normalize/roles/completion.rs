@@ -3,6 +3,8 @@
 //! A lookup of the same entity is the evidence that they lacked: columns that are named like its
 //! own, and agree with it, get a lookup too. Uniting the two is left to the next stage.
 
+use foldhash::HashSet;
+
 use super::Obstacle;
 use super::pairing::{Lookup, are_twins};
 use super::tree::Tree;
@@ -61,15 +63,13 @@ impl Draft {
     /// The input's columns that only `part` has.
     fn free_columns(&self, part: usize, reserved: &[&String]) -> Vec<String> {
         let parts = &self.split.parts;
+        let others = (0..parts.len())
+            .filter(|&other| other != part)
+            .flat_map(|other| parts[other].table.names());
+        let mut bound = HashSet::from_iter(others.chain(self.split.generated.iter().cloned()));
+        bound.extend(reserved.iter().map(|&name| name.clone()));
         let mut names = parts[part].table.names();
-        names.retain(|name| {
-            let holders = parts
-                .iter()
-                .filter(|other| find(&other.table, name).is_some());
-            holders.count() == 1
-                && !reserved.contains(&name)
-                && !self.split.generated.contains(name)
-        });
+        names.retain(|name| !bound.contains(name));
         names
     }
 
@@ -123,6 +123,9 @@ impl Draft {
 
 /// Whether a good share of the values of `other` are in `key`. It spares most columns the comparison of names.
 fn overlap(key: &Column, other: &Column) -> bool {
+    if other.distinct() > 4 * key.distinct() {
+        return false;
+    }
     let united = key.dictionary().union(other.dictionary());
     united.is_ok_and(|(all, _)| {
         4 * (key.distinct() + other.distinct() - all.len()) >= other.distinct().max(8)

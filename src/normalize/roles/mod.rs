@@ -84,6 +84,9 @@ impl Draft {
             let tree = Tree::new(&self.split);
             let mut free = tree.lookups_from_leaves();
             free.retain(|&part| self.role_of(part).is_none());
+            if free.len() < 2 {
+                return Ok(());
+            }
             let lookups = free.iter().map(|&part| Lookup::new(self, &tree, part));
             let lookups: Vec<Lookup> = lookups.collect::<Result<_>>()?;
             for (index, seed) in lookups.iter().enumerate() {

@@ -10,7 +10,7 @@ use super::tree::Tree;
 use crate::Result;
 use crate::normalize::Draft;
 use crate::normalize::names::{has_token, tokens};
-use crate::normalize::rows::{attached, column, find};
+use crate::normalize::rows::{attached, column, filled_rows, find, matches, select};
 use crate::table::{Column, Relation};
 
 /// The share of their common keys on which two columns must agree. The rest become versions.
@@ -99,16 +99,10 @@ pub(super) fn are_twins(keys: [&[String]; 2], names: [&str; 2]) -> bool {
 
 impl Lookup {
     pub fn new(draft: &Draft, tree: &Tree, part: usize) -> Result<Self> {
-        Self::of(draft, part, &draft.folded(tree, part)?.0, |_| true)
+        Self::of(draft, part, &draft.folded(tree, part)?.0)
     }
 
-    /// With the rows whose key is `wanted`.
-    fn of(
-        draft: &Draft,
-        part: usize,
-        table: &Relation,
-        wanted: impl Fn(&[String]) -> bool,
-    ) -> Result<Self> {
+    fn of(draft: &Draft, part: usize, table: &Relation) -> Result<Self> {
         let key = draft.natural_key(part).to_vec();
         let key_values: Vec<Values> = (key.iter())
             .map(|name| Values::new(column(table, name)?))
@@ -116,16 +110,14 @@ impl Lookup {
         let mut rows = IndexMap::<Vec<String>, Vec<u32>>::new();
         for row in 0..table.rows() as u32 {
             let texts = Vec::from_iter(key_values.iter().map(|values| values.at(row).to_owned()));
-            if !texts.iter().any(String::is_empty) && wanted(&texts) {
+            if !texts.iter().any(String::is_empty) {
                 rows.entry(texts).or_default().push(row);
             }
         }
         let is_attribute = |column: &&Column| {
-            !rows.is_empty()
-                && !key
-                    .iter()
-                    .chain(&draft.split.generated)
-                    .any(|name| name == column.name())
+            !key.iter()
+                .chain(&draft.split.generated)
+                .any(|name| name == column.name())
         };
         let attributes = table.columns().iter().filter(is_attribute).map(Values::new);
         Ok(Self {
@@ -146,6 +138,7 @@ impl Lookup {
         if shared.len() < 2 {
             return None;
         }
+        let most_differing = ((1.0 - LEAST_AGREEMENT) * shared.len() as f64 + 1e-9) as usize;
         let mut candidates = Vec::new();
         for (a, ours) in self.attributes.iter().enumerate() {
             for (b, theirs) in other.attributes.iter().enumerate() {
@@ -155,6 +148,9 @@ impl Lookup {
                 );
                 let (mut agreed, mut differing) = (Vec::new(), 0);
                 for (our_rows, their_rows) in &shared {
+                    if differing > most_differing {
+                        break;
+                    }
                     let mut filled = our_rows
                         .iter()
                         .map(|&row| ours.at(row))
@@ -170,9 +166,7 @@ impl Lookup {
                     }
                 }
                 let distinct = HashSet::from_iter(agreed.iter().copied()).len();
-                let agrees =
-                    differing as f64 <= (1.0 - LEAST_AGREEMENT) * shared.len() as f64 + 1e-9;
-                if agrees && (are_twins || distinct >= 2) {
+                if differing <= most_differing && (are_twins || distinct >= 2) {
                     let is_telling = distinct + usize::from(are_twins) >= TELLING_VALUES;
                     candidates.push((
                         Reverse(are_twins),
@@ -269,8 +263,16 @@ pub(super) fn contained(
     if our_key.len() != their_key.len() || !our_key.iter().zip(their_key).all(is_alike) {
         return Ok(None);
     }
-    let ours = Lookup::of(draft, part, own, |_| true)?;
-    let theirs = Lookup::of(draft, host, table, |key| ours.rows.contains_key(key))?;
+    // The host may be the largest table, so only the rows that count are read as text.
+    let key = select(own, our_key)?;
+    let rows = matches(&key.take(&filled_rows(&key))?, &select(table, their_key)?)?;
+    let Some(rows) = rows.into_iter().collect::<Option<Vec<u32>>>() else {
+        return Ok(None);
+    };
+    let (ours, theirs) = (
+        Lookup::of(draft, part, own)?,
+        Lookup::of(draft, host, &table.take(&rows)?)?,
+    );
     let keys = their_key
         .iter()
         .zip(our_key)

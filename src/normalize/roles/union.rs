@@ -26,6 +26,9 @@ use crate::text::{counted, quoted};
 /// The names in each role of a column that refers to a lower entity, and that entity's name for it.
 type Inherited = Vec<(Vec<String>, String)>;
 
+/// An entity, one of its roles, and the key of that role.
+type LowerRole<'a> = ((usize, &'a Role), &'a [String]);
+
 impl Draft {
     pub(super) fn unite(
         &mut self,
@@ -238,7 +241,7 @@ impl Draft {
         let mut inherited = Inherited::new();
         for &((entity, role), key) in &lower[0] {
             let paired = pairing.columns.iter().find(|names| names[0] == key[0])?;
-            let twin = |(roles, name): (&Vec<((usize, &Role), &[String])>, &String)| {
+            let twin = |(roles, name): (&Vec<LowerRole>, &String)| {
                 let found = roles
                     .iter()
                     .find(|((other, _), key)| *other == entity && key[0] == *name);

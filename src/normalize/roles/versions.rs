@@ -23,6 +23,9 @@ pub(super) struct Stack {
     keys: Vec<(u32, bool)>,
 }
 
+/// The uses with the first and the last date, each after the rank of that date.
+type Span = [(u32, u32); 2];
+
 pub(super) struct Numbered {
     pub version: Version,
     /// The entity's generated columns.
@@ -70,15 +73,12 @@ impl Stack {
         self.repeated_keys().iter().any(|&(_, is_blank)| is_blank)
     }
 
-    /// For each row, its uses with the first and the last of `dates`, each after the date's rank.
-    fn spans(&self, dates: &Column) -> Result<Vec<Option<[(u32, u32); 2]>>> {
+    /// For each row, the span of its `dates`.
+    fn spans(&self, dates: &Column) -> Result<Vec<Option<Span>>> {
         let values = dates.dictionary();
         let ranks =
             rank(values.values(), None).map_err(|error| column_error(dates.name(), error))?;
-        let (mut spans, null) = (
-            vec![None::<[(u32, u32); 2]>; self.rows.rows()],
-            values.null_code(),
-        );
+        let (mut spans, null) = (vec![None::<Span>; self.rows.rows()], values.null_code());
         for (at, row) in (0..).zip(&self.uses) {
             let code = dates.codes().get(at as usize);
             if let Some(row) = row.filter(|&row| Some(code) != null && !self.keys[row as usize].1) {

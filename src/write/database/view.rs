@@ -47,15 +47,16 @@ impl Database<'_> {
     /// Whether typed input has empty text where the join has null.
     fn restores_empty(&self, index: usize) -> bool {
         let field = &self.fields[index];
-        let pads = self
-            .keys
-            .iter()
-            .zip(&self.plan.split.parts)
-            .any(|(keys, part)| {
-                matches!(keys.blanks, Blanks::Padding(_) | Blanks::Implied)
-                    && find(&part.table, field.name()).is_some()
-            });
-        field.blank_is_empty && !field.is_from_text && (field.empty_is_null || pads)
+        let pads = || {
+            self.keys
+                .iter()
+                .zip(&self.plan.split.parts)
+                .any(|(keys, part)| {
+                    matches!(keys.blanks, Blanks::Padding(_) | Blanks::Implied)
+                        && find(&part.table, field.name()).is_some()
+                })
+        };
+        field.blank_is_empty && !field.is_from_text && (field.empty_is_null || pads())
     }
 
     /// The value of each field, and the `FROM` clause. A field comes from the highest table that has it.
