@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use arrow::array::{Array, ArrayRef, AsArray, LargeStringArray, StructArray, UInt32Array};
 use arrow::compute::take;
-use arrow::datatypes::DataType;
+use arrow::datatypes::{DataType, Fields};
 use serde::{Deserialize, Serialize};
 
 use super::names::Taken;
@@ -154,18 +154,23 @@ pub(crate) fn packed(table: &Relation, structs: &[Struct], is_text: bool) -> Res
 }
 
 impl Struct {
+    /// The fields as the struct has them; none if its type is damaged.
+    pub fn members(&self) -> Fields {
+        match self.arrow_type.parse() {
+            Ok(DataType::Struct(members)) => members,
+            _ => Fields::empty(),
+        }
+    }
+
     /// The struct of each row of `fields`.
     fn values(&self, fields: &Relation, is_text: bool) -> Result<Column> {
-        let declared = self.arrow_type.parse::<DataType>().ok();
-        let members = match &declared {
-            Some(DataType::Struct(members)) if members.len() == fields.width() => members,
-            _ => {
-                return Err(damaged(format!(
-                    "the type of {} does not have its fields",
-                    quoted(&self.column)
-                )));
-            }
-        };
+        let members = &self.members();
+        if members.len() != fields.width() {
+            return Err(damaged(format!(
+                "the type of {} does not have its fields",
+                quoted(&self.column)
+            )));
+        }
         if is_text {
             let print = |row: usize| {
                 let cells = fields.show_row(row).zip(&self.fields);

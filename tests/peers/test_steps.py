@@ -55,7 +55,9 @@ def test_a_table_that_refers_to_itself(load, tmp_path, with_name):
         return f"{FOODS[number % 6]} {'ABCDEFG'[number // 6]}son"
 
     rows = [[100 + n, name(n), *([100 + n // 7, name(n // 7)] if n else ["", ""])][: 3 + with_name] for n in range(40)]
-    source = write(tmp_path, ["employee_id", "employee_name", "manager_id", "manager_name"][: 3 + with_name], rows[::-1])
+    source = write(
+        tmp_path, ["employee_id", "employee_name", "manager_id", "manager_name"][: 3 + with_name], rows[::-1]
+    )
     loaded = load(source)
     assert loaded.keys() == (1, 0 if isinstance(loaded, DuckDb) else 1)
     assert_view_is(loaded, source)
@@ -125,8 +127,12 @@ def test_any_mix(load, tmp_path, form, seed):
 def nested_table():
     tags = [None, [], ["a", None], ["b"], *map(foods, range(26))]
     place = pa.struct([("town", pa.string()), ("at", pa.struct([("x", pa.float64()), ("marks", pa.list_(pa.int8()))]))])
-    places = [None if n % 7 == 0 else {"town": FOODS[n % 4], "at": {"x": n / 2, "marks": [1] * (n % 3)}} for n in range(30)]
-    return pa.table({"id": range(30), "tags": tags, "sizes": [[n] * (n % 3) for n in range(30)], "place": pa.array(places, place)})
+    places = [
+        None if n % 7 == 0 else {"town": FOODS[n % 4], "at": {"x": n / 2, "marks": [1] * (n % 3)}} for n in range(30)
+    ]
+    return pa.table(
+        {"id": range(30), "tags": tags, "sizes": [[n] * (n % 3) for n in range(30)], "place": pa.array(places, place)}
+    )
 
 
 @pytest.mark.parametrize("file_format", ["csv", "parquet"])
@@ -142,16 +148,47 @@ def test_nested_values_come_back(tmp_path, file_format):
         assert_same_for_pyarrow(source, back, ["id"])
 
 
+def printed(value):
+    """A nested value as text."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(printed, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{name}: {printed(field)}" for name, field in value.items()) + "}"
+    return "null" if value is None else str(value)
+
+
 def test_parquet_lists_in_the_view(load, tmp_path):
     table = nested_table().drop_columns("place")
     pq.write_table(table, tmp_path / "in.parquet")
     loaded = load(tmp_path / "in.parquet")
 
     def shown(items):
-        if items is None or isinstance(loaded, DuckDb):
-            return items
-        return f"[{', '.join('null' if item is None else str(item) for item in items)}]"
+        return items if items is None or isinstance(loaded, DuckDb) else printed(items)
 
     expected = [(row["id"], shown(row["tags"]), shown(row["sizes"])) for row in table.to_pylist()]
     assert loaded.query("SELECT * FROM flat ORDER BY id") == expected
     assert loaded.keys() == (3, 2)
+
+
+@pytest.mark.parametrize("file_format", ["csv", "parquet"])
+def test_a_list_of_structs_becomes_lines_with_a_lookup(load, tmp_path, file_format):
+    def line(order, place):
+        product = (order + place * place) % 6
+        return {"sku": f"P{product}", "name": FOODS[product], "price": product + 0.5, "qty": order % 5 or None}
+
+    lines = [[line(order, place) for place in range(order % 4)] for order in range(90)]
+    shops = [f"{FOODS[order % 5]} shop" + " " * (order == 7) for order in range(90)]
+    columns = {"order_id": range(90), "shop_id": [n % 5 for n in range(90)], "shop_name": shops, "lines": lines}
+    source, out = tmp_path / "in.parquet", tmp_path / "out"
+    pq.write_table(pa.table(columns), source)
+    run("normalize", source, "--out", out, "--format", file_format)
+    run("verify", source, out)
+    assert (out / f"missing.{file_format}").exists()
+    run("normalize", source, "--schema", out / "schema.toml", "--out", tmp_path / "again")
+    run("verify", source, tmp_path / "again")
+
+    loaded = load(source, "--format", file_format)
+    assert loaded.keys() == (4, 3)
+    if file_format == "csv" or not isinstance(loaded, DuckDb):
+        lines = list(map(printed, lines))
+    assert loaded.query("SELECT lines FROM flat ORDER BY order_id") == [(items,) for items in lines]

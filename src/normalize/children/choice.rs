@@ -81,7 +81,7 @@ impl ListOptions {
 
 fn cannot_hold_lists(column: &Column) -> String {
     format!(
-        "column {} holds neither text nor lists of text or whole numbers",
+        "column {} holds neither text nor lists of plain values",
         quoted(column.name())
     )
 }
@@ -260,7 +260,7 @@ pub(in crate::normalize) fn declared<'a>(
                         .place
                         .misfit(cannot_hold_lists(column), "remove the child table"));
                 };
-                if syntax.separator.is_empty() || lists::array_item(column).is_some() {
+                if syntax.separator.is_empty() || column.dictionary().plain_type().is_nested() {
                     syntax = found;
                 }
             }

@@ -6,12 +6,13 @@
 use std::borrow::Cow;
 
 use arrow::array::{Array, AsArray, LargeStringArray};
-use arrow::compute::cast;
-use arrow::datatypes::DataType;
+use arrow::datatypes::{DataType, Field, FieldRef, TimeUnit};
 use foldhash::HashSet;
 
 use super::Syntax;
 use super::choice::Verdict;
+use crate::normalize::names::Taken;
+use crate::normalize::rows::from_typed;
 use crate::table::Column;
 use crate::value::{commonest, is_placeholder};
 
@@ -34,19 +35,53 @@ fn texts(column: &Column) -> Option<&LargeStringArray> {
     column.dictionary().values().as_string_opt()
 }
 
-/// The type of the items, if the column holds lists of text or of whole numbers, and prints them all differently.
-pub(super) fn array_item(column: &Column) -> Option<&DataType> {
-    let (DataType::List(item) | DataType::LargeList(item)) = column.dictionary().plain_type()
-    else {
+fn is_plain(field: &Field) -> bool {
+    use DataType::{
+        Boolean, Date32, Decimal128, Float32, Float64, LargeUtf8, Timestamp, Utf8, Utf8View,
+    };
+    field.extension_type_name().is_none()
+        && match field.data_type() {
+            Utf8
+            | LargeUtf8
+            | Utf8View
+            | Boolean
+            | Date32
+            | Float32
+            | Float64
+            | Decimal128(_, 0..) => true,
+            Timestamp(unit, _) => *unit != TimeUnit::Nanosecond,
+            other => other.is_signed_integer(),
+        }
+}
+
+/// The items of all its values in turn, if the column holds arrays of plain values or of structs
+/// of those. Different arrays and different items must print differently, in CSV and in a view.
+pub(super) fn array_items(column: &Column) -> Option<Column> {
+    let values = column.dictionary();
+    let (DataType::List(item) | DataType::LargeList(item)) = values.plain_type() else {
         return None;
     };
-    let is_text = matches!(
-        item.data_type(),
-        DataType::Utf8 | DataType::LargeUtf8 | DataType::Utf8View
-    );
-    let is_plain =
-        item.extension_type_name().is_none() && (is_text || item.data_type().is_signed_integer());
-    (is_plain && column.dictionary().to_text().is_ok()).then(|| item.data_type())
+    let is_flat = match item.data_type() {
+        DataType::Struct(fields) => {
+            let mut names = Taken::of([String::new()]);
+            let is_named = |field: &FieldRef| {
+                is_plain(field) && !field.name().contains('\0') && names.take(field.name())
+            };
+            item.extension_type_name().is_none()
+                && !fields.is_empty()
+                && fields.iter().all(is_named)
+        }
+        _ => is_plain(item),
+    };
+    let lists = values
+        .values()
+        .as_list_opt::<i64>()
+        .filter(|_| is_flat && values.to_text().is_ok())?;
+    let items = from_typed(column.name(), lists.values(), item.data_type()).ok()?;
+    let is_text = items.dictionary().values().data_type().is_string();
+    (is_text
+        || (items.dictionary().to_text().is_ok() && !items.dictionary().has_floats_alike(true)))
+    .then_some(items)
 }
 
 pub(super) fn items<'a>(column: &'a Column, syntax: &Syntax) -> Option<Items<'a>> {
@@ -55,22 +90,24 @@ pub(super) fn items<'a>(column: &'a Column, syntax: &Syntax) -> Option<Items<'a>
             texts.iter().map(|cell| syntax.items(cell.unwrap_or(""))),
         ));
     }
-    array_item(column)?;
-    let lists = column.dictionary().values().as_list_opt::<i64>()?;
-    let all = cast(lists.values(), &DataType::LargeUtf8).ok()?;
+    let all = array_items(column)?;
+    let (lists, texts) = (
+        column.dictionary().values().as_list::<i64>(),
+        all.dictionary().spelled(false).ok()?,
+    );
     let items = |code: usize| {
-        let length = if lists.is_valid(code) {
-            lists.value_length(code)
-        } else {
-            0
-        };
-        let own = all
-            .as_string::<i64>()
-            .slice(lists.value_offsets()[code] as usize, length as usize);
+        let (start, length) = (
+            lists.value_offsets()[code],
+            if lists.is_valid(code) {
+                lists.value_length(code)
+            } else {
+                0
+            },
+        );
+        let own = (start..start + length)
+            .map(|item| texts.value(all.codes().get(item as usize) as usize));
         Vec::from_iter(
-            own.iter()
-                .flatten()
-                .filter(|item| !item.is_empty())
+            own.filter(|item| !item.is_empty())
                 .map(|item| item.to_owned().into()),
         )
     };
@@ -79,6 +116,9 @@ pub(super) fn items<'a>(column: &'a Column, syntax: &Syntax) -> Option<Items<'a>
 
 /// The syntax that suits the column best, if it can hold lists at all, and whether it does.
 pub(super) fn judge(column: &Column) -> Option<(Syntax, Verdict)> {
+    if is_vector(column) {
+        return Some((Syntax::of_arrays(), Verdict::No));
+    }
     let Some(texts) = texts(column) else {
         let items = items(column, &Syntax::of_arrays())?;
         return Some((Syntax::of_arrays(), judge_marked(&items)));
@@ -100,6 +140,18 @@ pub(super) fn judge(column: &Column) -> Option<(Syntax, Verdict)> {
     });
     let best = judged.rev().max_by_key(|&(_, verdict)| verdict);
     Some(best.unwrap_or((Syntax::plain(" "), Verdict::No)))
+}
+
+/// Arrays of fractions that all have one length are points or embeddings, and too many to read as text.
+fn is_vector(column: &Column) -> bool {
+    column
+        .dictionary()
+        .values()
+        .as_list_opt::<i64>()
+        .is_some_and(|lists| {
+            let lengths = || lists.offsets().lengths().filter(|&length| length > 0);
+            lists.values().data_type().is_floating() && lengths().min() == lengths().max()
+        })
 }
 
 /// `mark` with the spaces that most often stand around it.

@@ -24,6 +24,7 @@ pub(super) use self::choice::{Wanted, choose, declared};
 pub(crate) use self::nest::nested;
 pub(super) use self::stand_in::StandIns;
 pub(crate) use self::syntax::Syntax;
+use super::Struct;
 use crate::read::is_default;
 
 /// How a child table stands for columns of its parent. Columns have the names that the stored tables give them.
@@ -53,6 +54,9 @@ pub(crate) struct List {
     pub column: String,
     /// The child's column for its items.
     pub item: String,
+    /// If the items are structs, the columns that the child has in the place of `item`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fields: Option<Struct>,
     /// Whether a row with no items has null, and not an empty list.
     pub empty_is_null: bool,
     /// A generated column of the parent, with the cells that are not written as the syntax has it.

@@ -8,6 +8,7 @@ use arrow::datatypes::{DataType, Field};
 
 use super::{ChildOf, List};
 use crate::Result;
+use crate::normalize::packed;
 use crate::normalize::rows::{
     column, damaged, from_array, from_typed, matches, rebuilt, renamed, select, stacked,
     take_or_null,
@@ -64,7 +65,8 @@ pub(crate) fn nested(
         }
     }
     for list in &child_of.lists {
-        let items = column(child, &list.item)?;
+        let child = packed(child, list.fields.as_slice(), is_text)?;
+        let items = column(&child, &list.item)?;
         let null = items.dictionary().null_code();
         let codes = |rows: &Vec<(i64, u32)>| {
             let codes = rows.iter().map(|&(_, row)| items.codes().get(row as usize));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use arrow::array::{ArrayRef, AsArray, LargeStringArray};
 use arrow::datatypes::DataType;
 
-use super::lists::{array_item, items};
+use super::lists::{array_items, items};
 use super::{ChildOf, List, Wanted};
 use crate::factor::Part;
 use crate::normalize::Draft;
@@ -15,6 +15,7 @@ use crate::normalize::rows::{
     self, can_be_key, filled_rows, find, from_array, integers, null_counts, rebuilt, renamed,
     select, stacked, take_or_null,
 };
+use crate::normalize::structs::flattened;
 use crate::normalize::widen::widen;
 use crate::table::{Column, Relation, check_size};
 use crate::text::{listed, quoted};
@@ -211,6 +212,7 @@ impl Draft {
             added,
         )?;
 
+        let names = Vec::from_iter(rows.items.iter().map(|item| item.name().to_owned()));
         let keys = select(&parent.part.table, &child_of.on)?.take(&rows.parents)?;
         let position = integers(&child_of.position, rows.positions)?;
         let name = match wanted.declared {
@@ -253,6 +255,18 @@ impl Draft {
         })
     }
 
+    /// The codes of the values of `column` that some repaired row has, in order.
+    fn repaired_codes(&self, column: &Column) -> Result<Vec<u32>> {
+        let mut codes = Vec::new();
+        for other in self.split.missing.iter().flat_map(Relation::columns) {
+            if other.dictionary().has_type_of(column.dictionary()) {
+                codes.extend(column.dictionary().union(other.dictionary())?.1);
+            }
+        }
+        codes.sort_unstable();
+        Ok(codes)
+    }
+
     /// Also describes the `lists`, and gives the columns that the parent needs for irregular cells.
     fn list_rows(
         &mut self,
@@ -267,7 +281,7 @@ impl Draft {
             .iter()
             .map(|column| items(column, &wanted.syntax))
             .collect::<Option<_>>()
-            .ok_or_else(|| refusal(wanted, "it holds neither text nor lists"))?;
+            .ok_or_else(|| refusal(wanted, "it holds neither text nor lists of plain values"))?;
         let code = |list: usize, row: usize| columns[list].codes().get(row) as usize;
         let length = |row: usize| {
             (0..all.len())
@@ -290,19 +304,32 @@ impl Draft {
                 texts.extend(items.iter().map(|item| &**item));
             }
             let pool = from_array(name, &(Arc::new(LargeStringArray::from(texts)) as ArrayRef))?;
-            let whole_numbers = match array_item(column) {
-                Some(kind) => Some(kind.clone()).filter(DataType::is_integer),
-                None => pool.dictionary().exact_type().filter(DataType::is_integer),
+            let pool = match array_items(column)
+                .filter(|all| !all.dictionary().values().data_type().is_string())
+            {
+                Some(all) => pool.translated(&all.dictionary().to_text()?, all.dictionary())?,
+                None if column.dictionary().plain_type().is_nested() => pool,
+                None => pool.typed_as(
+                    pool.dictionary()
+                        .exact_type()
+                        .filter(DataType::is_integer)
+                        .as_ref(),
+                )?,
+            };
+            let kind = pool.dictionary().plain_type();
+            // A view subtracts the repaired rows by their text, and engines spell other items in their own ways.
+            let repaired = match kind.is_string() || kind.is_integer() {
+                true => Vec::new(),
+                false => self.repaired_codes(column)?,
             };
             let item = |(&row, &position): (&u32, &i64)| {
                 let (code, index) = (code(list, row as usize), position as usize - 1);
                 (index < all[list][code].len()).then(|| (starts[code] + index) as u32)
             };
             let chosen = Vec::from_iter(rows.parents.iter().zip(&rows.positions).map(item));
-            rows.items.push(take_or_null(
-                &pool.typed_as(whole_numbers.as_ref())?,
-                &chosen,
-            )?);
+            let items = Relation::new(vec![take_or_null(&pool, &chosen)?])?;
+            let (items, mut structs) = flattened(&items, |_| false, &mut self.column_names)?;
+            rows.items.extend_from_slice(items.columns());
 
             let (values, cells) = (column.dictionary(), column.dictionary().spelled(false)?);
             let (null, arrays) = (values.null_code(), values.values().as_list_opt::<i64>());
@@ -312,6 +339,7 @@ impl Draft {
                 null == Some(code as u32)
                     || ((null.is_none() || !items.is_empty())
                         && is_whole
+                        && repaired.binary_search(&(code as u32)).is_err()
                         && wanted.syntax.print(items) == cells.value(code))
             };
             let is_regular = Vec::from_iter(all[list].iter().enumerate().map(is_regular));
@@ -328,6 +356,7 @@ impl Draft {
             lists.push(List {
                 column: column.name().into(),
                 item: name.clone(),
+                fields: structs.pop(),
                 empty_is_null: null.is_some(),
                 arrow_type: arrays.map(|_| rows::type_text(values.plain_type())),
                 as_written,

@@ -1,7 +1,7 @@
 //! The columns that child tables replace, as a view computes them.
 
 use super::{Database, Engine};
-use crate::normalize::{ChildOf, List};
+use crate::normalize::{ChildOf, List, Struct};
 use crate::write::sql::literal;
 
 impl Database<'_> {
@@ -17,8 +17,21 @@ impl Database<'_> {
             .map(|key| format!("{} = {}", own(key), self.column_of(alias, key)));
         let is_owner = Vec::from_iter(is_owner).join(" AND ");
         if let Some(list) = child_of.lists.iter().find(|list| list.column == name) {
-            let (item, from) = self.item(child, &list.item)?;
-            let rows = format!("FROM {from} WHERE {is_owner} AND {item} IS NOT NULL");
+            let columns = list
+                .fields
+                .as_ref()
+                .map_or(std::slice::from_ref(&list.item), |found| &found.fields);
+            let (values, from) = self.items(child, columns)?;
+            let (item, rows) = match &list.fields {
+                Some(found) => (
+                    self.struct_value(found, &values),
+                    format!("FROM {from} WHERE {is_owner}"),
+                ),
+                None => (
+                    values[0].clone(),
+                    format!("FROM {from} WHERE {is_owner} AND {} IS NOT NULL", values[0]),
+                ),
+            };
             let values = list
                 .as_written
                 .iter()
@@ -48,7 +61,8 @@ impl Database<'_> {
         }
         let (item, slot) = (child_of.slots.iter())
             .find_map(|(item, slots)| Some((item, slots.iter().position(|slot| slot == name)?)))?;
-        let ((item, from), position) = (self.item(child, item)?, own(&child_of.position));
+        let (values, from) = self.items(child, std::slice::from_ref(item))?;
+        let (item, position) = (&values[0], own(&child_of.position));
         Some(format!(
             "(SELECT {item} FROM {from} WHERE {is_owner} AND {position} = {})",
             child_of.numbers[slot]
@@ -59,33 +73,71 @@ impl Database<'_> {
         format!("{alias}.{}", self.columns[self.positions[name]])
     }
 
-    /// The column `name` of a component or of one of its lookups, and the tables that it takes to reach it.
-    fn item(&self, table: usize, name: &str) -> Option<(String, String)> {
-        let (layout, own) = (&self.plan.layout, &self.tables[table]);
-        if own.fields.contains(&self.positions[name]) {
-            return Some((self.column_of(&own.name, name), own.name.clone()));
-        }
-        layout.lookups(table).find_map(|lookup| {
-            let (item, from) = self.item(lookup, name)?;
-            let other = &self.tables[lookup].name;
-            let key = layout.tables[lookup].part.key.iter();
-            let on = key.map(|key| {
-                format!(
-                    "{} = {}",
-                    self.column_of(other, key),
-                    self.column_of(&own.name, key)
-                )
-            });
-            let further = from.strip_prefix(other)?;
-            Some((
-                item,
-                format!(
-                    "{} JOIN {other} ON {}{further}",
-                    own.name,
-                    Vec::from_iter(on).join(" AND ")
+    /// Some columns of a child table or its lookups, and the tables that it takes to reach them.
+    fn items(&self, child: usize, names: &[String]) -> Option<(Vec<String>, String)> {
+        let (layout, mut joined) = (&self.plan.layout, vec![child]);
+        let mut from = self.tables[child].name.clone();
+        let value = |joined: &[usize], name: &String| {
+            let mut tables = joined.iter().map(|&table| &self.tables[table]);
+            Some(
+                self.column_of(
+                    &tables
+                        .find(|table| table.fields.contains(&self.positions[name]))?
+                        .name,
+                    name,
                 ),
-            ))
-        })
+            )
+        };
+        for next in 0.. {
+            if names.iter().all(|name| value(&joined, name).is_some()) {
+                break;
+            }
+            let holder = *joined.get(next)?;
+            for lookup in layout.lookups(holder) {
+                let [ours, theirs] = [lookup, holder].map(|table| &self.tables[table].name);
+                let key = layout.tables[lookup].part.key.iter();
+                let on = key.map(|key| {
+                    format!(
+                        "{} = {}",
+                        self.column_of(ours, key),
+                        self.column_of(theirs, key)
+                    )
+                });
+                from += &format!(" LEFT JOIN {ours} ON {}", Vec::from_iter(on).join(" AND "));
+                joined.push(lookup);
+            }
+        }
+        Some((
+            names
+                .iter()
+                .filter_map(|name| value(&joined, name))
+                .collect(),
+            from,
+        ))
+    }
+
+    /// Whether nested values keep their types. Elsewhere they are text.
+    fn has_nested_types(&self) -> bool {
+        self.engine == Engine::DuckDb && self.plan.manifest.csv.is_none()
+    }
+
+    fn struct_value(&self, found: &Struct, values: &[String]) -> String {
+        let members = found.members();
+        let pairs = members.iter().map(|member| member.name()).zip(values);
+        if self.has_nested_types() {
+            let pairs = pairs.map(|(name, value)| format!("{}: {value}", literal(name)));
+            return format!("{{{}}}", Vec::from_iter(pairs).join(", "));
+        }
+        let pairs = pairs.map(|(name, value)| {
+            format!(
+                "{} || coalesce(CAST({value} AS text), 'null')",
+                literal(&format!("{name}: "))
+            )
+        });
+        format!(
+            "('{{' || {} || '}}')",
+            Vec::from_iter(pairs).join(" || ', ' || ")
+        )
     }
 
     /// The list of the `rows`, which is null if there are none; and then the empty list, if the column has that for null.
@@ -98,9 +150,7 @@ impl Database<'_> {
         rows: &str,
     ) -> Vec<String> {
         let [first, between, last] = child_of.syntax.joints().map(|joint| literal(&joint));
-        let is_array = self.engine == Engine::DuckDb
-            && self.plan.manifest.csv.is_none()
-            && list.arrow_type.is_some();
+        let is_array = self.has_nested_types() && list.arrow_type.is_some();
         let joined = match self.engine {
             _ if is_array => format!("(SELECT list({item} ORDER BY {position}) {rows})"),
             // Before 3.44 an aggregate has no order of its own, but takes that of a subquery.
