@@ -54,6 +54,8 @@ def spark(connect_port):
             "spark.sql.session.timeZone": "UTC",
         }
         session = SparkSession.builder.config(map=settings).getOrCreate()
+        # PySpark takes Ctrl-C over, and later tests expect Python's own handler.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
         yield session
         session.stop()
 
@@ -72,3 +74,14 @@ def in_engine(request, tmp_path_factory):
         return duckdb.connect().read_parquet(str(folder / "*.parquet"))
 
     return load
+
+
+@pytest.fixture(params=["duckdb", "spark"])
+def engine_name(request):
+    return request.param
+
+
+@pytest.fixture
+def engine(engine_name, request):
+    """A connection or a session of the user's."""
+    return request.getfixturevalue("spark") if engine_name == "spark" else duckdb.connect()

@@ -4,8 +4,10 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+use super::handover::EngineInput;
 use super::table::Table;
 use crate::factor::{Part, Shape, join_tree};
+use crate::message::{flag, message};
 use crate::read::Origin;
 use crate::search::{self, Split};
 use crate::write::{Plan, write_external};
@@ -103,6 +105,15 @@ impl ExternalSplit {
         })
     }
 
+    /// Records how the table's files were read, for the manifest.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn read_from(mut self, input: &EngineInput) -> Self {
+        self.origin.notes.clone_from(&input.notes);
+        self.origin.options.clone_from(&input.options);
+        self
+    }
+
     /// The manifest that [`write`](Self::write) would give the folder, but for its checksums and parts.
     pub fn manifest(&self) -> Manifest {
         self.plan().manifest
@@ -122,13 +133,31 @@ impl ExternalSplit {
         options: &WriteOptions,
         fill: impl FnMut(usize, &Path) -> Result<(), E>,
     ) -> Result<Manifest, E> {
+        self.write_checked(folder.as_ref(), inputs, options, fill, |_, _| Ok(()))
+    }
+
+    /// As [`write`](Self::write). `check` gets the folder with all its tables before it is put in
+    /// place, and may refuse it.
+    #[doc(hidden)]
+    pub fn write_checked<E: From<Error>>(
+        &self,
+        folder: &Path,
+        inputs: &[PathBuf],
+        options: &WriteOptions,
+        fill: impl FnMut(usize, &Path) -> Result<(), E>,
+        check: impl FnOnce(&Path, &Manifest) -> Result<(), E>,
+    ) -> Result<Manifest, E> {
         if options.format == Some(Format::Csv) || options.dialect.is_some() {
-            let cause = "--format csv and --dialect need the table in memory";
+            let cause = message!(
+                "{} and {} need the table in memory",
+                flag("format").with("csv"),
+                flag("dialect")
+            );
             return Err(Error::new(ErrorKind::Usage, cause)
                 .remedy("leave them out, or use no engine")
                 .into());
         }
-        write_external(&self.plan(), folder.as_ref(), inputs, options, fill)
+        write_external(&self.plan(), folder, inputs, options, fill, check)
     }
 
     fn plan(&self) -> Plan<'_> {

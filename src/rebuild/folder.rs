@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::parts::{parts, shapes};
 use crate::factor::{Join, Link, join_tree};
+use crate::message::{Message, flag, message};
 use crate::normalize::{Formats, Respelling, narrow, packed};
 use crate::output_files::MANIFEST_FILE;
 use crate::read::parquet::metadata::forget_types;
@@ -36,7 +37,7 @@ pub(super) fn longest_plausible(rows: u64) -> u64 {
     rows.saturating_add(1 << 16).saturating_mul(16)
 }
 
-fn damaged(path: &Path, cause: impl Into<String>) -> Error {
+fn damaged(path: &Path, cause: impl Into<Message>) -> Error {
     Error::new(ErrorKind::Folder, cause)
         .in_file(path)
         .remedy(REDO)
@@ -60,7 +61,7 @@ impl Folder {
                 path,
                 format!("this is not an output folder: it has no {MANIFEST_FILE}"),
             )
-            .remedy("name the folder that --out wrote"));
+            .remedy(message!("name the folder that {} wrote", flag("out"))));
         }
         let text = std::fs::read(&manifest_path)
             .map_err(|error| Error::io("read it", error).in_file(&manifest_path))?;

@@ -5,6 +5,7 @@ use super::checksum::checksum_of_bytes;
 use super::{Manifest, Plan, write_error};
 use crate::normalize::{ChildOf, StoredTable};
 use crate::output_files::{MANIFEST_FILE, SCHEMA_FILE};
+use crate::search::explain::offers;
 use crate::search::{Split, Version};
 use crate::{Error, Result};
 
@@ -111,6 +112,16 @@ fn schema_text(plan: &Plan) -> String {
         }
         text += &list("columns", &columns);
         text += &steps_text(table, is_implied);
+    }
+    for offer in offers(split) {
+        let table = format!(
+            "[tables.{}]\n{}{}",
+            string(&offer.name),
+            list("key", offer.key),
+            list("columns", offer.columns)
+        );
+        text += "\n# Nearly drawn. To draw it, remove the # signs, and take its columns out of the table above that has them.\n";
+        text.extend(table.lines().map(|line| format!("# {line}\n")));
     }
     text
 }

@@ -11,6 +11,7 @@ pub(crate) use self::children::{DeclaredChild, ItemLookup};
 pub(crate) use self::resolve::{Resolved, ResolvedTable};
 use self::steps::StepFields;
 pub(crate) use self::steps::{DeclaredEntity, DeclaredReference, DeclaredSteps};
+use crate::message::Message;
 use crate::{Error, ErrorKind};
 
 /// The tables to split into, with their keys and columns. It parses from the text of a `schema.toml`.
@@ -57,7 +58,7 @@ struct Declared {
     steps: StepFields,
 }
 
-fn mistake(line: u64, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
+fn mistake(line: u64, cause: impl Into<Message>, remedy: impl Into<Message>) -> Error {
     Error::new(ErrorKind::Usage, cause)
         .at_line(line)
         .remedy(remedy)

@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use arrow::array::{ArrayRef, Int64Array};
+use arrow::array::{Array, ArrayRef, Int64Array};
 use arrow::datatypes::Field;
 use foldhash::HashSet;
 
-use super::parts::untaken;
+use super::facts::profile::text_of;
+use super::naming::{extracted_name, untaken};
 use crate::factor::Part;
+use crate::message::{flag, message};
 use crate::table::{Column, ColumnBuilder, Grouping, Relation};
 use crate::text::quoted;
-use crate::value::Name;
 use crate::{Error, ErrorKind, Result};
 
 /// 1, 2, 3, ... in order of first appearance.
@@ -40,7 +41,8 @@ pub(super) struct Extraction {
 }
 
 impl Extraction {
-    pub fn new(input: &Relation, lists: &[Vec<String>]) -> Result<Self> {
+    /// If `has_nulls`, rows that are empty in all of a list's columns get no id.
+    pub fn new(input: &Relation, lists: &[Vec<String>], has_nulls: bool) -> Result<Self> {
         let mut columns: Vec<Option<Column>> = input.columns().iter().cloned().map(Some).collect();
         let mut taken: HashSet<String> = input
             .names()
@@ -49,20 +51,35 @@ impl Extraction {
             .collect();
         let (mut ids, mut lookups, mut extracted) = (Vec::new(), Vec::new(), HashSet::default());
         for list in lists.iter().filter(|list| !list.is_empty()) {
-            let positions = input.find_columns(list, "--extract")?;
+            let positions = input.find_columns(list, flag("extract"))?;
             if let Some(&twice) = positions
                 .iter()
                 .find(|&&position| !extracted.insert(position))
             {
-                let cause = format!(
-                    "--extract: {} is in two lookups",
+                let cause = message!(
+                    "{}: {} is in two lookups",
+                    flag("extract"),
                     quoted(input.column(twice).name())
                 );
                 return Err(Error::new(ErrorKind::Usage, cause).remedy("name each column once"));
             }
-            let name = lookup_name(&input.names_of(&positions));
+            let name = extracted_name(&input.names_of(&positions));
             let groups = input.group_by(&positions);
-            let id = numbering(&untaken(&format!("{name}_id"), &mut taken), &groups)?;
+            let is_empty = |&row: &u32| {
+                let mut values = positions.iter().map(|&position| input.column(position));
+                has_nulls
+                    && values
+                        .all(|values| text_of(values, values.codes().get(row as usize)).is_empty())
+            };
+            let mut numbers = 1..;
+            let number = |row| if is_empty(row) { None } else { numbers.next() };
+            let numbers = Int64Array::from_iter(groups.first_rows().iter().map(number));
+            let is_optional = numbers.null_count() > 0;
+            let id = by_group(
+                &untaken(&format!("{name}_id"), &mut taken),
+                Arc::new(numbers),
+                &groups,
+            )?;
             let own = positions
                 .iter()
                 .map(|&position| input.column(position).clone());
@@ -72,7 +89,7 @@ impl Extraction {
             lookups.push(Part {
                 table,
                 key: vec![id.name().into()],
-                optional_key: Vec::new(),
+                optional_key: Vec::from_iter(is_optional.then(|| id.name().into())),
                 name: Some(name),
             });
             positions
@@ -85,21 +102,5 @@ impl Extraction {
             ids,
             lookups,
         })
-    }
-}
-
-/// `species` for one column, `ship` for `ship_city` and `ship_region`, and else all their names.
-fn lookup_name(columns: &[String]) -> String {
-    let names: Vec<Name> = columns.iter().map(|column| Name::new(column)).collect();
-    match names[0].first_word() {
-        Some(word)
-            if names.len() > 1
-                && names[1..]
-                    .iter()
-                    .all(|name| name.shares_prefix_with(&names[0])) =>
-        {
-            word.into()
-        }
-        _ => columns.join("_"),
     }
 }
