@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use foldhash::HashSet;
 use rayon::prelude::*;
 
+use super::parts::{parts, shapes};
 use crate::factor::{Join, Link, join_tree};
 use crate::message::{Message, flag, message};
-use crate::normalize::{Formats, Respelling};
+use crate::normalize::{Formats, Respelling, narrow, packed};
 use crate::output_files::MANIFEST_FILE;
 use crate::read::parquet::metadata::forget_types;
 use crate::read::{Loaded, ReadOptions, read_parts};
-use crate::table::{Column, Stream};
+use crate::table::{Column, Relation, Stream};
 use crate::text::{counted, quoted};
 use crate::write::manifest::{Entry, Manifest, NEWEST_VERSION, is_plain_name};
 use crate::write::{ParquetStyle, checksum_of};
@@ -177,7 +178,8 @@ impl Folder {
             .collect();
         let loaded: Vec<Loaded> = loaded.into_iter().collect::<Result<_>>()?;
         let mut tables = loaded.iter().map(|loaded| loaded.table.clone());
-        let mut parts = Vec::from_iter(tables.by_ref().take(manifest.components.len()));
+        let stored = Vec::from_iter(tables.by_ref().take(manifest.components.len()));
+        let mut parts = parts(manifest, &stored).map_err(|error| error.in_file(&self.path))?;
         let [missing, extra, spellings, respelled] = [
             &manifest.missing,
             &manifest.extra,
@@ -195,17 +197,33 @@ impl Folder {
             let respell = || {
                 let respelling = Respelling::new(&formats, manifest.csv.is_some())?;
                 for table in parts.iter_mut().chain(defect.iter_mut().flatten()) {
-                    *table = respelling.spelled(table)?;
+                    *table =
+                        respelling.spelled(&narrow(table, &manifest.widened, &manifest.types)?)?;
                 }
                 respelling.defect(defect, is_repaired)
             };
             defect = respell().map_err(|error| error.in_file(&self.path))?;
         }
         let [missing, extra] = defect.each_ref().map(Option::as_ref);
-        let mut join = Join::new(&manifest.columns, &parts, &self.links, missing, extra)
-            .map_err(|error| error.in_file(&self.path))?;
+        let mut join = Join::new(
+            &manifest.joined_columns(),
+            &parts,
+            &self.links,
+            missing,
+            extra,
+        )
+        .map_err(|error| error.in_file(&self.path))?;
         if let Some(column) = manifest.overlapping_blocks() {
             join.unite_blocks(column, longest_plausible(manifest.rows))
+                .map_err(|error| error.in_file(&self.path))?;
+        }
+
+        if !manifest.structs.is_empty() {
+            if is_repaired && manifest.types.is_empty() {
+                join.forget_defect();
+            }
+            join = self
+                .with_structs(join)
                 .map_err(|error| error.in_file(&self.path))?;
         }
 
@@ -227,6 +245,25 @@ impl Folder {
             && manifest.options.ignore.is_empty()
             && manifest.csv.is_none();
         Ok(Contents { join, style })
+    }
+
+    /// A struct's values are known only once its fields are joined, so this join is held in memory.
+    fn with_structs(&self, join: Join) -> Result<Join> {
+        let manifest = &self.manifest;
+        if join.rows() > longest_plausible(manifest.rows) {
+            return Err(damaged(
+                &self.path,
+                format!("its tables join to {}", counted(join.rows(), "row")),
+            ));
+        }
+        let stream = join.into_stream();
+        let table = Relation::from_batches(&stream.schema(), stream.into_record_batches())?;
+        let table = packed(&table, &manifest.structs, manifest.csv.is_some())?;
+        let root = Link {
+            part: 0,
+            ..self.links[0].clone()
+        };
+        Join::new(&manifest.columns, &[table], &[root], None, None)
     }
 
     fn load_entry(&self, entry: &Entry, check_rows: bool) -> Result<Loaded> {
@@ -298,31 +335,41 @@ fn parse_manifest(text: &[u8], path: &Path) -> Result<(Manifest, Vec<Link>)> {
     let is_set = |names: &[String]| {
         !names.is_empty() && names.iter().collect::<HashSet<_>>().len() == names.len()
     };
-    let held: HashSet<&String> = manifest
-        .components
-        .iter()
-        .flat_map(|entry| &entry.columns)
-        .collect();
+    let shapes = shapes(&manifest);
+    let held: HashSet<&String> = shapes.iter().flat_map(|shape| &shape.columns).collect();
     let inconsistent = |how| {
         Err(damaged(
             path,
             format!("this is not a valid manifest: {how}"),
         ))
     };
-    let all = [&manifest.columns[..], &manifest.generated].concat();
-    if manifest.columns.is_empty()
+    let joined = manifest.joined_columns();
+    let all = [&joined[..], &manifest.generated].concat();
+    let packed = manifest.structs.iter().map(|found| found.column.clone());
+    if !is_set(&manifest.columns)
+        || !is_set(&Vec::from_iter(packed.chain(joined.iter().cloned())))
         || !is_set(&all)
         || !manifest.entries().all(|entry| is_set(&entry.columns))
+        || !shapes.iter().all(|shape| is_set(&shape.columns))
     {
         return inconsistent("a list of columns is empty, or has a name twice");
     }
-    if held != all.iter().collect()
+    // A stored table may have generated columns that none of its parts has.
+    let stored = manifest.components.iter().flat_map(|entry| &entry.columns);
+    let generated = stored.filter(|name| manifest.generated.contains(name));
+    if held
+        .iter()
+        .copied()
+        .chain(generated)
+        .collect::<HashSet<_>>()
+        != all.iter().collect()
+        || joined.iter().any(|name| !held.contains(name))
         || manifest
             .missing
             .iter()
             .chain(&manifest.extra)
             .chain(&manifest.respelled)
-            .any(|entry| entry.columns != manifest.columns)
+            .any(|entry| entry.columns != joined)
     {
         return inconsistent("its tables do not hold exactly its columns");
     }
@@ -340,13 +387,7 @@ fn parse_manifest(text: &[u8], path: &Path) -> Result<(Manifest, Vec<Link>)> {
             return inconsistent("the blocks of its union are not numbered in every table");
         }
     }
-    match join_tree(
-        &manifest
-            .components
-            .iter()
-            .map(Entry::shape)
-            .collect::<Vec<_>>(),
-    ) {
+    match join_tree(&shapes) {
         Some(links) => Ok((manifest, links)),
         None => inconsistent("its tables join in a cycle"),
     }

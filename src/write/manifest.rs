@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use crate::factor::Shape;
-use crate::normalize::ColumnFormat;
+use crate::normalize::{ChildOf, ColumnFormat, Reference, Role, Struct, flattened_names};
 use crate::read::{Format, ReadOptions, RecordedReading, is_default};
 use crate::search::{Conflict, Options, Union};
 
@@ -41,9 +41,15 @@ pub struct Manifest {
     /// How the components hold a union of products, if they do.
     #[serde(default, skip_serializing_if = "is_default")]
     pub union: Option<Union>,
+    /// The columns whose fields the tables hold in their place.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) structs: Vec<Struct>,
     /// How the input wrote each column that `normalize` read from text.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) types: Vec<ColumnFormat>,
+    /// The columns that are stored in a wider type than that, to share a table's column with others.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) widened: Vec<String>,
     /// The texts that those formats do not print.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) spellings: Option<Entry>,
@@ -108,6 +114,16 @@ pub struct Entry {
     /// How often the flat table repeats each of its rows, on average.
     #[serde(default, skip_serializing_if = "is_default")]
     pub repeats: Option<f64>,
+    /// If it has any, the join takes the table once for each, with the columns renamed.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) roles: Vec<Role>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) references: Vec<Reference>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) child_of: Option<ChildOf>,
+    /// The child table, or the lookup of one, that refers to it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) lookup_of: Option<String>,
 }
 
 /// A join in a [`Manifest`].
@@ -120,6 +136,9 @@ pub struct JoinEntry {
     pub right: String,
     /// The columns in common.
     pub on: Vec<String>,
+    /// What the other file calls them, if they have other names there.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub right_on: Vec<String>,
     /// Such as `many-to-one` or `cross`.
     pub kind: String,
 }
@@ -173,6 +192,10 @@ impl Entry {
             key: Vec::new(),
             repeats: None,
             version: None,
+            roles: Vec::new(),
+            references: Vec::new(),
+            child_of: None,
+            lookup_of: None,
         }
     }
 
@@ -221,6 +244,11 @@ impl Manifest {
     /// The [`entries`](Self::entries), then the tables that only give the input's text back.
     pub(crate) fn stored_entries(&self) -> impl Iterator<Item = &Entry> {
         self.entries().chain(&self.spellings).chain(&self.respelled)
+    }
+
+    /// The columns of the join: those of the table, with a struct's fields in its place.
+    pub(crate) fn joined_columns(&self) -> Vec<String> {
+        flattened_names(&self.columns, &self.structs)
     }
 
     /// The column that numbers the blocks of a union, if the join must give their common rows once.

@@ -120,7 +120,7 @@ pub(super) struct Sheets {
 
 impl Sheets {
     pub fn new(plan: &Plan) -> Result<Self> {
-        let mut fields = Field::all(plan);
+        let mut fields = Field::all(plan)?;
         let positions: foldhash::HashMap<&str, usize> =
             fields.iter().map(Field::name).zip(0..).collect();
         let mut sheets = Vec::from_iter(plan.manifest.entries().zip(plan.tables()).map(
@@ -156,7 +156,9 @@ impl Sheets {
 
         let kinds = Vec::from_iter(fields.iter().map(Kind::of));
         let note = |opening: &str, applies: &dyn Fn(usize) -> bool| {
-            let names = (0..fields.len()).filter(|&field| applies(field));
+            let is_written =
+                |field: &usize| sheets.iter().any(|sheet| sheet.fields.contains(field));
+            let names = (0..fields.len()).filter(|&field| applies(field) && is_written(&field));
             let names = Vec::from_iter(names.map(|field| fields[field].name()));
             (!names.is_empty()).then(|| format!("{opening}, in {}", listed(&names, 8)))
         };

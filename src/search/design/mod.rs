@@ -1,11 +1,16 @@
 //! A schema as a person writes it: `schema.toml`.
 
+mod children;
 mod parse;
 mod resolve;
+mod steps;
 
 use std::path::PathBuf;
 
+pub(crate) use self::children::{DeclaredChild, ItemLookup};
 pub(crate) use self::resolve::{Resolved, ResolvedTable};
+use self::steps::StepFields;
+pub(crate) use self::steps::{DeclaredEntity, DeclaredReference, DeclaredSteps};
 use crate::message::Message;
 use crate::{Error, ErrorKind};
 
@@ -50,6 +55,7 @@ struct Declared {
     columns: Vec<Named>,
     /// The line of `rest = true`.
     rest: Option<u64>,
+    steps: StepFields,
 }
 
 fn mistake(line: u64, cause: impl Into<Message>, remedy: impl Into<Message>) -> Error {

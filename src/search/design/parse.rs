@@ -5,11 +5,30 @@ use std::str::FromStr;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::steps::{Pairs, StepFields};
 use super::{Declared, Design, Named, mistake};
 use crate::text::{line_breaks, quoted, suggestion};
 use crate::{Error, Result};
 
-const FIELDS: [&str; 6] = ["key", "id", "columns", "rest", "version", "dated_by"];
+const FIELDS: [&str; 17] = [
+    "key",
+    "id",
+    "columns",
+    "rest",
+    "version",
+    "dated_by",
+    "roles",
+    "references",
+    "child_of",
+    "lookup_of",
+    "position",
+    "lists",
+    "separator",
+    "brackets",
+    "quote",
+    "slots",
+    "numbers",
+];
 const SHAPE: &str = "start each table with a line such as [tables.orders]";
 
 impl FromStr for Design {
@@ -89,6 +108,7 @@ impl Parser<'_> {
             dated_by: None,
             columns: Vec::new(),
             rest: None,
+            steps: StepFields::default(),
         };
         for (field, value) in self.entries(fields) {
             let wrong = |example: &str| {
@@ -109,6 +129,52 @@ impl Parser<'_> {
                 "id" => table.id = Some(name("\"species_id\"")?),
                 "version" => table.version = Some(name("\"customer_version\"")?),
                 "dated_by" => table.dated_by = Some(name("\"order_date\"")?),
+                "roles" => {
+                    let roles = self.pairs(value, |role| self.pairs(role, |name| self.name(name)));
+                    table.steps.roles =
+                        roles.ok_or_else(|| wrong("{ home = { id = \"home_id\" } }"))?;
+                }
+                "references" => {
+                    let references = self.pairs(value, |table| self.name(table));
+                    table.steps.references =
+                        references.ok_or_else(|| wrong("{ manager_id = \"employee\" }"))?;
+                }
+                "child_of" => table.steps.child_of = Some(name("\"orders\"")?),
+                "lookup_of" => table.steps.lookup_of = Some(name("\"order_item\"")?),
+                "position" => table.steps.position = Some(name("\"item_position\"")?),
+                "lists" => {
+                    let lists = self.pairs(value, |column| Some(vec![self.name(column)?]));
+                    table.steps.lists = lists.ok_or_else(|| wrong("{ genre = \"genres\" }"))?;
+                }
+                "slots" => {
+                    let slots = self.pairs(value, |columns| self.names(columns));
+                    table.steps.slots =
+                        slots.ok_or_else(|| wrong("{ phone = [\"phone1\", \"phone2\"] }"))?;
+                }
+                "separator" => {
+                    table.steps.syntax.separator =
+                        self.name(value).ok_or_else(|| wrong("\"; \""))?.text
+                }
+                "quote" => table.steps.syntax.quote = name("\"'\"")?.text,
+                "brackets" => {
+                    let pair = self
+                        .names(value)
+                        .and_then(|names| <[Named; 2]>::try_from(names).ok());
+                    table.steps.syntax.brackets = pair
+                        .ok_or_else(|| wrong("[\"[\", \"]\"]"))?
+                        .map(|name| name.text);
+                }
+                "numbers" => {
+                    let number = |item: &Value| {
+                        let integer = item.get_ref().as_integer()?;
+                        i64::from_str_radix(integer.as_str(), integer.radix()).ok()
+                    };
+                    let numbers = value
+                        .get_ref()
+                        .as_array()
+                        .and_then(|items| items.iter().map(number).collect());
+                    table.steps.numbers = numbers.ok_or_else(|| wrong("[2023, 2024]"))?;
+                }
                 "rest" => {
                     table.rest = value
                         .get_ref()
@@ -133,6 +199,14 @@ impl Parser<'_> {
             text: value.get_ref().as_str()?.into(),
             line: self.line(value.span().start),
         })
+    }
+
+    /// The entries of a TOML table, if `read` takes all their values.
+    fn pairs<T>(&self, value: &Value, read: impl Fn(&Value) -> Option<T>) -> Option<Pairs<T>> {
+        let entries = self.entries(value.get_ref().as_table()?).into_iter();
+        entries
+            .map(|(name, value)| Some((name, read(value)?)))
+            .collect()
     }
 
     /// A list of names, or one by itself.
