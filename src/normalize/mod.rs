@@ -26,6 +26,7 @@ pub(crate) use self::structs::{Struct, flattened_names, packed};
 use self::types::Typing;
 pub(crate) use self::types::{ColumnFormat, Formats, Respelling, TypeOptions, may_be_typed};
 pub(crate) use self::widen::narrow;
+use crate::message::{flag, message};
 use crate::search::{self, DeclaredSteps, Options, Split};
 use crate::table::Relation;
 use crate::{Decisions, Error, ErrorKind, Result};
@@ -67,7 +68,12 @@ pub(crate) fn normalize(
     if options.schema.is_some() && !(lists.lists.is_empty() && lists.no_lists.is_empty()) {
         let refusal = Error::new(
             ErrorKind::Usage,
-            "--schema leaves nothing for --list or --no-list to do",
+            message!(
+                "{} leaves nothing for {} or {} to do",
+                flag("schema"),
+                flag("list"),
+                flag("no_list")
+            ),
         );
         return Err(refusal.remedy("leave those out, and edit the schema instead"));
     }

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::slots::numbered;
 use super::{Syntax, lists};
+use crate::message::{Flag, flag, message};
 use crate::normalize::rows::find;
 use crate::search::{DeclaredChild, Options};
 use crate::table::{Column, Relation};
@@ -70,7 +71,7 @@ impl ListOptions {
         let slots = Vec::from_iter(slots);
         let named = self.lists.iter().filter_map(|name| {
             input
-                .find_columns(std::slice::from_ref(name), "--list")
+                .find_columns(std::slice::from_ref(name), flag("list"))
                 .ok()
         });
         input.names_of(&Vec::from_iter(
@@ -96,7 +97,7 @@ pub(in crate::normalize) fn choose(
 ) -> Result<Vec<Wanted<'static>>> {
     let groups = numbered(&table.names());
     // The word before a group's numbers stands for all its columns.
-    let named = |names: &[String], option: &str| -> Result<Vec<usize>> {
+    let named = |names: &[String], option: Flag| -> Result<Vec<usize>> {
         let mut columns = Vec::new();
         for name in names {
             let stemmed = groups
@@ -104,27 +105,29 @@ pub(in crate::normalize) fn choose(
                 .filter(|group| group.stem.eq_ignore_ascii_case(name.trim()));
             let stemmed = Vec::from_iter(stemmed.flat_map(|group| group.members.concat()));
             columns.extend(match stemmed.is_empty() {
-                true => table.find_columns(std::slice::from_ref(name), option)?,
+                true => table.find_columns(std::slice::from_ref(name), option.clone())?,
                 false => stemmed,
             });
         }
         Ok(columns)
     };
     let (asked, barred) = (
-        named(&given.lists, "--list")?,
-        named(&given.no_lists, "--no-list")?,
+        named(&given.lists, flag("list"))?,
+        named(&given.no_lists, flag("no_list"))?,
     );
     if let Some(&both) = asked.iter().find(|column| barred.contains(column)) {
-        let cause = format!(
-            "{} is named by both --list and --no-list",
-            quoted(table.column(both).name())
+        let cause = message!(
+            "{} is named by both {} and {}",
+            quoted(table.column(both).name()),
+            flag("list"),
+            flag("no_list")
         );
         return Err(Error::new(ErrorKind::Usage, cause).remedy("leave out one of them"));
     }
     let extracts: Vec<Vec<usize>> = options
         .extract
         .iter()
-        .map(|names| table.find_columns(names, "--extract"))
+        .map(|names| table.find_columns(names, flag("extract")))
         .collect::<Result<_>>()?;
     let is_extracted = |column: &usize| extracts.iter().any(|extract| extract.contains(column));
     let mut judged: Vec<_> = table.columns().par_iter().map(lists::judge).collect();
@@ -188,7 +191,7 @@ pub(in crate::normalize) fn choose(
         }
         let (syntax, is_asked) = match (judged, asked.contains(&index)) {
             (None, true) => {
-                let cause = format!("--list: {}", cannot_hold_lists(column));
+                let cause = message!("{}: {}", flag("list"), cannot_hold_lists(column));
                 return Err(Error::new(ErrorKind::Usage, cause).remedy("name another column"));
             }
             (Some((syntax, verdict)), is_asked) if is_asked || verdict == Verdict::Yes => {

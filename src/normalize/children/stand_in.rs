@@ -6,6 +6,7 @@ use arrow::array::{ArrayRef, LargeStringArray};
 use foldhash::HashSet;
 
 use super::Wanted;
+use crate::message::{flag, message};
 use crate::normalize::rows::{from_array, matches, select};
 use crate::table::{Column, Relation};
 use crate::text::quoted;
@@ -68,8 +69,10 @@ impl StandIn {
                 "{} and the columns that repeat it can only be given values that some row has",
                 quoted(column.name())
             );
-            Error::new(ErrorKind::Usage, cause)
-                .remedy("choose such a value, or keep the columns apart with --no-list")
+            Error::new(ErrorKind::Usage, cause).remedy(message!(
+                "choose such a value, or keep the columns apart with {}",
+                flag("no_list")
+            ))
         })?;
         self.rows.take(&rows)
     }

@@ -8,6 +8,7 @@ use arrow::datatypes::DataType;
 use super::lists::{array_items, items};
 use super::{ChildOf, List, Wanted};
 use crate::factor::Part;
+use crate::message::{flag, message};
 use crate::normalize::Draft;
 use crate::normalize::layout::{Layout, StoredTable};
 use crate::normalize::names::{common_part, singular, tokens};
@@ -39,7 +40,9 @@ fn refusal(wanted: &Wanted, obstacle: &str) -> Error {
         Some(child) => child
             .place
             .misfit(cause, "change the child table, or remove it"),
-        None => Error::new(ErrorKind::Usage, cause).remedy("leave it out of --list"),
+        None => {
+            Error::new(ErrorKind::Usage, cause).remedy(message!("leave it out of {}", flag("list")))
+        }
     }
 }
 
@@ -50,7 +53,10 @@ fn check_rows(rows: u64, wanted: &Wanted) -> Result<()> {
             quoted(&wanted.members[0][0]),
             limit.reason()
         );
-        Error::new(ErrorKind::Limit, cause).remedy("keep the column as it is with --no-list")
+        Error::new(ErrorKind::Limit, cause).remedy(message!(
+            "keep the column as it is with {}",
+            flag("no_list")
+        ))
     })
 }
 
