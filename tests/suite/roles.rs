@@ -190,6 +190,26 @@ fn a_role_that_is_mostly_blank_joins_the_others() {
 }
 
 #[test]
+fn a_column_that_one_role_lacks_moves_to_the_table_above() {
+    let team = |team: usize| format!("{team},{},{}C", NAMES[team], &NAMES[team][..2]);
+    let rows = (0..64).map(|game| {
+        format!(
+            "{game},{},Park {},{}",
+            team(game % 7),
+            NAMES[game % 7],
+            team(game / 8)
+        )
+    });
+    let header = "match_id,home_id,home_name,home_code,home_ground,away_id,away_name,away_code";
+    let components = normalized_twice(&table(header, rows), "");
+    assert_eq!(
+        components[0]["columns"],
+        json!(["match_id", "home_id", "away_id", "home_ground"])
+    );
+    assert_eq!(components[1]["columns"], json!(["id", "name", "code"]));
+}
+
+#[test]
 fn a_manager_is_an_employee() {
     let name = |id: usize| format!("{} {}son", NAMES[id % 8], NAMES[id / 8]);
     let manager = |id: usize| {
