@@ -155,6 +155,16 @@ class Maker:
         ]
         return Entity(name, list(key), rows, list(rows[0]))
 
+    def change(self, entity: Entity, rows: list[Row]) -> None:
+        """From some day on, a few of the entity's rows have a new name or address."""
+        rng, (key,) = self.rng, entity.key
+        columns = [c for c in entity.columns if c == entity.name or c.endswith(("_name", "_email", "_phone", "_city"))]
+        for changed in rng.sample(entity.rows, max(1, len(entity.rows) // rng.choice([5, 20]))) if columns else []:
+            own = sorted((row for row in rows if row[key] == changed[key]), key=lambda row: row["date"])
+            new = {column: self.word() for column in rng.sample(columns, rng.randint(1, len(columns)))}
+            for row in own[int(rng.uniform(0.2, 0.8) * len(own)) :]:
+                row |= new
+
     def measures(self, count: int) -> list[Row]:
         """The columns of the facts themselves."""
         rng, status = self.rng, self.values("status")
@@ -207,6 +217,9 @@ def example(seed: int) -> Example:
         row | {name: value for entity in entities for name, value in rng.choice(entity.rows).items()} for row in rows
     ]
 
+    if count >= 24 and entities and len(entities[0].key) == 1 and entities[0].key != [entities[0].name] and rng.random() < 0.3:
+        maker.change(entities[0], rows)
+
     references = [name for entity in entities for name in entity.key]
     lookups = [found for entity in entities for found in entity.lineage()]
     tables = [Table((fact,), tuple(own[:1] * own[0].endswith("_id")), (*own, *references))]
@@ -216,7 +229,7 @@ def example(seed: int) -> Example:
         # By hand, each key stands with its own columns.
         by_table = [own[:2], *(entity.columns for entity in lookups), own[2:]]
     order = list(dict.fromkeys(name for columns in by_table for name in columns))
-    if not maker.has_ids and rng.random() < 0.25:
+    if not maker.has_ids and rng.random() < 0.4:
         rng.shuffle(order)
     if "year" in own:
         maker.optional.append(Table(("date",), ("date",), ("date", "year", "month", "weekday"), True))

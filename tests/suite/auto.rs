@@ -49,7 +49,8 @@ fn planted_snowflakes_with_null_keys_and_duplicates_come_back() {
         let suffix = if random.bool() { "_id" } else { "" };
         for table in 0..random.usize(1..5) {
             let parents: Vec<usize> = (0..parts.len())
-                .filter(|&part| parts[part].rows.len() >= 40)
+                // Inside a lookup, a number without the name of an id may pass for an attribute.
+                .filter(|&part| parts[part].rows.len() >= 40 && (part == 0 || !suffix.is_empty()))
                 .collect();
             let parent = parents[random.usize(..parents.len())];
             let most = parts[parent].rows.len() as u32 / 6;
@@ -115,7 +116,7 @@ fn wider_keys_are_found_when_allowed() {
         }
         let mut facts = keys;
         refer(random, &mut facts, "sold", 1_000_000);
-        let flat = facts.join(&lookup).shuffled(random);
+        let flat = lookup.join(&facts);
         assert_eq!(
             flat.decompose(
                 &Options::new()

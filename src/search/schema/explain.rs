@@ -2,7 +2,7 @@
 
 use super::naming::lookup_name;
 use super::reasoning::{Assessment, Layout, Reasoning};
-use super::score::Terms;
+use super::score::{Term, Terms};
 use crate::factor::Part;
 use crate::search::Split;
 use crate::text::printable;
@@ -61,6 +61,8 @@ fn losers(split: &Split) -> Vec<&Assessment> {
                 .chain(&found.columns)
                 .all(|column| held.contains(column))
                 && held.len() > found.key.len() + found.columns.len()
+                && (part.table.find_columns(&found.key, ""))
+                    .is_ok_and(|key| !part.table.group_by(&key).is_unique())
         };
         !found.is_drawn
             && !found.columns.is_empty()
@@ -75,12 +77,20 @@ fn losers(split: &Split) -> Vec<&Assessment> {
     losers
 }
 
+/// Whether it is a date with its parts. Some modellers always draw that table, and others never.
+fn is_calendar(found: &Assessment) -> bool {
+    found.columns.len() > 1
+        && found.terms.has(Term::DateKey)
+        && found.terms.has(Term::Formulas)
+        && !found.terms.has(Term::PartOfDate)
+}
+
 /// The tables that narrowly lost, with no column in two of them.
 pub(crate) fn offers(split: &Split) -> Vec<Offer<'_>> {
     let mut offers = Vec::<Offer>::new();
     for found in losers(split)
         .into_iter()
-        .take_while(|found| found.score > LEAST_OFFERED)
+        .filter(|found| found.score > LEAST_OFFERED || is_calendar(found))
     {
         let overlaps = |offer: &Offer| {
             found
@@ -98,7 +108,7 @@ pub(crate) fn offers(split: &Split) -> Vec<Offer<'_>> {
 
 fn offer(found: &Assessment) -> Offer<'_> {
     Offer {
-        name: lookup_name(&found.key, &found.columns),
+        name: lookup_name(&found.key, &found.columns, found.columns.first()),
         key: &found.key,
         columns: &found.columns,
     }

@@ -142,11 +142,11 @@ pub(super) fn find_within(input: &Relation, options: &Options, work: [Work; 2]) 
 
         let (mut whole, mut profiles) = (mender.table.clone(), mender.profiles.clone());
         let name = |draft: &Draft| {
+            let columns = whole.names_of(&draft.columns);
+            let label = || naming::label_of(&whole, &draft.key, &columns);
             (!draft.changing.is_empty()).then(|| VersionNames {
-                version: naming::lookup_name(
-                    &whole.names_of(&draft.key),
-                    &whole.names_of(&draft.columns),
-                ) + "_version",
+                version: naming::lookup_name(&whole.names_of(&draft.key), &columns, label())
+                    + "_version",
                 date: mender.dated_by.get(&draft.key).copied(),
             })
         };

@@ -2,6 +2,7 @@
 
 use foldhash::HashSet;
 
+use crate::table::{Column, Relation};
 use crate::value::{Meaning, Name, commonest, letter_words, singular};
 
 /// Words that say nothing of what a table's rows are.
@@ -10,8 +11,11 @@ const EMPTY_WORDS: &[&str] = &[
     "main", "row", "column", "col", "index", "idx", "rec", "record", "unique", "unnamed", "full", "first",
     "last", "clean", "data", "dataset", "table", "sheet", "export", "file", "flat", "input", "in", "out",
     "output", "part", "test", "tmp", "temp", "raw", "all", "final", "new", "old", "copy", "report",
-    "description", "definition", "desc", "title", "label", "hash", "x", "v", "c", "rowid", "obs", "object", "seq",
+    "description", "desc", "title", "label", "hash", "x", "v", "c", "rowid", "obs", "object", "seq",
 ];
+
+/// Documents that have lines.
+const DOCUMENTS: &[&str] = &["order", "invoice", "receipt", "bill", "quote", "contract"];
 
 /// Words for the lines of a document, which name a table together with that document.
 const LINE_WORDS: &[&str] = &["line", "item", "position", "pos", "detail"];
@@ -54,7 +58,8 @@ fn common_word(columns: &[String], least: usize) -> Option<String> {
 }
 
 /// The name of a lookup: what its key identifies, unless its other columns say that better.
-pub(crate) fn lookup_name(key: &[String], columns: &[String]) -> String {
+/// `label` is the first of them that tells its rows apart.
+pub(crate) fn lookup_name(key: &[String], columns: &[String], label: Option<&String>) -> String {
     let mut subjects = Vec::from_iter(key.iter().filter_map(|column| subject_of(column)));
     subjects.dedup();
     let is_short = matches!(&subjects[..], [only] if only.chars().count() <= LONGEST_ACRONYM && only.is_ascii());
@@ -76,7 +81,7 @@ pub(crate) fn lookup_name(key: &[String], columns: &[String]) -> String {
             .iter()
             .filter(is_label)
             .find_map(|column| subject_of(column));
-        let first = columns.first().filter(|column| {
+        let first = label.filter(|column| {
             letter_words(column).len() == 1 && Name::new(column).meaning == Meaning::Unknown
         });
         let is_person = key.iter().chain(columns).any(|column| {
@@ -98,9 +103,21 @@ pub(crate) fn lookup_name(key: &[String], columns: &[String]) -> String {
             .first()
             .map(|column| letter_words(column).join("_"))
             .filter(|name| subject_of(name).is_some())
-            .unwrap_or("lookup".into()),
+            .unwrap_or("entity".into()),
         false => subjects.join("_"),
     }
+}
+
+/// The first of `columns` that has about a value for each of `key`.
+pub(super) fn label_of<'a>(
+    table: &Relation,
+    key: &[usize],
+    columns: &'a [String],
+) -> Option<&'a String> {
+    let keys = table.group_by(key).count();
+    let is_label = |column: &&Column| 4 * column.distinct() >= 3 * keys;
+    let mut labels = table.columns().iter().filter(is_label);
+    labels.find_map(|label| columns.iter().find(|name| *name == label.name()))
 }
 
 /// The name of a lookup of `columns` that has a generated id.
@@ -155,6 +172,9 @@ pub(super) fn root_name(
         by_key
             .clone()
             .filter(|_| key.len() > 1 && (is_link || lines.is_some() || whole.is_none())),
+        (subjects.first())
+            .filter(|name| key.len() > 1 && DOCUMENTS.contains(&&***name) && taken.contains(*name))
+            .map(|document| format!("{document}_line")),
         common_word(columns, columns.len().max(2) / 2 + 1),
         whole.filter(|name| !is_attribute(name) && !taken.contains(&singular(name))),
         by_key.filter(|_| key.len() > 1),

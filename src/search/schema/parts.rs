@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::draft::Draft;
 use super::facts::profile::{Profile, blank_codes};
-use super::naming::{lookup_name, root_name, untaken};
+use super::naming::{label_of, lookup_name, root_name, untaken};
 use super::root_key::KeySearch;
 use crate::factor::Part;
 use crate::search::Options;
@@ -63,7 +63,16 @@ impl Finish<'_> {
                     (roots == 1).then_some(&self.options.file_stem),
                     &taken,
                 ),
-                false => lookup_name(&key, &own),
+                false => {
+                    let natural = Vec::from_iter(
+                        draft
+                            .key
+                            .iter()
+                            .copied()
+                            .filter(|&column| column < self.first_version),
+                    );
+                    lookup_name(&key, &own, label_of(self.input, &natural, &own))
+                }
             };
             part.name = Some(untaken(&name, &mut taken));
         }

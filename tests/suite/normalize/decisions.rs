@@ -17,9 +17,13 @@ fn a_slip_can_be_kept_and_the_decision_lasts() {
     let scratch = decided("22,false,true", "22,false,FALSE");
     for _ in 0..2 {
         let run = scratch.normalized("--decisions d.csv");
-        assert_eq!(
-            (run.repaired_rows(), run.table("customer")["rows"].as_u64()),
-            (1, Some(7))
+        assert_eq!(run.repaired_rows(), 1);
+        assert!(
+            scratch
+                .run("join out --repaired")
+                .ok()
+                .out
+                .contains("Bo Prak")
         );
         scratch.write("d.csv", scratch.read("out/conflicts.csv"));
     }

@@ -13,6 +13,7 @@ fn lookups_on_names_and_on_pairs_are_drawn() {
         (&hotels["key"], &hotels["rows"]),
         (&json!(["hotel", "city"]), &json!(6))
     );
+    case("lookups/roster-6").normalized("").table("pupil");
     let run = case("lookups/roster").normalized("");
     assert_eq!(
         run.table("pupil")["columns"],
@@ -26,10 +27,6 @@ fn lookups_on_names_and_on_pairs_are_drawn() {
 
 #[test]
 fn what_narrowly_loses_is_offered_and_can_be_drawn() {
-    case("lookups/roster-6")
-        .run("normalize in.csv")
-        .ok()
-        .says("--table");
     let scratch = case("lookups/date-parts");
     assert!(
         scratch.normalized("").table("product")["columns"]
@@ -82,10 +79,13 @@ fn an_extracted_lookup_has_a_short_name_and_no_row_for_a_blank() {
 fn tables_are_named_after_what_they_hold() {
     let scratch = case("lookups/table-name");
     assert_eq!(
-        scratch.normalized("").json()["components"][0]["name"],
-        "record"
+        scratch.normalized("").table("entity")["key"],
+        json!(["guid"])
     );
-    scratch.write("museum_specimens_2024.csv", scratch.read("in.csv"));
+    scratch.write(
+        "museum_specimens_2024.csv",
+        "guid,species,mass\nM1,Lepus,4\nM2,Lepus,5\nM3,Myotis,4\n",
+    );
     scratch
         .run("normalize museum_specimens_2024.csv --json")
         .ok()
@@ -108,7 +108,7 @@ fn the_explanation_has_every_table_and_column_in_the_terminal_and_the_report() {
         for start in [
             "Why order_line: ",
             "Why store: ",
-            "named as an identifier",
+            "columns follow its key",
             "postcode: ",
             "unit_price: ",
             "(next: ",

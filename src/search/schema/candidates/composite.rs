@@ -102,6 +102,17 @@ impl CompositeKeys<'_> {
             });
             // Those that fit equally well mostly hold the same columns, so the others are only recorded if none is drawn.
             found.sort_by(|a, b| b.1.score.total_cmp(&a.1.score));
+            if let Some(leftmost) = scope.leftmost_alike(&found) {
+                let (lookup, assessment) = &mut found[0];
+                lookup.columns.append(&mut lookup.key);
+                lookup.columns.retain(|column| !leftmost.contains(column));
+                lookup.columns.sort_unstable();
+                (assessment.key, assessment.columns) = (
+                    scope.table.names_of(&leftmost),
+                    scope.table.names_of(&lookup.columns),
+                );
+                lookup.key = leftmost;
+            }
             for (mut lookup, assessment) in found {
                 if self.reasoning.record(assessment, false) {
                     // Constants stay with their neighbours.
@@ -398,6 +409,16 @@ impl Scope {
                     .take(MOST_FORMULAS)
                     .all(|&column| is_arithmetic(table, profiles, key, column)),
             )
+            .with(
+                Term::CompositeLeads,
+                key.iter().max() < dependents.iter().min(),
+            )
+            .with(
+                Term::CompositeDistinct,
+                dependents.iter().any(|&column| {
+                    share(table.column(column).distinct(), table.rows()) >= 0.75 * keys_per_row
+                }),
+            )
             .with(Term::CompositeNested, self.is_nested)
             .with(
                 Term::CompositeBlank,
@@ -409,6 +430,20 @@ impl Scope {
                     .iter()
                     .all(|&column| table.column(column).distinct() <= 3),
             )
+    }
+
+    /// Of the keys within the first of `found` that are interchangeable with its own, the leftmost, if that is another.
+    fn leftmost_alike(&self, found: &[(Draft, Assessment)]) -> Option<Vec<usize>> {
+        let (best, _) = found.first()?;
+        let (held, groups) = (best.all_columns(), self.table.group_by(&best.key));
+        let is_alike = |key: &&Vec<usize>| {
+            key.iter().all(|part| {
+                held.contains(part) && groups.determines(self.table.column(*part).groups())
+            }) && self.table.group_by(key).count() == groups.count()
+        };
+        let keys = found.iter().map(|(other, _)| &other.key);
+        let earlier = keys.filter(|key| key.iter().max() < best.key.iter().max());
+        earlier.filter(is_alike).min().cloned()
     }
 
     /// The columns that stand at these positions of the input.

@@ -16,6 +16,9 @@ const RARER_IN_PARENT: f64 = 3.0;
 /// Every column is tried against every key, so this many nats of agreement are expected of some.
 const CHANCE: f64 = 1.4;
 
+/// In a corrupt table a row also departs if its key was struck, and the rate is only an estimate.
+const NOISE_ROOM: f64 = 4.0;
+
 /// With this many nats, a dependency is as likely to be real as not.
 const EVEN_ODDS: f64 = 3.0;
 
@@ -41,6 +44,9 @@ pub(crate) struct Claim {
     pub is_exact_above: bool,
     /// Whether some departures are not evidently dirt.
     pub is_doubtful: bool,
+    /// Whether they are the history of a few keys, and whether a date orders it.
+    pub is_history: bool,
+    pub is_dated: bool,
 }
 
 /// A base, or a lookup.
@@ -92,12 +98,16 @@ impl Owner {
                 is_label: evidence.profiles[column].is_text
                     && found.values > 1
                     && 4 * found.values >= 3 * candidate.values,
-                varies_without_key: found.varies_without_key,
+                // In a corrupt table, blank keys are dirt too.
+                varies_without_key: found.varies_without_key && leniency.noise == 0.0,
                 fills_blanks: found.blanks.rows > 0.0,
                 is_dirty: found.departing > 0 || found.varies_without_key,
                 departing: found.departing_share(),
                 is_exact_above,
-                is_doubtful: !found.is_only_dirty(leniency),
+                is_doubtful: !found.is_only_dirty(leniency)
+                    && found.departing_share() > NOISE_ROOM * leniency.noise,
+                is_history: found.is_history,
+                is_dated: found.is_dated,
             };
             Some((column, claim))
         };

@@ -8,7 +8,7 @@
 //! or a flag that a key holds again and again has changed, and is no dirt at all.
 //! It may still be the key's `history`.
 
-use super::history::{is_history, room_for_history};
+use super::history::{is_dated, is_history, room_for_history};
 use super::key::Key;
 use super::profile::{Kind, Profile, text_of};
 use super::spelling::{Likeness, likeness};
@@ -38,6 +38,8 @@ pub(crate) struct Dependency {
     pub departing_keys: Vec<u32>,
     /// Whether the departures are changes or clashes in an entity's own values.
     pub is_history: bool,
+    /// Whether a date orders that history.
+    pub is_dated: bool,
     /// The usual text with a letter or its case changed, or another spelling of a blank.
     pub misspelt: Departures,
     /// One character off, which in a number or a code may well be meant.
@@ -134,6 +136,8 @@ impl Dependency {
             && timeline.is_some_and(|timeline| {
                 is_history(table, profiles, timeline, key, column, &votes, &found)
             });
+        found.is_dated = found.is_history
+            && timeline.is_some_and(|timeline| is_dated(table, timeline, key, column, &votes));
         found.is_beyond_share = found.departing > most.min(most_repeats);
         Some(found)
     }

@@ -96,6 +96,9 @@ impl<'a> Evidence<'a> {
         }
         evidence.leniency.dirt = evidence.misspelt_share();
         evidence.sort_candidates(shared);
+        if noise > 0.0 {
+            evidence.put_identifiers_first();
+        }
         evidence
     }
 
@@ -249,6 +252,22 @@ impl<'a> Evidence<'a> {
                 ..candidate
             })
             .collect();
+    }
+
+    /// Heavy dirt blurs the counts of values, so an identifier moves before the other columns that it determines.
+    fn put_identifiers_first(&mut self) {
+        let kind = |candidate: &Candidate| self.profiles[candidate.key.columns[0]].kind;
+        for at in 0..self.candidates.len() {
+            let own = &self.candidates[at];
+            let follows = |other: &Candidate| {
+                let found = own.dependents.get(&other.key.columns[0]);
+                kind(own) < kind(other)
+                    && found.is_some_and(|found| found.is_only_dirty(self.leniency))
+            };
+            if let Some(first) = self.candidates[..at].iter().position(follows) {
+                self.candidates[first..=at].rotate_right(1);
+            }
+        }
     }
 
     /// The repeats of `key` in the flat table. A minority of duplicate rows is an accident of the

@@ -63,13 +63,24 @@ pub(crate) fn is_history(
     let may_be_many = profile.is_text && profile.kind > Kind::NamedCode;
     is_named
         && (may_be_many || 2 * keys <= key.count)
-        && timeline
-            .order(key, table, column, votes)
-            .is_some_and(|(_, placings)| {
-                let ordered = placings.iter().filter(|placing| placing.is_ordered);
-                let lasting = ordered.clone().filter(|placing| placing.lasts).count();
-                10 * ordered.count() >= 9 * placings.len() && 2 * lasting >= placings.len()
-            })
+        && is_dated(table, timeline, key, column, votes)
+}
+
+/// Whether a date puts the variants of `votes` one after another, and most of them last.
+pub(crate) fn is_dated(
+    table: &Relation,
+    timeline: &Timeline,
+    key: &Key,
+    column: usize,
+    votes: &Votes,
+) -> bool {
+    timeline
+        .order(key, table, column, votes)
+        .is_some_and(|(_, placings)| {
+            let ordered = placings.iter().filter(|placing| placing.is_ordered);
+            let lasting = ordered.clone().filter(|placing| placing.lasts).count();
+            10 * ordered.count() >= 9 * placings.len() && 2 * lasting >= placings.len()
+        })
 }
 
 /// Where two things share a key, whatever else differs between them is history too.

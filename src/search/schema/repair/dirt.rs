@@ -162,6 +162,7 @@ pub(in crate::search::schema) fn noise(
     const MOST_KEYS: usize = 8;
     const MOST_COLUMNS: usize = 64;
     const FEWEST_PAIRS: usize = 30;
+    const FEWEST_LETTERS: usize = 5;
     let repeats =
         |&column: &usize| (2..=table.rows() / 2).contains(&table.column(column).distinct());
     let mut keys = Vec::from_iter(
@@ -200,7 +201,16 @@ pub(in crate::search::schema) fn noise(
                 likeness(&text_of(values, a), &text_of(values, b)) <= Likeness::Typo
             };
             let slips = differing.iter().filter(is_slip).count();
-            followers.push((share, slips >= 2 && 6 * slips >= differing.len()));
+            let is_dirty = slips >= 2 && 6 * slips >= differing.len();
+            // A typo in a code or a number looks like another one, so such a column says nothing against dirt.
+            let is_wordy = |pair: &&[u32; 2]| {
+                pair.iter().any(|&code| {
+                    text_of(values, code).matches(char::is_alphabetic).count() >= FEWEST_LETTERS
+                })
+            };
+            if is_dirty || 2 * differing.iter().filter(is_wordy).count() >= differing.len() {
+                followers.push((share, is_dirty));
+            }
         }
     }
     let mut shares = Vec::from_iter(

@@ -73,6 +73,10 @@ impl Terms {
         self
     }
 
+    pub fn has(&self, term: Term) -> bool {
+        self.0.iter().any(|&(own, _)| own == term)
+    }
+
     pub fn score(&self, weights: &Weights) -> f64 {
         self.0
             .iter()

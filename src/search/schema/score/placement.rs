@@ -242,7 +242,7 @@ fn places(evidence: &Evidence, owners: &[Owner], column: usize, order: f64) -> V
             .with(Term::Varies, claim.is_doubtful)
             .with(
                 Term::DepartsOften,
-                if claim.is_doubtful {
+                if claim.is_doubtful && !claim.is_dated {
                     diminished(100.0 * claim.departing.min(0.2))
                 } else {
                     0.0
@@ -252,9 +252,10 @@ fn places(evidence: &Evidence, owners: &[Owner], column: usize, order: f64) -> V
                 Term::DepartsInNested,
                 claim.is_dirty && claim.is_exact_above,
             )
+            .with(Term::Changes, claim.is_dated)
             .with(
-                Term::DepartsAsLabel,
-                claim.is_dirty && claim.is_label && claim.own > 0.0,
+                Term::NamesakeChanges,
+                claim.is_history && (claim.is_label || named_after > 0.0),
             )
             .with(
                 Term::DepartsFromNamed,
