@@ -142,7 +142,8 @@ impl NormalizeArgs {
         for list in &tables.extract {
             options = options.extract(table.split_names(std::slice::from_ref(list)));
         }
-        let switches: [(bool, fn(NormalizeOptions) -> NormalizeOptions); 4] = [
+        type Switch = fn(NormalizeOptions) -> NormalizeOptions;
+        let switches: [(bool, Switch); 4] = [
             (types.day_first, NormalizeOptions::day_first),
             (types.month_first, NormalizeOptions::month_first),
             (types.decimal_point, NormalizeOptions::decimal_point),

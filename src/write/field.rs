@@ -22,6 +22,7 @@ pub(super) struct Field {
     /// Whether it was read as text, which has no null.
     pub is_from_text: bool,
     /// Whether a view must print its values as the input does, even where it then gives text.
+    #[cfg_attr(not(feature = "sqlite"), allow(dead_code, reason = "only SQLite asks"))]
     pub keeps_spelling: bool,
     /// Whether it has empty text and no null, so that the one can stand for the other.
     pub blank_is_empty: bool,

@@ -76,7 +76,7 @@ pub(crate) fn without_punctuation(text: &str) -> String {
             '-' | '–' | '—' => {
                 before.is_some()
                     && after.is_some()
-                    && !(is_before_digit && !before.is_some_and(char::is_alphabetic))
+                    && (!is_before_digit || before.is_some_and(char::is_alphabetic))
             }
             '.' | ',' | '/' | ':' => {
                 !(is_before_digit && before.is_none_or(|c| !c.is_alphabetic()))

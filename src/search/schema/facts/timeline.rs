@@ -99,9 +99,9 @@ impl Dates {
                 let has_others = others().next().is_some();
                 Placing {
                     is_ordered: has_others
-                        && others().all(|other| is_before(&other) || other[0].1 > last),
-                    lasts: first < last && others().all(|other| stays_out(&other)),
-                    is_newest: has_others && others().all(|other| is_before(&other)),
+                        && others().all(|other| is_before(other) || other[0].1 > last),
+                    lasts: first < last && others().all(stays_out),
+                    is_newest: has_others && others().all(is_before),
                 }
             }));
         }

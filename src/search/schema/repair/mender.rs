@@ -32,6 +32,8 @@ enum Policy {
     Vote,
 }
 
+type KeyAndColumns = (Vec<usize>, Vec<usize>);
+
 #[derive(Clone)]
 pub(in crate::search::schema) struct Mender<'a> {
     pub table: Relation,
@@ -41,7 +43,7 @@ pub(in crate::search::schema) struct Mender<'a> {
     /// Columns that are neither repaired nor reported.
     pub fixed: Vec<usize>,
     /// The table before the present drafts were mended, and their keys with their columns.
-    drafted: (Relation, Vec<Profile>, Vec<(Vec<usize>, Vec<usize>)>),
+    drafted: (Relation, Vec<Profile>, Vec<KeyAndColumns>),
     dirt: OnceLock<Dirt>,
     timeline: Arc<Timeline>,
     /// For a key whose values change, the date that orders them.
