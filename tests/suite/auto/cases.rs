@@ -91,8 +91,7 @@ fn a_mild_fan_out_is_split_and_its_sums_are_given() {
 #[test]
 fn a_measurement_is_no_key() {
     let expected = [
-        " -> Site,VisitDate,Pass,Length",
-        "Site,VisitDate -> Crew",
+        " -> Site,VisitDate,Crew,Pass,Length",
         "Site,VisitDate,Pass -> Effort",
     ];
     assert_eq!(found("measure-as-key", "--max-key 3"), expected);
@@ -183,8 +182,8 @@ fn parts_of_a_date_copies_and_constants_make_no_tables() {
     assert_eq!(
         tables(&run),
         [
-            "sale_id -> sold,m,label,till_id,till_id_1,shop_id,takings",
-            "shop_id -> shop_name,country"
+            "sale_id -> sold,m,label,till_id,till_id_1,shop_id,country,takings",
+            "shop_id -> shop_name"
         ]
     );
 }

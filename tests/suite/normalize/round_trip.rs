@@ -113,7 +113,11 @@ fn folders_of_format_version_3_open_whole() {
         let repaired = scratch.run("join out --repaired").ok().out;
         assert_eq!(
             parse_csv(&repaired),
-            parse_csv(&table.replace("Prak", "Park")),
+            parse_csv(
+                &table
+                    .replace("Prak", "Park")
+                    .replace("WOOL RUG", "Wool rug")
+            ),
             "{name}"
         );
     }
