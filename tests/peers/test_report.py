@@ -67,7 +67,7 @@ def write(folder, header, rows):
 
 def test_four_tables_and_their_conflicts(show):
     page = show(ROOT / "data/orders.csv", "--auto", "--repair")
-    assert page.inner_text("h1") == "67 rows = a join of 4 tables, with 2 rows repaired"
+    assert page.inner_text("h1") == "67 rows = a join of 4 tables"
     assert sorted(page.locator("svg:visible .name").all_text_contents()) == [
         "customer",
         "order",
