@@ -89,6 +89,8 @@ def test_exports_and_the_page_for_notebooks(data, tmp_path):
         assert database.execute("SELECT count(*) FROM store").fetchall() == [(4,)]
     assert zipfile.is_zipfile(tmp_path / "book.xlsx")
     shown = ElementTree.fromstring(result._repr_html_().replace(" sandbox ", " "))
+    # The page of a run with other exports also has the notes on those.
+    result.export(report=tmp_path / "page.html", force=True)
     assert shown.attrib["srcdoc"].split() == (tmp_path / "page.html").read_text().split()
     assert "srcdoc" in tabdecomp.grid(data / "paper.csv")._repr_html_()
 

@@ -95,7 +95,11 @@ fn choose_mark<'a>(texts: &Texts<'a>, conventions: &Conventions) -> Result<Decim
         // Beside columns with decimal points, 1,2 is more often a list.
         (false, true) if conventions.marks.contains(&Point) && conventions.given_mark.is_none() => {
             let has_unit = |text| Quantity::read(text, Comma).is_some_and(|n| !n.unit.is_empty());
-            let is_number = texts.name.is_quantity() || marked.clone().any(has_unit);
+            let has_cents =
+                |text| Quantity::read(text, Comma).is_some_and(|n| n.fraction.len() == 2);
+            let is_number = texts.name.is_quantity()
+                || marked.clone().any(has_unit)
+                || marked.clone().all(has_cents);
             return is_number.then_some(Comma).ok_or(example);
         }
         (false, true) => return Ok(Comma),
