@@ -217,7 +217,13 @@ def example(seed: int) -> Example:
         row | {name: value for entity in entities for name, value in rng.choice(entity.rows).items()} for row in rows
     ]
 
-    if count >= 24 and entities and len(entities[0].key) == 1 and entities[0].key != [entities[0].name] and rng.random() < 0.3:
+    if (
+        count >= 24
+        and entities
+        and len(entities[0].key) == 1
+        and entities[0].key != [entities[0].name]
+        and rng.random() < 0.3
+    ):
         maker.change(entities[0], rows)
 
     references = [name for entity in entities for name in entity.key]
