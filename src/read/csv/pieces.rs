@@ -17,10 +17,10 @@ use indexmap::IndexSet;
 use super::attempt::Attempt;
 use super::blocks::Blocks;
 use super::dialect::Dialect;
+use super::masks;
 use super::records::Records;
 use super::rewrite::Rewritten;
-use super::table::{BLOCK_BYTES, read_exact, read_rows};
-use super::{masks, sniff};
+use super::table::{BLOCK_BYTES, detect_layout, read_exact, read_rows};
 use crate::message::{flag, message};
 use crate::read::encoding::Decoded;
 use crate::read::options::ReadOptions;
@@ -103,14 +103,11 @@ pub(in crate::read) fn read_in_pieces(
     keep: &mut dyn FnMut(&Relation) -> Result<()>,
 ) -> Result<Option<Loaded>> {
     let (mut start, mut notes) = (Blocks::new(&mut text, BLOCK_BYTES), Vec::new());
-    let Some(layout) = sniff::sniff(&mut start, path, options, attempt.forced, &mut notes)? else {
+    let Some(layout) = detect_layout(&mut start, path, options, attempt, &mut notes)? else {
         return Ok(None);
     };
-    let mut reading = layout.reading;
+    let reading = layout.reading;
     let (delimiter, dialect) = (reading.delimiter, reading.dialect);
-    attempt.used = Some(dialect);
-    notes.extend(dialect.notes(&Dialect::given(options)));
-    notes.extend(reading.second_table.take().transpose()?);
 
     let (rest, line) = start.into_rest();
     let header = reading.rows.first();

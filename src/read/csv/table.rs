@@ -12,7 +12,8 @@ use super::records::{self, Records};
 use super::rewrite::Rewritten;
 use super::rivals::Contest;
 use super::rules::Rules;
-use super::{masks, preamble, short_rows, sniff};
+use super::sniff::{Layout, sniff};
+use super::{masks, preamble, short_rows};
 use crate::read::encoding::Decoded;
 use crate::read::layout;
 use crate::read::options::ReadOptions;
@@ -33,14 +34,14 @@ pub(in crate::read) fn read(
 ) -> Result<Option<Loaded>> {
     let mut blocks = Blocks::new(&mut text, BLOCK_BYTES);
     let mut notes = Vec::new();
-    let Some(layout) = sniff::sniff(&mut blocks, path, options, attempt.forced, &mut notes)? else {
+    let Some(Layout {
+        reading,
+        has_sep_line,
+    }) = detect_layout(&mut blocks, path, options, attempt, &mut notes)?
+    else {
         return Ok(None);
     };
-    let mut reading = layout.reading;
     let (delimiter, dialect) = (reading.delimiter, reading.dialect);
-    attempt.used = Some(dialect);
-    notes.extend(dialect.notes(&Dialect::given(options)));
-    notes.extend(reading.second_table.take().transpose()?);
     let skipped_lines = reading
         .rows
         .first()
@@ -59,7 +60,7 @@ pub(in crate::read) fn read(
         delimiter,
         encoding: text.encoding.name(),
         skipped_lines,
-        suggests_excel: text.has_mark || text.encoding != encoding_rs::UTF_8 || layout.has_sep_line,
+        suggests_excel: text.has_mark || text.encoding != encoding_rs::UTF_8 || has_sep_line,
     };
     let origin = Origin {
         csv: Some(csv),
@@ -67,6 +68,24 @@ pub(in crate::read) fn read(
         ..Origin::default()
     };
     Ok(Some(Loaded { table, origin }))
+}
+
+/// Detects the layout, and records it in `attempt` and `notes`. `None` if the text is empty.
+pub(super) fn detect_layout(
+    blocks: &mut Blocks,
+    path: &Path,
+    options: &ReadOptions,
+    attempt: &mut Attempt,
+    notes: &mut Vec<String>,
+) -> Result<Option<Layout>> {
+    let Some(mut layout) = sniff(blocks, path, options, attempt.forced, notes)? else {
+        return Ok(None);
+    };
+    let dialect = layout.reading.dialect;
+    attempt.used = Some(dialect);
+    notes.extend(dialect.notes(&Dialect::given(options)));
+    notes.extend(layout.reading.second_table.take().transpose()?);
+    Ok(Some(layout))
 }
 
 /// `blocks` are ordinary CSV, from the titles on.
