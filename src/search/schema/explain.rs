@@ -44,6 +44,16 @@ impl std::fmt::Display for Offer<'_> {
     }
 }
 
+impl Assessment {
+    fn all_columns(&self) -> impl Iterator<Item = &String> {
+        self.key.iter().chain(&self.columns)
+    }
+
+    fn lies_within(&self, columns: &[String]) -> bool {
+        self.all_columns().all(|column| columns.contains(column))
+    }
+}
+
 /// The tables that lost, the best first. A key that a drawn table would only rename is none.
 fn losers(split: &Split) -> Vec<&Assessment> {
     let is_key = |column: &String| {
@@ -55,11 +65,7 @@ fn losers(split: &Split) -> Vec<&Assessment> {
     let is_loser = |found: &&Assessment| {
         let is_together = |part: &Part| {
             let held = part.table.names();
-            found
-                .key
-                .iter()
-                .chain(&found.columns)
-                .all(|column| held.contains(column))
+            found.lies_within(&held)
                 && held.len() > found.key.len() + found.columns.len()
                 && (part.table.find_columns(&found.key, ""))
                     .is_ok_and(|key| !part.table.group_by(&key).is_unique())
@@ -94,9 +100,7 @@ pub(crate) fn offers(split: &Split) -> Vec<Offer<'_>> {
     {
         let overlaps = |offer: &Offer| {
             found
-                .key
-                .iter()
-                .chain(&found.columns)
+                .all_columns()
                 .any(|column| offer.columns.contains(column) || offer.key.contains(column))
         };
         if offers.len() < MOST_OFFERS && !offers.iter().any(overlaps) {
@@ -186,13 +190,7 @@ pub(crate) fn explanation(split: &Split) -> Vec<(String, Vec<String>)> {
                 why_here(split, layout, part, column)?
             ))
         }));
-        let inside = losers.iter().find(|found| {
-            found
-                .key
-                .iter()
-                .chain(&found.columns)
-                .all(|column| held.contains(column))
-        });
+        let inside = losers.iter().find(|found| found.lies_within(&held));
         lines.extend(inside.map(|found| {
             format!(
                 "Not drawn: {}, as {} (score {:+.1})",
