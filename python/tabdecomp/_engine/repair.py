@@ -80,12 +80,17 @@ def conflict(flat: Flat, fix: Fix, allowance: Allowance | None) -> dict[str, Any
     limit = 5 if allowance is None else MOST_LISTED
     first = f"(SELECT {items} FROM {fix.departures} t ORDER BY {listed(fix.key, [fix.column])} LIMIT {limit})"
     departures = [
-        ({"key": key, "usual": usual, "found": found, "rows": int(n or 0), "first_row": 0, "tie": n == most}, most)
+        (
+            {"key": key, "usual": usual, "found": found, "rows": int(n or 0), "first_row": 0, "tie": n == most},
+            int(most or 0),
+        )
         for *key, usual, found, n, most in flat.texts(first, len(values))
     ]
-    is_repaired = allowance is not None and rows <= allowance.rows
-    if allowance is not None and is_repaired and allowance.only_slips:
-        is_repaired = _native.are_slips(json.dumps([(found, int(most or 0)) for found, most in departures]))
+    is_repaired = (
+        allowance is not None
+        and rows <= allowance.rows
+        and (not allowance.only_slips or _native.are_slips(json.dumps(departures)))
+    )
     return {
         "key": flat.names(fix.key),
         "column": flat.fields[fix.column].name,
