@@ -94,8 +94,12 @@ pub(super) fn find_within(input: &Relation, options: &Options, work: [Work; 2]) 
     let shared = table.find_columns(&options.shared, flag("shared"))?;
 
     // Dirt that is left alone can spoil a fan-out, and then the lookups are still worth having.
-    let mut attempts = vec![false, true];
-    attempts.retain(|_| options.auto && table.rows() > 1);
+    let all_attempts = &[false, true][..if options.auto && table.rows() > 1 {
+        2
+    } else {
+        0
+    }];
+    let mut attempts = all_attempts.to_vec();
     let mut rounds = 0..if options.repair { CLEANING_ROUNDS } else { 0 };
     loop {
         options.progress.check()?;
@@ -130,9 +134,13 @@ pub(super) fn find_within(input: &Relation, options: &Options, work: [Work; 2]) 
         let (mut notes, reasoning) = (search.notes, search.reasoning);
         let settled =
             lossless::make_lossless(&mut mender, drafts, options.is_normalizing, &mut notes)?;
-        if search.is_noisy && rounds.next().is_some() {
+        // The dirt may have hidden tables, unless this round found little more of it.
+        let has_cleaned = settled.is_some()
+            && mender.has_found_corruption()
+            && mender.changed_row_count() > 2 * start.changed_row_count();
+        if (search.is_noisy || has_cleaned) && rounds.next().is_some() {
             mender.conflicts.retain(|conflict| conflict.repaired);
-            start = mender;
+            (start, attempts) = (mender, all_attempts.to_vec());
             continue;
         }
         attempts.pop();

@@ -116,12 +116,23 @@ pub(crate) fn likeness(usual: &str, found: &str) -> Likeness {
     }
 }
 
+fn words(text: &str) -> Vec<String> {
+    let words = text.split(|c: char| !c.is_alphanumeric());
+    Vec::from_iter(words.filter(|word| !word.is_empty()).map(str::to_uppercase))
+}
+
+/// The one word of letters, in upper case, that `found` has among several and `usual` lacks.
+pub(crate) fn own_word(usual: &str, found: &str) -> Option<String> {
+    let (usual, mut own) = (words(usual), words(found));
+    let is_one_of_several = own.len() > 1;
+    own.retain(|word| !usual.contains(word));
+    let is_word = |word: &String| word.len() > 1 && word.chars().all(char::is_alphabetic);
+    own.pop()
+        .filter(|word| is_one_of_several && own.is_empty() && is_word(word))
+}
+
 /// Whether the words that only one of them has are short, or hold digits as a code does.
 fn differs_in_tag(a: &str, b: &str) -> bool {
-    let words = |text: &str| {
-        let words = text.split(|c: char| !c.is_alphanumeric());
-        Vec::from_iter(words.filter(|word| !word.is_empty()).map(str::to_uppercase))
-    };
     let (a, b) = (words(a), words(b));
     let mut unshared = (a.iter().filter(|word| !b.contains(word)))
         .chain(b.iter().filter(|word| !a.contains(word)));

@@ -1,6 +1,6 @@
 //! Each key's usual value in a column, and the rows that depart from it.
 
-use std::cmp::Reverse;
+use std::cmp::Ordering;
 use std::hint::select_unpredictable;
 
 use super::key::Key;
@@ -19,6 +19,9 @@ pub(crate) struct Variant {
     pub is_tie: bool,
 }
 
+/// Whether the first code should win against the second, given the rows that each has.
+type Preference<'a> = &'a dyn Fn(u32, u32, u32) -> bool;
+
 pub(crate) struct Votes {
     /// Each group's commonest code. Of equals, the first that is not blank.
     pub usual: Vec<u32>,
@@ -32,6 +35,17 @@ pub(crate) struct Votes {
 impl Votes {
     /// `None` once more than `most` rows with a key depart. Those without may do as they like.
     pub fn count(key: &Key, values: &Grouping, blanks: &[u32], most: usize) -> Option<Self> {
+        Self::count_with(key, values, blanks, most, &|_, _, _| false)
+    }
+
+    /// As [`count`](Self::count), where a later code wins a tie if `prefers` says so.
+    pub fn count_with(
+        key: &Key,
+        values: &Grouping,
+        blanks: &[u32],
+        most: usize,
+        prefers: Preference,
+    ) -> Option<Self> {
         let groups = &*key.groups;
         if groups.determines(values) {
             let usual = values.codes().at(groups.first_rows());
@@ -60,7 +74,7 @@ impl Votes {
                 (usual, departing)
             }
         };
-        let mut tally = Tally::new(values, blanks);
+        let mut tally = Tally::new(values, blanks, prefers);
         settle_pluralities(groups, &mut tally, &mut departing, &mut usual);
         if departing.len() > most {
             return None;
@@ -165,15 +179,17 @@ fn settle_pluralities(
 struct Tally<'a> {
     values: &'a Grouping,
     blanks: &'a [u32],
+    prefers: Preference<'a>,
     counts: Vec<u32>,
     seen: Vec<u32>,
 }
 
 impl<'a> Tally<'a> {
-    fn new(values: &'a Grouping, blanks: &'a [u32]) -> Self {
+    fn new(values: &'a Grouping, blanks: &'a [u32], prefers: Preference<'a>) -> Self {
         Self {
             values,
             blanks,
+            prefers,
             counts: vec![0; values.count()],
             seen: Vec::new(),
         }
@@ -193,8 +209,12 @@ impl<'a> Tally<'a> {
                 std::mem::take(&mut self.counts[code as usize]) as usize,
             )
         });
-        let best =
-            counted.min_by_key(|(code, count)| (Reverse(*count), self.blanks.contains(code)));
+        let rank = |&(code, count): &(u32, usize)| (count, !self.blanks.contains(&code));
+        let best = counted.reduce(|best, next| match rank(&next).cmp(&rank(&best)) {
+            Ordering::Greater => next,
+            Ordering::Equal if (self.prefers)(next.0, best.0, next.1 as u32) => next,
+            _ => best,
+        });
         best.unwrap_or_default()
     }
 }

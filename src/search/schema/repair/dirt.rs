@@ -14,6 +14,9 @@ use crate::table::Relation;
 const FEWEST_COLUMNS: usize = 3;
 const LEAST_SPREAD: f64 = 0.7;
 
+/// Where too few columns are text for their misspellings to show it, it takes this many stray cells.
+const FEWEST_STRAYS: f64 = 12.0;
+
 /// A column may have this many times the departures that the rate predicts, since not all dirt is evident.
 const ROOM: f64 = 4.0;
 
@@ -25,6 +28,8 @@ const HEAVY: f64 = 0.005;
 pub(super) struct Dirt {
     misspelt: f64,
     foreign: f64,
+    /// Misspelt, blank or a character off.
+    stray: f64,
 }
 
 /// The kinds of departure that the table's dirt accounts for in one column.
@@ -39,20 +44,16 @@ pub(super) struct Explained {
 fn rows_where(comparisons: &[Comparison], test: impl Fn(&Comparison) -> bool) -> f64 {
     let found = comparisons
         .iter()
-        .filter(|found| found.is_rare() && test(found));
+        .filter(|found| (found.is_rare() || found.variant.rows == 1) && test(found));
     found.map(|found| f64::from(found.variant.rows)).sum()
 }
 
 fn is_foreign(found: &Comparison) -> bool {
-    matches!(
-        found.difference,
-        Difference::Spelling(Likeness::Prefix | Likeness::Unlike) | Difference::Filled
-    )
+    found.difference.is_foreign() && found.is_rare()
 }
 
 /// Each column has its corrupt cells and those that could be. The worst column does not count towards the rate.
 fn rate_at_large(columns: &[(f64, f64)]) -> f64 {
-    let affected = columns.iter().filter(|(count, _)| *count > 0.0).count();
     let worst = columns
         .iter()
         .max_by(|a, b| a.0.total_cmp(&b.0))
@@ -62,6 +63,8 @@ fn rate_at_large(columns: &[(f64, f64)]) -> f64 {
         (sum.0 + column.0, sum.1 + column.1)
     });
     let rate = count / cells.max(1.0);
+    let is_affected = |&&(count, cells): &&(f64, f64)| count > rate * cells / ROOM;
+    let affected = columns.iter().filter(is_affected).count();
     let expected: f64 = columns
         .iter()
         .map(|(_, cells)| 1.0 - (-rate * cells).exp())
@@ -78,10 +81,10 @@ fn rate_at_large(columns: &[(f64, f64)]) -> f64 {
 impl Dirt {
     /// `tables` are each a key and its columns.
     pub fn of(table: &Relation, profiles: &[Profile], tables: &[(Vec<usize>, Vec<usize>)]) -> Self {
-        let (mut misspelt, mut foreign) = (Vec::new(), Vec::new());
+        let (mut misspelt, mut foreign, mut stray) = (Vec::new(), Vec::new(), Vec::new());
         for (key, columns) in tables {
             let key = Key::new(table, profiles, key);
-            let departing = departures(table, profiles, &key, columns);
+            let departing = departures(table, profiles, &key, columns, false);
             for &column in columns
                 .iter()
                 .filter(|&&column| table.column(column).distinct() > 1)
@@ -97,21 +100,36 @@ impl Dirt {
                 if profiles[column].is_text {
                     misspelt.push((found.iter().filter(is_misspelt).count() as f64, cells));
                 }
+                let is_stray =
+                    |found: &Comparison| !found.difference.is_foreign() && !found.has_company;
+                stray.push((rows_where(found, is_stray), cells));
                 foreign.push((
                     rows_where(found, |found| is_foreign(found) && !found.has_company),
                     cells,
                 ));
             }
         }
+        let misspelt_columns = misspelt.iter().filter(|(count, _)| *count > 0.0).count();
+        let strays: f64 = stray.iter().map(|(count, _)| count).sum();
         let misspelt = rate_at_large(&misspelt);
+        let is_evident = misspelt > 0.0 || (misspelt_columns > 1 && strays >= FEWEST_STRAYS);
         Self {
             misspelt,
+            stray: if is_evident {
+                rate_at_large(&stray)
+            } else {
+                0.0
+            },
             foreign: if misspelt > 0.0 {
                 rate_at_large(&foreign)
             } else {
                 0.0
             },
         }
+    }
+
+    pub fn is_at_large(&self) -> bool {
+        self.misspelt + self.stray > 0.0
     }
 
     pub fn is_heavy(&self) -> bool {
@@ -125,7 +143,7 @@ impl Dirt {
             rate > 0.0 && rows <= expected + 2.0 * expected.sqrt() + 1.0
         };
         let rows = |difference| rows_where(comparisons, |found| found.difference == difference);
-        let all = self.misspelt + self.foreign;
+        let all = (self.misspelt + self.foreign).max(self.stray / 2.0);
         Explained {
             blanks: predicts(all, rows(Difference::Blank)),
             near_misses: predicts(all, rows(Difference::Spelling(Likeness::NearMiss))),
@@ -136,13 +154,15 @@ impl Dirt {
 }
 
 impl Explained {
-    /// `is_less_used` says that the column as a whole has the variant less often than the value meant.
-    pub fn covers(&self, found: &Comparison, is_less_used: bool) -> bool {
-        let is_by_chance = !found.has_company || (self.is_heavy && found.variant.rows == 1);
-        let is_odd = found.is_rare() || (found.variant.rows == 1 && is_less_used);
+    pub fn covers(&self, found: &Comparison) -> bool {
+        // Slips meet in a row now and then, but not in several, and only heavy dirt brings foreign values.
+        let is_by_chance = !found.has_company
+            || (found.variant.rows == 1 && (self.is_heavy || !found.has_foreign_company));
+        let is_odd = found.is_rare() || (found.has_lost_tie && found.variant.rows <= 2);
         is_by_chance
             && match found.difference {
                 Difference::Blank => self.blanks,
+                Difference::Spelling(Likeness::Case) => self.near_misses,
                 Difference::Spelling(likeness) if likeness <= Likeness::NearMiss => {
                     self.near_misses && is_odd
                 }

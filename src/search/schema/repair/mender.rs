@@ -18,6 +18,7 @@ use crate::search::schema::draft::Draft;
 use crate::search::schema::facts::key::Key;
 use crate::search::schema::facts::profile::{Kind, Profile, profiles, text_of};
 use crate::search::schema::facts::timeline::Timeline;
+use crate::search::schema::facts::votes::Variant;
 use crate::search::{Amount, Options};
 use crate::table::{Column, Relation};
 
@@ -100,9 +101,18 @@ impl<'a> Mender<'a> {
             .collect();
         self.drafted = (self.table.clone(), self.profiles.clone(), tables);
         // What an earlier round has mended must not make the table look clean.
-        if !self.dirt.get().is_some_and(Dirt::is_heavy) {
+        if !self.has_found_corruption() {
             self.dirt = OnceLock::new();
         }
+    }
+
+    /// Whether some verdict has found the table corrupt at large.
+    pub fn has_found_corruption(&self) -> bool {
+        self.dirt.get().is_some_and(Dirt::is_at_large)
+    }
+
+    pub fn changed_row_count(&self) -> usize {
+        self.changed.len()
     }
 
     fn dirt(&self) -> &Dirt {
@@ -128,7 +138,13 @@ impl<'a> Mender<'a> {
     /// still depart from the key, where that is not blank.
     pub fn mend(&mut self, key: &Key, columns: &[usize]) -> Result<Vec<usize>> {
         let mut left = Vec::new();
-        for departing in departures(&self.table, &self.profiles, key, columns) {
+        for departing in departures(
+            &self.table,
+            &self.profiles,
+            key,
+            columns,
+            self.policy != Policy::Vote,
+        ) {
             let column = departing.column;
             let judge = Judge::new(
                 &self.table,
@@ -150,10 +166,9 @@ impl<'a> Mender<'a> {
             if let Some(date) = date.filter(|_| has_changes) {
                 self.dated_by.entry(key.columns.clone()).or_insert(date);
             }
-            let is_usual =
-                |(ruling, variant): (&Ruling, &crate::search::schema::facts::votes::Variant)| {
-                    ruling.usual == departing.votes.usual[variant.group as usize]
-                };
+            let is_usual = |(ruling, variant): (&Ruling, &Variant)| {
+                ruling.usual == departing.votes.usual[variant.group as usize]
+            };
             let would_agree = rulings.iter().zip(&departing.votes.variants).all(is_usual);
             if !(self.apply(&key.columns, column, rulings, self.policy)? && would_agree) {
                 left.push(column);

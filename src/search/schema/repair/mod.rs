@@ -2,6 +2,7 @@
 //!
 //! 1. `verdict` says of each departure whether it is a slip, a suspect, a change or a clash. It asks
 //!    how alike the two values are, whether a date orders them, and how much `dirt` the table has.
+//!    The rest of the column breaks `ties`.
 //! 2. `key_typos`, `labels` and `first_rows` find the slips that no majority within a key shows.
 //! 3. `mender` mends the slips, unless a person's `decisions` say otherwise, and lists everything.
 //! 4. `versions` lets a table keep the columns that still depart.
@@ -14,6 +15,7 @@ mod first_rows;
 mod key_typos;
 mod labels;
 mod mender;
+mod ties;
 mod verdict;
 mod versions;
 

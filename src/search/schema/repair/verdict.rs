@@ -7,10 +7,11 @@ use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::dirt::Dirt;
+use super::ties::Plausibility;
 use crate::search::schema::conflict::{Cause, Departure};
 use crate::search::schema::facts::key::Key;
 use crate::search::schema::facts::profile::{Kind, Profile, text_of};
-use crate::search::schema::facts::spelling::{Likeness, likeness};
+use crate::search::schema::facts::spelling::{Likeness, edits_between, likeness, own_word};
 use crate::search::schema::facts::timeline::{Placing, Timeline};
 use crate::search::schema::facts::votes::{Variant, Votes};
 use crate::table::Relation;
@@ -39,6 +40,12 @@ impl Difference {
     pub fn is_misspelling(self) -> bool {
         matches!(self, Self::Spelling(likeness) if likeness <= Likeness::Typo)
     }
+
+    /// Whether no slip of the hand or the scanner makes one value of the other.
+    pub fn is_foreign(self) -> bool {
+        self == Self::Filled
+            || matches!(self, Self::Spelling(likeness) if likeness > Likeness::NearMiss)
+    }
 }
 
 /// A variant, beside the value of its key that it is most like.
@@ -50,6 +57,10 @@ pub(super) struct Comparison {
     pub difference: Difference,
     /// Whether other columns of the table really differ in the same rows.
     pub has_company: bool,
+    /// Whether some of them hold foreign values there.
+    pub has_foreign_company: bool,
+    /// Whether it ties with the value meant, and the rest of the column speaks against it.
+    pub has_lost_tie: bool,
 }
 
 /// A column that departs from its key.
@@ -112,16 +123,19 @@ impl Departing {
     }
 }
 
-/// Those of `columns` that depart from `key`.
+/// Those of `columns` that depart from `key`. Unless the column `breaks_ties`, the first value is the usual one.
 pub(super) fn departures(
     table: &Relation,
     profiles: &[Profile],
     key: &Key,
     columns: &[usize],
+    breaks_ties: bool,
 ) -> Vec<Departing> {
     let compare = |&column: &usize| {
         let (values, blanks) = (table.column(column).groups(), &profiles[column].blanks);
-        let votes = Votes::count(key, values, blanks, usize::MAX)
+        let plausibility = Plausibility::new(table.column(column));
+        let prefers = |code, other, rows| breaks_ties && plausibility.prefers(code, other, rows);
+        let votes = Votes::count_with(key, values, blanks, usize::MAX, &prefers)
             .filter(|votes| !votes.departing.is_empty())?;
         let by_key = votes.variants.chunk_by(|a, b| a.group == b.group);
         let comparisons = by_key.flat_map(|variants| {
@@ -130,43 +144,49 @@ pub(super) fn departures(
             let usual = (votes.usual[group], key.groups.sizes()[group] - departing);
             compare(table, &profiles[column], column, usual, variants)
         });
+        let with_tie = |found: Comparison| Comparison {
+            has_lost_tie: found.variant.rows == found.meant_rows
+                && prefers(found.meant, found.variant.found, found.meant_rows),
+            ..found
+        };
         Some(Departing {
             column,
-            comparisons: comparisons.collect(),
+            comparisons: comparisons.map(with_tie).collect(),
             votes,
         })
     };
     let mut all: Vec<Departing> = columns.par_iter().filter_map(compare).collect();
 
-    let mut differing = HashMap::<u32, u32>::default();
-    for departing in &all {
-        for (_, rows) in departing
-            .comparisons
-            .iter()
-            .zip(departing.rows())
-            .filter(|(found, _)| found.is_substantial())
-        {
-            rows.iter()
-                .for_each(|&row| *differing.entry(row).or_default() += 1);
-        }
-    }
-    for departing in &mut all {
-        let has_company = |(found, rows): (&Comparison, &[u32])| {
-            let own = u32::from(found.is_substantial());
-            rows.iter()
-                .all(|row| differing.get(row).is_some_and(|&columns| columns > own))
-        };
-        let company = Vec::from_iter(
-            departing
-                .comparisons
-                .iter()
-                .zip(departing.rows())
-                .map(has_company),
-        );
-        (departing.comparisons.iter_mut().zip(company))
-            .for_each(|(found, has)| found.has_company = has);
+    let company = in_company(&all, Comparison::is_substantial);
+    let foreign = in_company(&all, |found| found.difference.is_foreign());
+    let comparisons = all
+        .iter_mut()
+        .flat_map(|departing| &mut departing.comparisons);
+    for (found, has) in comparisons.zip(company.into_iter().zip(foreign)) {
+        (found.has_company, found.has_foreign_company) = has;
     }
     all
+}
+
+/// For each comparison of `all`, whether in each of its rows another column has one that `counts`.
+fn in_company(all: &[Departing], counts: impl Fn(&Comparison) -> bool) -> Vec<bool> {
+    let each = || {
+        all.iter()
+            .flat_map(|departing| departing.comparisons.iter().zip(departing.rows()))
+    };
+    let mut differing = HashMap::<u32, u32>::default();
+    for &row in each()
+        .filter(|(found, _)| counts(found))
+        .flat_map(|(_, rows)| rows)
+    {
+        *differing.entry(row).or_default() += 1;
+    }
+    let has_company = |(found, rows): (&Comparison, &[u32])| {
+        let own = u32::from(counts(found));
+        rows.iter()
+            .all(|row| differing.get(row).is_some_and(|&columns| columns > own))
+    };
+    each().map(has_company).collect()
 }
 
 /// The `variants` of one key, whose `usual` code comes with its rows.
@@ -180,7 +200,11 @@ fn compare(
     const MOST_RIVALS: usize = 4;
     let values = table.column(column);
     let mut commoner = Vec::from_iter(variants.iter().map(|variant| (variant.found, variant.rows)));
-    commoner.retain(|&(code, rows)| rows > 1 && !profile.is_blank(code));
+    let is_slip = |code: u32, rows: u32| {
+        is_rare(rows.into(), usual.1.into())
+            && edits_between(&text_of(values, usual.0), &text_of(values, code)) == 1
+    };
+    commoner.retain(|&(code, rows)| rows > 1 && !profile.is_blank(code) && !is_slip(code, rows));
     commoner.sort_by_key(|&(_, rows)| std::cmp::Reverse(rows));
     commoner.truncate(MOST_RIVALS);
     let comparison = |&variant: &Variant| {
@@ -192,10 +216,16 @@ fn compare(
             difference: match (profile.is_blank(meant), profile.is_blank(variant.found)) {
                 (true, true) => Difference::Spelling(Likeness::Case),
                 (false, true) => Difference::Blank,
+                // `NA` may be a code, and be mistyped as any other.
+                (true, false) if is_mistyped_blank(&text_of(values, meant), &found) => {
+                    Difference::Spelling(Likeness::NearMiss)
+                }
                 (true, false) => Difference::Filled,
                 (false, false) => Difference::Spelling(likeness(&text_of(values, meant), &found)),
             },
             has_company: false,
+            has_foreign_company: false,
+            has_lost_tie: false,
         };
         // After a change, a misspelling may be of the newer value.
         let is_misspelling = |found: &Comparison| found.difference.is_misspelling();
@@ -211,9 +241,14 @@ fn compare(
     variants.iter().map(comparison).collect()
 }
 
+fn is_mistyped_blank(blank: &str, found: &str) -> bool {
+    blank.chars().count() == found.chars().count() && edits_between(blank, found) == 1
+}
+
 /// What is known of a column's departures as a whole.
 pub(super) struct Judge<'a> {
     table: &'a Relation,
+    profile: &'a Profile,
     departing: &'a Departing,
     /// The date that orders them best, and where each lies in it.
     pub date: Option<usize>,
@@ -234,7 +269,7 @@ pub(super) struct Judge<'a> {
 impl<'a> Judge<'a> {
     pub fn new(
         table: &'a Relation,
-        profile: &Profile,
+        profile: &'a Profile,
         timeline: &Timeline,
         key: &Key,
         departing: &'a Departing,
@@ -273,6 +308,7 @@ impl<'a> Judge<'a> {
                 .collect(),
             repeats: key.repeats(),
             table,
+            profile,
             departing,
             date,
             placings,
@@ -283,20 +319,28 @@ impl<'a> Judge<'a> {
     pub fn rulings<'d>(&self, dirt: impl Fn() -> &'d Dirt) -> Vec<Ruling> {
         let comparisons = &self.departing.comparisons;
         let explained = std::cell::OnceCell::new();
-        let values = self.table.column(self.departing.column);
         let rule = |((found, placing), rows): ((&Comparison, &Placing), &[u32])| {
             let (mut cause, mut why) = self.on_its_own(found, *placing);
-            let is_steady = placing.is_ordered && (placing.lasts || self.is_register);
-            if cause != Cause::Slip && !is_steady {
-                let explained =
-                    explained.get_or_init(|| dirt().explained(comparisons, self.repeats));
-                let uses = |code: u32| values.groups().sizes()[code as usize];
-                if explained.covers(found, uses(found.variant.found) < uses(found.meant)) {
-                    (cause, why) = (
-                        Cause::Slip,
-                        "stray values like it run through the whole table".into(),
-                    );
-                }
+            // Two stray blanks may be a key's first or last rows by chance.
+            let may_be_chance = found.difference == Difference::Blank && rows.len() <= 2;
+            let is_steady =
+                placing.is_ordered && ((placing.lasts && !may_be_chance) || self.is_register);
+            let explained =
+                || explained.get_or_init(|| dirt().explained(comparisons, self.repeats));
+            if cause != Cause::Slip && !is_steady && explained().covers(found) {
+                (cause, why) = (
+                    Cause::Slip,
+                    "stray values like it run through the whole table".into(),
+                );
+            }
+            if let Some(source) = (cause == Cause::Slip)
+                .then(|| self.source_of(found, rows[0]))
+                .flatten()
+            {
+                (cause, why) = (
+                    Cause::Clash,
+                    format!("what differs is the row's own {source}"),
+                );
             }
             Ruling {
                 rows: rows.into(),
@@ -313,6 +357,19 @@ impl<'a> Judge<'a> {
             .zip(self.departing.rows()))
         .map(rule)
         .collect()
+    }
+
+    /// Another column that has, in `row`, the word by which the variant differs. A slip would not hit on it.
+    fn source_of(&self, found: &Comparison, row: u32) -> Option<&str> {
+        let values = self.table.column(self.departing.column);
+        let word = own_word(
+            &text_of(values, found.meant),
+            &text_of(values, found.variant.found),
+        )?;
+        let mut columns = self.table.columns().iter();
+        let source = columns
+            .find(|other| text_of(other, other.codes().get(row as usize)).to_uppercase() == word);
+        Some(source?.name())
     }
 
     fn on_its_own(&self, found: &Comparison, placing: Placing) -> (Cause, String) {
@@ -332,6 +389,13 @@ impl<'a> Judge<'a> {
         let suspect = |why: &str| (Cause::Suspect, why.to_owned());
         let slip = |why: &str| (Cause::Slip, why.to_owned());
         let variant = found.variant;
+        if [found.meant, variant.found]
+            .iter()
+            .all(|&code| self.profile.is_blank(code))
+            && found.is_rare()
+        {
+            return slip("it is another way to write a blank");
+        }
         let may_be_slip = found.difference == Blank || found.difference.is_misspelling();
         if placing.is_ordered
             && (placing.lasts || self.is_register || found.has_company || !may_be_slip)
@@ -376,7 +440,7 @@ impl<'a> Judge<'a> {
             }
             Spelling(_) => (
                 Cause::Clash,
-                "the values are unlike, and no date puts them in order".into(),
+                "no date puts the values in order, and nothing speaks against either".into(),
             ),
         }
     }
