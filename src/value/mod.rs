@@ -10,7 +10,7 @@ mod pattern;
 mod quantity;
 mod vocabulary;
 
-pub(crate) use self::blank::{is_missing_mark, is_placeholder};
+pub(crate) use self::blank::{is_code_among, is_missing_mark, is_placeholder};
 pub(crate) use self::name::{Meaning, Name, letter_words, singular};
 pub(crate) use self::numeral::{Numeral, bare_number, has_figure_shape};
 pub(crate) use self::pattern::NumberPattern;

@@ -146,6 +146,28 @@ impl Name {
         self.stem.is_empty() && self.meaning == Meaning::Code
     }
 
+    /// Its words, with a space between them.
+    pub fn spaced(&self) -> String {
+        self.words.join(" ")
+    }
+
+    pub fn is_label(&self) -> bool {
+        self.words
+            .last()
+            .is_some_and(|word| LABELS.contains(&&**word))
+    }
+
+    /// `item class` for `ItemClassName`.
+    pub fn label_of(&self) -> Option<String> {
+        let (_, named) = self.words.split_last().filter(|_| self.is_label())?;
+        Some(named.join(" "))
+    }
+
+    /// Whether it is `key` with words in front, as `parent_account_id` is `account_id`.
+    pub fn is_role_of(&self, key: &Self) -> bool {
+        !key.stem.is_empty() && self.stem.len() > key.stem.len() && self.stem.ends_with(&key.stem)
+    }
+
     pub fn is_duration(&self) -> bool {
         self.has(DURATIONS)
     }
@@ -169,8 +191,7 @@ fn without_digits(word: &str) -> &str {
 
 /// A word that says what kind of column this is, and not what it is about.
 fn is_marker(word: &str) -> bool {
-    let names = ["name", "nome", "nombre", "nom"];
-    [IDENTIFIERS, CODES, CODE_ENDINGS, &names]
+    [IDENTIFIERS, CODES, CODE_ENDINGS, LABELS]
         .iter()
         .any(|list| list.contains(&word))
 }
@@ -199,7 +220,7 @@ fn stem(words: &[String]) -> Vec<String> {
         let endings: Vec<&str> = GLUED_CODES
             .iter()
             .copied()
-            .filter(|ending| ending.len() > 3)
+            .filter(|ending| ending.len() > 3 || *ending == "cd")
             .chain(GLUED_IDENTIFIERS.iter().copied())
             .collect();
         *last = glued(last, &endings).unwrap_or(last).to_owned();

@@ -20,7 +20,7 @@ pub(super) const CODE_ENDINGS: &[&str] = &["no", "num", "number", "numero", "nú
 pub(super) const GLUED_IDENTIFIERS: &[&str] = &["id", "key"];
 #[rustfmt::skip]
 pub(super) const GLUED_CODES: &[&str] = &[
-    "code", "number", "nummer", "num", "nr", "kod", "番号", "コード", "编号", "代码", "編號", "번호", "코드",
+    "code", "number", "nummer", "num", "nr", "cd", "kod", "番号", "コード", "编号", "代码", "編號", "번호", "코드",
 ];
 #[rustfmt::skip]
 pub(super) const NOT_GLUED: &[&str] = &[
@@ -99,3 +99,6 @@ pub(super) const PLACES: &[&str] = &[
     "address", "street", "city", "town", "state", "province", "district", "borough", "location",
     "coordinate", "adresse", "straße", "ort", "stadt", "ville", "ciudad", "cidade", "città",
 ];
+
+/// What a column of names is called.
+pub(super) const LABELS: &[&str] = &["name", "nome", "nombre", "nom"];

@@ -13,6 +13,7 @@ use super::reading::{Typed, is_missing};
 use super::value_type::{Value, ValueType};
 use crate::Result;
 use crate::table::{Column, Relation};
+use crate::value::is_code_among;
 
 pub(super) const SPELLINGS_COLUMNS: [&str; 3] = ["column", "value", "text"];
 
@@ -207,7 +208,7 @@ impl TypedColumn {
         let texts: &LargeStringArray = column.dictionary().values().as_string();
         let is_null = |text: &str| {
             text.is_empty()
-                || (placeholders.contains(&text) && !(text == "NA" && has_two_letter_codes(texts)))
+                || (placeholders.contains(&text) && !is_code_among(text, texts.iter().flatten()))
         };
         let nulls = Vec::from_iter(
             (0..texts.len() as u32).filter(|&code| is_null(texts.value(code as usize))),
@@ -251,18 +252,6 @@ pub(super) fn with_null(column: &Column) -> Column {
     let validity = (0..texts.len()).map(|code| code != null).collect();
     let texts = Arc::new(LargeStringArray::new(offsets, bytes, Some(validity)));
     column.with_dictionary(column.dictionary().with_values(DataType::Utf8, texts))
-}
-
-/// Among such codes, `NA` is Namibia or North America.
-fn has_two_letter_codes(texts: &LargeStringArray) -> bool {
-    let is_code =
-        |text: &&str| text.len() == 2 && text.bytes().all(|byte| byte.is_ascii_uppercase());
-    let others = texts
-        .iter()
-        .flatten()
-        .filter(|text| !matches!(*text, "" | "NA"));
-    let codes = others.clone().filter(is_code).count();
-    codes > 0 && 2 * codes >= others.count()
 }
 
 /// `columns` has an entry for each of the input's, unless that keeps the type that it had.

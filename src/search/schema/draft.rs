@@ -168,7 +168,13 @@ fn only_repeats_its_key(evidence: &Evidence, drafts: &[Draft], index: usize) -> 
         .iter()
         .filter(|&&column| table.column(column).distinct() > 1)
         .peekable();
-    varying.peek().is_some() && varying.all(repeats_key)
+    let is_own_constant = |&column: &usize| {
+        let [own, key] = [column, key].map(|column| &evidence.profiles[column].name);
+        table.column(column).distinct() == 1 && own.starts_like(key)
+    };
+    varying.peek().is_some()
+        && varying.all(repeats_key)
+        && !drafts[index].columns.iter().any(is_own_constant)
 }
 
 /// Moves the hubs of a branch into a lookup whose key determines them. If a customer fans out to

@@ -64,7 +64,15 @@ pub(crate) fn lookup_name(key: &[String], columns: &[String], label: Option<&Str
     subjects.dedup();
     let is_short = matches!(&subjects[..], [only] if only.chars().count() <= LONGEST_ACRONYM && only.is_ascii());
     let has_no_vowel = is_short && !subjects[0].contains(['a', 'e', 'i', 'o', 'u', 'y']);
-    let is_bare_code = key.len() == 1 && Name::new(&key[0]).is_bare_code();
+    // In `code_ipa` the short word is the register that gives the codes out.
+    let is_register = |name: Name| {
+        is_short
+            && subjects[0].len() < LONGEST_ACRONYM
+            && name.meaning == Meaning::Code
+            && label.is_some()
+    };
+    let is_bare_code =
+        key.len() == 1 && (Name::new(&key[0]).is_bare_code() || is_register(Name::new(&key[0])));
     let is_echoed = |subject: &String| {
         columns
             .iter()
@@ -72,11 +80,7 @@ pub(crate) fn lookup_name(key: &[String], columns: &[String], label: Option<&Str
     };
     if subjects.is_empty() || ((has_no_vowel || is_bare_code) && !is_echoed(&subjects[0])) {
         // `item_name` beside `nsn` says that these are items.
-        let is_label = |column: &&String| {
-            letter_words(column)
-                .last()
-                .is_some_and(|word| word == "name")
-        };
+        let is_label = |column: &&String| Name::new(column).is_label();
         let by_label = columns
             .iter()
             .filter(is_label)
@@ -129,10 +133,23 @@ pub(super) fn extracted_name(columns: &[String]) -> String {
     }
 }
 
+/// What the first identifier of `table` that is unique, and says what it identifies, is about.
+pub(super) fn identified_in(table: &Relation) -> Option<String> {
+    let is_identifier = |column: &&Column| {
+        column.distinct() == table.rows() && Name::new(column.name()).meaning == Meaning::Identifier
+    };
+    table
+        .columns()
+        .iter()
+        .filter(is_identifier)
+        .find_map(|column| subject_of(column.name()))
+}
+
 /// The name of a table that no other refers to. `file` is the stem of the input's name, if the table has all its rows.
 pub(super) fn root_name(
     key: &[String],
     columns: &[String],
+    references: &[String],
     file: Option<&str>,
     taken: &HashSet<String>,
 ) -> String {
@@ -164,6 +181,12 @@ pub(super) fn root_name(
         .filter(|name| taken.contains(*name) && subjects.first() == Some(name) && key.len() > 1);
     // A table that links two others is named after them, as a database's own would be.
     let is_link = subjects.len() == 2 && subjects.iter().all(|name| taken.contains(name));
+    let mut first_subjects = (key.iter().chain(references.first()).chain(columns.first()))
+        .filter_map(|column| subject_of(column));
+    let document = first_subjects.find_map(|subject| {
+        let word = subject.strip_suffix("_date").unwrap_or(&subject);
+        DOCUMENTS.contains(&word).then(|| word.to_owned())
+    });
     let names = [
         by_key
             .clone()
@@ -172,9 +195,13 @@ pub(super) fn root_name(
         by_key
             .clone()
             .filter(|_| key.len() > 1 && (is_link || lines.is_some() || whole.is_none())),
-        (subjects.first())
-            .filter(|name| key.len() > 1 && DOCUMENTS.contains(&&***name) && taken.contains(*name))
-            .map(|document| format!("{document}_line")),
+        document.map(|name| {
+            if taken.contains(&name) {
+                format!("{name}_line")
+            } else {
+                name
+            }
+        }),
         common_word(columns, columns.len().max(2) / 2 + 1),
         whole.filter(|name| !is_attribute(name) && !taken.contains(&singular(name))),
         by_key.filter(|_| key.len() > 1),

@@ -5,11 +5,12 @@ use rayon::prelude::*;
 
 use super::draft::Draft;
 use super::facts::profile::{Profile, blank_codes};
-use super::naming::{label_of, lookup_name, root_name, untaken};
+use super::naming::{identified_in, label_of, lookup_name, root_name, untaken};
 use super::root_key::KeySearch;
 use crate::factor::Part;
 use crate::search::Options;
 use crate::table::{Column, Relation};
+use crate::value::letter_words;
 
 pub(super) struct Finish<'a> {
     pub input: &'a Relation,
@@ -41,6 +42,11 @@ impl Finish<'_> {
             part.name = part.name.as_ref().map(|name| untaken(name, &mut taken));
         }
         let roots = drafts.iter().filter(|draft| draft.key.is_empty()).count();
+        let root = parts
+            .iter()
+            .zip(drafts)
+            .find(|(_, draft)| draft.key.is_empty());
+        let rows_are = root.and_then(|((part, _), _)| identified_in(&part.table));
         let mut order = Vec::from_iter(0..drafts.len());
         order.sort_by_key(|&index| drafts[index].key.is_empty());
         for index in order {
@@ -60,6 +66,13 @@ impl Finish<'_> {
                 true => root_name(
                     &key,
                     &own,
+                    &self.input.names_of(&Vec::from_iter(
+                        draft
+                            .columns
+                            .iter()
+                            .copied()
+                            .filter(|column| !is_own(column)),
+                    )),
                     (roots == 1).then_some(&self.options.file_stem),
                     &taken,
                 ),
@@ -71,7 +84,12 @@ impl Finish<'_> {
                             .copied()
                             .filter(|&column| column < self.first_version),
                     );
-                    lookup_name(&key, &own, label_of(self.input, &natural, &own))
+                    let name = lookup_name(&key, &own, label_of(self.input, &natural, &own));
+                    // Beside rows that each have a `match_id`, a lookup on `match_name` is not of matches.
+                    match &key[..] {
+                        [only] if rows_are.as_ref() == Some(&name) => letter_words(only).join("_"),
+                        _ => name,
+                    }
                 }
             };
             part.name = Some(untaken(&name, &mut taken));

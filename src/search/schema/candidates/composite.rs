@@ -123,6 +123,24 @@ impl CompositeKeys<'_> {
                     lookup.columns.extend(
                         constants.filter(|&column| !draft.key.contains(&scope.positions[column])),
                     );
+                    // What follows a part of the key that has no table of its own stays beside that part.
+                    let next = lookup
+                        .key
+                        .iter()
+                        .max()
+                        .map(|last| last + 1)
+                        .filter(|next| free.contains(next));
+                    let follows = |&next: &usize| {
+                        let is_beside = scope.positions[next - 1] + 1 == scope.positions[next];
+                        is_beside
+                            && !lookup.holds(&[next])
+                            && scope
+                                .table
+                                .group_by(&lookup.key)
+                                .determines(scope.table.column(next).groups())
+                    };
+                    let next = next.filter(follows);
+                    lookup.columns.extend(next);
                     return Ok(Some(lookup.moved_to(&scope.positions)));
                 }
             }

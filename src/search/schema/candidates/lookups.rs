@@ -16,6 +16,8 @@ use crate::search::work::Work;
 /// A table holds a key if it is at least this likely to determine it by more than chance.
 const SURE: f64 = 0.4;
 
+const KEYS_PER_DUPLICATE: usize = 30;
+
 pub(crate) struct Lookups<'a> {
     evidence: &'a Evidence<'a>,
     reasoning: &'a mut Reasoning,
@@ -186,7 +188,14 @@ impl<'a> Lookups<'a> {
             None => self.repeats_in(parent, key),
         };
         let kind = profiles[column].kind;
-        let repeats = if key.count > 1 { repeats } else { 0 };
+        // A few rows of a lookup that share an identifier are duplicates, and no sign of another table.
+        let are_duplicates =
+            !above.is_branch() && kind <= Kind::Code && KEYS_PER_DUPLICATE * repeats < key.count;
+        let repeats = if key.count > 1 && !are_duplicates {
+            repeats
+        } else {
+            0
+        };
         let mut owner = Owner::new(evidence, candidate, &self.owners, Some(parent), repeats);
         owner.is_asked_for = is_asked_for;
         // An earlier owner's key stays above this one, so the result is a tree.

@@ -22,6 +22,8 @@ const RARER_MEASUREMENT: f64 = 50.0;
 /// The share of a key's repeats that may start a new version.
 const MOST_VERSIONS: f64 = 0.25;
 
+const KEYS_PER_CHANGE: f64 = 200.0;
+
 const JUDGED_VARIANTS: usize = 256;
 
 /// Departing rows, and the distinct pairs of a key and a value among them.
@@ -322,8 +324,12 @@ impl Dependency {
         // A value among a key's blanks is no slip: the column is just seldom filled.
         let is_only_sparse = 2.0 * self.erased > values.rows;
         let has_changed = self.has_lasting_change && (self.is_number || self.values <= 2);
+        // A number that most keys have a value of their own of, and hardly any two, is theirs.
+        let is_particular = 2 * self.values > self.filled_keys
+            && KEYS_PER_CHANGE * values.variants <= self.values as f64;
         let really_varies = values.rows > 0.0
             && !self.is_history
+            && !is_particular
             && (has_changed || is_only_sparse || (self.is_measurement && is_common));
         if departing > allowed || really_varies {
             return None;

@@ -230,10 +230,15 @@ impl<'a> Evidence<'a> {
                 .iter()
                 .filter_map(without_dirt)
                 .fold(candidate.key.count, usize::min);
+            // Of interchangeable keys, `parent_account_id` is the one that only refers to something.
+            let is_role = |other: &Profile| {
+                other.kind == Kind::Identifier && self.profiles[column].name.is_role_of(&other.name)
+            };
             (
                 Reverse(values),
                 !shared.contains(&column),
                 kind,
+                self.profiles.iter().any(is_role),
                 Reverse(candidate.key.rows),
                 candidate.key.count,
                 column,

@@ -1,11 +1,12 @@
 //! What a column looks like, from its name and a sample of its values.
 
 use arrow::array::{Array, AsArray};
+use foldhash::HashSet;
 use rayon::prelude::*;
 
 use crate::table::{Column, Relation};
 use crate::value::date::{DateOrder, date_in};
-use crate::value::{Meaning, Name, is_placeholder, quantity_in};
+use crate::value::{Meaning, Name, is_code_among, is_placeholder, quantity_in};
 
 const SAMPLE: usize = 96;
 
@@ -46,7 +47,21 @@ pub(crate) struct Profile {
 }
 
 pub(crate) fn profiles(table: &Relation) -> Vec<Profile> {
-    table.columns().par_iter().map(Profile::of).collect()
+    let mut profiles: Vec<Profile> = table.columns().par_iter().map(Profile::of).collect();
+    // `class` beside `class_name` is a code, though its own name does not say so.
+    let named = HashSet::from_iter(
+        profiles
+            .iter()
+            .filter_map(|profile| profile.name.label_of()),
+    );
+    for profile in &mut profiles {
+        if matches!(profile.kind, Kind::Serial | Kind::Code | Kind::Measurement)
+            && named.contains(&profile.name.spaced())
+        {
+            profile.kind = Kind::NamedCode;
+        }
+    }
+    profiles
 }
 
 pub(crate) fn text_of(column: &Column, code: u32) -> String {
@@ -208,8 +223,12 @@ pub(crate) fn blank_codes(column: &Column) -> Vec<u32> {
         let short = (0..)
             .zip(text.offsets().lengths())
             .filter(|&(_, length)| length <= 4);
-        let is_blank =
-            |&code: &u32| text.is_valid(code as usize) && is_placeholder(text.value(code as usize));
+        let is_blank = |&code: &u32| {
+            let value = text.value(code as usize);
+            text.is_valid(code as usize)
+                && is_placeholder(value)
+                && !is_code_among(value, text.iter().flatten())
+        };
         blanks.extend(short.map(|(code, _)| code).filter(is_blank));
     }
     blanks

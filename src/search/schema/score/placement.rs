@@ -10,6 +10,7 @@ use super::{Term, Terms, Weights, diminished};
 use crate::search::schema::candidates::owner::{Claim, Owner};
 use crate::search::schema::facts::derived::is_copy;
 use crate::search::schema::facts::evidence::Evidence;
+use crate::search::schema::facts::profile::Kind;
 
 /// Copies are sought among this many later columns.
 const COPY_REACH: usize = 128;
@@ -161,8 +162,9 @@ fn orderliness(evidence: &Evidence, owners: &[Owner]) -> f64 {
         .sum::<usize>() as f64
         / runs.len().max(1) as f64;
     let breaks = runs.windows(2).filter(|pair| pair[0] != pair[1]).count() as f64;
-    // A few columns stand together by chance, so one break is always allowed for.
-    ((by_chance - breaks) / (by_chance - fewest + 1.0)).clamp(0.0, 1.0)
+    // Some columns stand together by chance, so a standard deviation of the breaks is allowed for.
+    let usual = by_chance - (by_chance * (1.0 - by_chance / runs.len().max(1) as f64)).sqrt();
+    ((usual - breaks) / ((usual - fewest).max(0.0) + 0.5)).clamp(0.0, 1.0)
 }
 
 fn places(evidence: &Evidence, owners: &[Owner], column: usize, order: f64) -> Vec<Place> {
@@ -201,7 +203,7 @@ fn places(evidence: &Evidence, owners: &[Owner], column: usize, order: f64) -> V
             .shares_prefix_with(&profiles[column - 1].name);
     let breaking = |is_dull: bool| {
         Terms::default()
-            .with(Term::Break, 1.0)
+            .with(Term::Break, order.sqrt())
             .with(Term::BreakInOrder, order)
             .with(Term::BreakInExport, order.powi(4))
             .with(Term::BreakInNames, is_named_alike)
@@ -224,6 +226,9 @@ fn places(evidence: &Evidence, owners: &[Owner], column: usize, order: f64) -> V
             .parent
             .is_some_and(|parent| !owners[parent].is_branch());
         let is_named = keys().any(|key| profiles[key].is_key_named());
+        let is_named_after = |&key: &usize| {
+            key != column && profiles[column].name.likeness_to(&profiles[key].name) > 0.0
+        };
         let terms = Terms::default()
             .with(Term::Follows, claim.follows / 2.0)
             .with(Term::FollowsSurely, claim.follows_surely)
@@ -234,6 +239,38 @@ fn places(evidence: &Evidence, owners: &[Owner], column: usize, order: f64) -> V
             .with(Term::Finest, best > 0.0 && claim.follows == best)
             .with(Term::Label, claim.is_label && claim.own > 0.0)
             .with(Term::NamedAfter, named_after)
+            .with(
+                Term::NamedAfterPair,
+                owner.is_branch()
+                    && owner.determinant().len() == 2
+                    && owner.determinant().iter().all(is_named_after),
+            )
+            .with(
+                Term::NameAfterCode,
+                is_named
+                    && claim.own > 0.0
+                    && profiles[column].name.is_label()
+                    && keys().any(|key| key + 1 == column),
+            )
+            .with(
+                Term::ReferenceFollows,
+                if own_table.is_some() && !claim.is_doubtful && !is_nested {
+                    claim.follows_surely
+                } else {
+                    0.0
+                },
+            )
+            .with(
+                Term::IdentifierVaries,
+                claim.is_doubtful && !claim.is_label && profiles[column].kind == Kind::Identifier,
+            )
+            .with(
+                Term::AmountInNested,
+                is_nested
+                    && claim.own > 0.0
+                    && named_after == 0.0
+                    && profiles[column].name.is_quantity(),
+            )
             .with(
                 Term::BlankAlike,
                 keys().any(|key| is_blank_alike(evidence, key, column)),

@@ -91,15 +91,15 @@ pub(crate) fn lookup_terms(
                 0.0
             },
         );
+    let is_namesake = |&&other: &&usize| {
+        profiles[other].name.starts_like(&profile.name)
+            && profiles[other].kind != Kind::Identifier
+            && !parent
+                .namesakes
+                .iter()
+                .any(|&key| profiles[other].name.starts_like(&profiles[key].name))
+    };
     if owner.repeats == 0 {
-        let is_namesake = |&&other: &&usize| {
-            profiles[other].name.starts_like(&profile.name)
-                && profiles[other].kind != Kind::Identifier
-                && !parent
-                    .namesakes
-                    .iter()
-                    .any(|&key| profiles[other].name.starts_like(&profiles[key].name))
-        };
         let namesakes = Vec::from_iter(owner.claims.keys().filter(is_namesake).copied());
         let terms = terms
             .with(Term::OneToOne, 1.0)
@@ -133,6 +133,11 @@ pub(crate) fn lookup_terms(
     let is_part_of_date = !is_named
         && !described.is_empty()
         && dates.any(|dates| is_part_of(table.column(column), table.column(dates)));
+    let has_only_namesakes = is_named
+        && described.is_empty()
+        && owner.claims.iter().any(|(other, claim)| {
+            !claim.is_doubtful && is_namesake(&other) && !formulas.contains(other)
+        });
     let is_attribute = !parent.is_branch() && !is_named && !has_label;
     let terms = terms
         .with(Term::SerialKey, kind == Kind::Serial)
@@ -151,7 +156,10 @@ pub(crate) fn lookup_terms(
             Term::ExactDependents,
             diminished(count(&|other| !owner.claims[&other].is_doubtful) as f64),
         )
-        .with(Term::NoDependents, described.is_empty())
+        .with(
+            Term::NoDependents,
+            described.is_empty() && !has_only_namesakes,
+        )
         .with(Term::Repetition, diminished(total.min(MOST_EVIDENCE)) / 2.0)
         .with(Term::ThinEvidence, (1.0 - total / chance).max(0.0))
         .with(Term::Labelled, has_label)
@@ -159,6 +167,14 @@ pub(crate) fn lookup_terms(
         .with(
             Term::Namesakes,
             count(&|other| speaks_of(other, column)) > 0,
+        )
+        .with(Term::NamesakesAlone, has_only_namesakes)
+        .with(
+            Term::RoleOfParent,
+            parent
+                .namesakes
+                .iter()
+                .any(|&key| profile.name.is_role_of(&profiles[key].name)),
         )
         .with(Term::Formulas, share(formulas.len(), followers.len()))
         .with(Term::NextFollows, described.contains(&(column + 1)))
