@@ -82,6 +82,8 @@ pub struct Reading {
     trim: Option<bool>,
     sheet: Option<String>,
     fill_down: Option<Columns>,
+    source_column: Option<String>,
+    union_by_name: Option<bool>,
 }
 
 /// One ASCII character, or none.
@@ -124,6 +126,8 @@ impl Reading {
         options = set(options, self.keep_empty_rows, ReadOptions::keep_empty_rows);
         options = set(options, self.trim, ReadOptions::trim);
         options = set(options, self.sheet, ReadOptions::sheet);
+        options = set(options, self.source_column, ReadOptions::source_column);
+        options = set(options, self.union_by_name, ReadOptions::union_by_name);
         Ok(set(options, fill_down, ReadOptions::fill_down))
     }
 }

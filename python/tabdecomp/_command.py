@@ -85,7 +85,7 @@ def _add_reading(parser: _Parser) -> None:
     add("-d", "--delimiter", metavar="CHAR")
     for flag in ("--quote", "--escape", "--comment"):
         add(flag, metavar="CHAR")
-    for flag in ("--encoding", "--sheet"):
+    for flag in ("--encoding", "--sheet", "--source-column"):
         add(flag, metavar="NAME")
     for flag in ("--skip-rows", "--skip-last"):
         add(flag, type=int, metavar="N")

@@ -28,6 +28,8 @@ class ReadOptions(TypedDict, total=False):
     trim: bool
     sheet: str
     fill_down: Columns
+    source_column: str
+    union_by_name: bool
 
 
 class TableOptions(ReadOptions, total=False):

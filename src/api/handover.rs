@@ -87,6 +87,9 @@ impl CopyFolder {
         if options.trim {
             return needs_memory(flag("trim").into());
         }
+        if options.union_by_name {
+            return needs_memory(flag("union_by_name").into());
+        }
         if !options.fill_down.is_empty() {
             return needs_memory(flag("fill_down").into());
         }

@@ -59,6 +59,14 @@ pub(super) struct ReadArgs {
     /// Give each blank in these columns the value above it
     #[arg(long, value_name = "A,B")]
     fill_down: Vec<String>,
+
+    /// Add a column with the name of each row's file
+    #[arg(long, value_name = "NAME")]
+    source_column: Option<String>,
+
+    /// Take files whose columns differ; a column is empty where a file lacks it
+    #[arg(long)]
+    union_by_name: bool,
 }
 
 /// A character, or none.
@@ -117,6 +125,12 @@ impl ReadArgs {
         options = set(options, self.sheet.clone(), ReadOptions::sheet);
         let columns = Some(self.fill_down.clone()).filter(|lists| !lists.is_empty());
         options = set(options, columns, ReadOptions::fill_down);
+        options = set(
+            options,
+            self.source_column.clone(),
+            ReadOptions::source_column,
+        );
+        options = set(options, on(self.union_by_name), ReadOptions::union_by_name);
         options = set(options, self.encoding.clone(), ReadOptions::encoding);
         options = set(options, on(self.no_headers), ReadOptions::no_headers);
         options = set(options, self.skip_rows, ReadOptions::skip_rows);
@@ -158,6 +172,10 @@ impl ReadArgs {
             ),
             flag(self.keep_empty_rows, "--keep-empty-rows"),
             flag(self.trim, "--trim"),
+            flag(self.union_by_name, "--union-by-name"),
+            self.source_column
+                .as_ref()
+                .map(|name| option("--source-column", name)),
             self.sheet.as_ref().map(|name| option("--sheet", name)),
         ];
         let lists = self

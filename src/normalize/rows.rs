@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use arrow::array::{Array, ArrayRef, AsArray, Int64Array, new_null_array};
+use arrow::array::{Array, ArrayRef, AsArray, Int64Array};
 use arrow::datatypes::{DataType, Field, FieldRef};
 
 use crate::table::nested::{children, with_children};
@@ -39,10 +39,6 @@ pub(super) fn select(table: &Relation, names: &[String]) -> Result<Relation> {
             .ok_or_else(|| lacking(name))
     });
     Relation::new(columns.collect::<Result<_>>()?)
-}
-
-pub(crate) fn renamed(column: &Column, name: &str) -> Column {
-    column.with_dictionary(column.dictionary().renamed(name))
 }
 
 /// `table` with the columns that `keeps`, and then `added`.
@@ -103,12 +99,7 @@ pub(super) fn take_or_null(column: &Column, rows: &[Option<u32>]) -> Result<Colu
 
 /// One row, null in every column of `table`.
 pub(super) fn null_row(table: &Relation) -> Result<Relation> {
-    table.map_columns(|column| {
-        let nulls = column.dictionary().nulls(0);
-        let mut builder = ColumnBuilder::new(Arc::clone(nulls.field()));
-        builder.push(&new_null_array(nulls.field().data_type(), 1))?;
-        builder.finish()
-    })
+    table.map_columns(|column| column.blank(1, false))
 }
 
 /// For each row, how many of its cells are null.

@@ -5,11 +5,9 @@
 //! 3. The parts must agree, and give their partition columns, as they do in memory.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use arrow::datatypes::{DataType, Field};
 use foldhash::HashMap;
-use indexmap::IndexSet;
 
 use super::csv::{self, Attempt};
 use super::encoding::Decoded;
@@ -21,8 +19,7 @@ use super::parquet::survey::{Feature, survey};
 use super::seekable::Seekable;
 use super::{parts, several};
 use crate::progress::Progress;
-use crate::table::{Column, ColumnBuilder, Relation};
-use crate::text::listed;
+use crate::table::{Column, Relation};
 use crate::{Error, ErrorKind, Result};
 
 /// Writes a table as Parquet, and says where.
@@ -70,7 +67,7 @@ impl<'a> Handover<'a> {
         fills_columns: bool,
     ) -> Result<Handed> {
         options.check()?;
-        let (mut files, mut notes) = files::list(inputs)?;
+        let (mut files, mut notes) = files::list_for(inputs, options)?;
         let progress = &options.progress;
         let mut headers = several::read(
             &mut files,
@@ -81,10 +78,10 @@ impl<'a> Handover<'a> {
             &mut notes,
         )?;
         if fills_columns && headers.iter().all(|part| part.origin.csv.is_none()) {
-            notes.extend(fill_columns(&mut headers)?);
+            notes.extend(parts::unite_columns(&mut headers)?);
         }
         let (first, width) = (headers[0].origin.clone(), headers[0].table.width());
-        let mut header = parts::stack(&files, headers, notes)?;
+        let mut header = parts::stack(&files, headers, options.source_column.as_deref(), notes)?;
         header.origin.options = options.clone();
 
         let partition = |key: &String| {
@@ -173,22 +170,4 @@ impl<'a> Handover<'a> {
     fn parts(&self) -> MutexGuard<'_, HashMap<PathBuf, HandedPart>> {
         self.parts.lock().unwrap_or_else(PoisonError::into_inner)
     }
-}
-
-/// Gives each header the columns that only others have, with an open type. Returns a note on them.
-fn fill_columns(headers: &mut [Loaded]) -> Result<Option<String>> {
-    let all: IndexSet<String> = headers.iter().flat_map(|part| part.table.names()).collect();
-    let mut filled = IndexSet::new();
-    for part in headers {
-        let own = IndexSet::<String>::from_iter(part.table.names());
-        let mut columns = part.table.columns().to_vec();
-        for name in all.difference(&own) {
-            let field = Field::new(name, DataType::Null, true);
-            columns.push(ColumnBuilder::new(Arc::new(field)).finish()?);
-            filled.insert(name.clone());
-        }
-        part.table = Relation::new(columns)?;
-    }
-    let names = listed(&Vec::from_iter(&filled), 5);
-    Ok((!filled.is_empty()).then(|| format!("some parts lack {names}, and have nulls there")))
 }

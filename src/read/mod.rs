@@ -50,11 +50,14 @@ pub(crate) fn read_table(
     progress: &Progress,
 ) -> Result<Loaded> {
     options.check()?;
-    let (mut files, mut notes) = files::list(inputs)?;
+    let (mut files, mut notes) = files::list_for(inputs, options)?;
     let bytes = files.iter().map(|file| file.bytes).sum();
     progress.run("reading", bytes, || {
-        let parts = several::read(&mut files, inputs, options, None, progress, &mut notes)?;
-        let mut loaded = parts::stack(&files, parts, notes)?;
+        let mut parts = several::read(&mut files, inputs, options, None, progress, &mut notes)?;
+        if options.union_by_name {
+            notes.extend(parts::unite_columns(&mut parts)?);
+        }
+        let mut loaded = parts::stack(&files, parts, options.source_column.as_deref(), notes)?;
         loaded.origin.options = options.clone();
         Ok(loaded)
     })
@@ -72,7 +75,7 @@ pub(crate) fn read_parts(paths: &[PathBuf], delimiter: Option<u8>) -> Result<Loa
     };
     let parts = paths.iter().map(|path| read_component(path, delimiter));
     let files = Vec::from_iter(paths.iter().map(file));
-    parts::stack(&files, parts.collect::<Result<_>>()?, Vec::new())
+    parts::stack(&files, parts.collect::<Result<_>>()?, None, Vec::new())
 }
 
 /// Reads a file that this crate wrote: CSV if it has a `delimiter`, else Parquet. Nothing is guessed.

@@ -61,6 +61,8 @@ pub struct ReadOptions {
     pub(crate) trim: bool,
     pub(crate) sheet: Option<String>,
     pub(crate) fill_down: Vec<String>,
+    pub(crate) source_column: Option<String>,
+    pub(crate) union_by_name: bool,
     pub(crate) progress: Progress,
 }
 
@@ -153,6 +155,18 @@ impl ReadOptions {
         self
     }
 
+    /// Adds a last column of this name, with the name of each row's file.
+    pub fn source_column(mut self, name: impl Into<String>) -> Self {
+        self.source_column = Some(name.into());
+        self
+    }
+
+    /// Takes files whose columns differ. A column is empty in the rows of a file that lacks it.
+    pub fn union_by_name(mut self, union_by_name: bool) -> Self {
+        self.union_by_name = union_by_name;
+        self
+    }
+
     /// Reports to `progress`, and stops when it is cancelled.
     pub fn progress(mut self, progress: &Progress) -> Self {
         self.progress = progress.clone();
@@ -184,6 +198,16 @@ impl ReadOptions {
             return usage(
                 "a delimiter must be one ASCII character other than a quote or a line break".into(),
                 "give a character such as ';', or 'tab'",
+            );
+        }
+        if self
+            .source_column
+            .as_ref()
+            .is_some_and(|name| name.trim().is_empty())
+        {
+            return usage(
+                message!("{} needs a name", flag("source_column")),
+                "give one such as file",
             );
         }
         let quote = self.quote.unwrap_or(Some(b'"'));

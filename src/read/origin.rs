@@ -27,6 +27,8 @@ pub(crate) struct Origin {
     /// What was skipped, renamed or guessed.
     pub notes: Vec<String>,
     pub paths: Vec<PathBuf>,
+    /// The rows of each of the `paths`.
+    pub file_rows: Vec<usize>,
     pub options: ReadOptions,
 }
 

@@ -37,6 +37,10 @@ pub(crate) struct RecordedReading {
     sheet: Option<String>,
     #[serde(skip_serializing_if = "is_default")]
     fill_down: Vec<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    source_column: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    union_by_name: bool,
 }
 
 impl From<&ReadOptions> for RecordedReading {
@@ -55,6 +59,8 @@ impl From<&ReadOptions> for RecordedReading {
             trim: read.trim,
             sheet: read.sheet.clone(),
             fill_down: read.fill_down.clone(),
+            source_column: read.source_column.clone(),
+            union_by_name: read.union_by_name,
         }
     }
 }
@@ -77,6 +83,8 @@ impl RecordedReading {
             trim: self.trim,
             sheet: self.sheet.clone(),
             fill_down: self.fill_down.clone(),
+            source_column: self.source_column.clone(),
+            union_by_name: self.union_by_name,
             ..ReadOptions::default()
         }
     }

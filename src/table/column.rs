@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use arrow::array::ArrayRef;
+use arrow::array::{ArrayRef, LargeStringArray, new_null_array};
 
 use super::builder::ColumnBuilder;
 use super::codes::Codes;
@@ -47,6 +47,22 @@ impl Column {
             dictionary,
             groups: Arc::clone(&self.groups),
         }
+    }
+
+    pub fn renamed(&self, name: &str) -> Self {
+        self.with_dictionary(self.dictionary.renamed(name))
+    }
+
+    /// A column of this name and type with nothing in it: null, or empty text if it `is_csv`.
+    pub fn blank(&self, rows: usize, is_csv: bool) -> Result<Self> {
+        let field = Arc::clone(self.dictionary.nulls(0).field());
+        let value: ArrayRef = match is_csv {
+            true => Arc::new(LargeStringArray::from(vec![""])),
+            false => new_null_array(field.data_type(), 1),
+        };
+        let mut builder = ColumnBuilder::new(field);
+        builder.push(&value)?;
+        builder.finish()?.take(&vec![0; rows])
     }
 
     /// As [`Dictionary::ordered_by`].

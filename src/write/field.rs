@@ -9,7 +9,6 @@ use super::Plan;
 use crate::Result;
 use crate::disjoint::DisjointSets;
 use crate::normalize::may_be_typed;
-use crate::normalize::rows::renamed;
 use crate::table::types::{is_uuid, stored_type};
 use crate::table::{Column, Relation};
 use crate::text::listed;
@@ -78,7 +77,7 @@ impl Field {
             let values = |&index: &usize| Relation::new(vec![columns[index].0.clone()])?.distinct();
             let all = Relation::concat(&set.iter().map(values).collect::<Result<Vec<_>>>()?)?;
             for &index in set {
-                columns[index] = (renamed(all.column(0), columns[index].0.name()), true);
+                columns[index] = (all.column(0).renamed(columns[index].0.name()), true);
             }
         }
         let is_from_text = plan.is_from_text();

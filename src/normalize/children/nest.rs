@@ -10,8 +10,7 @@ use super::{ChildOf, List};
 use crate::Result;
 use crate::normalize::packed;
 use crate::normalize::rows::{
-    column, damaged, from_array, from_typed, matches, rebuilt, renamed, select, stacked,
-    take_or_null,
+    column, damaged, from_array, from_typed, matches, rebuilt, select, stacked, take_or_null,
 };
 use crate::table::types::column_error;
 use crate::table::{Column, Relation};
@@ -61,7 +60,7 @@ pub(crate) fn nested(
                 Some(rows[rows.binary_search_by_key(number, |row| row.0).ok()?].1)
             };
             let rows = Vec::from_iter(children.iter().map(at_number));
-            columns.push(renamed(&take_or_null(column(child, item)?, &rows)?, slot));
+            columns.push(take_or_null(column(child, item)?, &rows)?.renamed(slot));
         }
     }
     for list in &child_of.lists {

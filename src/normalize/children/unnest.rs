@@ -13,8 +13,8 @@ use crate::normalize::Draft;
 use crate::normalize::layout::{Layout, StoredTable};
 use crate::normalize::names::{common_part, singular, tokens};
 use crate::normalize::rows::{
-    self, can_be_key, filled_rows, find, from_array, integers, null_counts, rebuilt, renamed,
-    select, stacked, take_or_null,
+    self, can_be_key, filled_rows, find, from_array, integers, null_counts, rebuilt, select,
+    stacked, take_or_null,
 };
 use crate::normalize::structs::flattened;
 use crate::normalize::widen::widen;
@@ -357,7 +357,7 @@ impl Draft {
                 let irregular = Vec::from_iter(
                     (0..count).map(|row| (!is_regular[code(list, row)]).then_some(row as u32)),
                 );
-                added.push(renamed(&take_or_null(column, &irregular)?, name));
+                added.push(take_or_null(column, &irregular)?.renamed(name));
             }
             lists.push(List {
                 column: column.name().into(),
@@ -383,7 +383,7 @@ fn slot_rows(members: &[Relation], names: &[String], wanted: &Wanted) -> Result<
     let count = members[0].rows() as u32;
     check_rows(u64::from(count) * wanted.numbers.len() as u64, wanted)?;
     let column =
-        |(slots, name): (&Relation, &String)| Ok(renamed(stacked_slots(slots)?.column(0), name));
+        |(slots, name): (&Relation, &String)| Ok(stacked_slots(slots)?.column(0).renamed(name));
     let all = Relation::new(
         members
             .iter()

@@ -370,11 +370,7 @@ impl Draft {
 pub(crate) fn role_part(table: &Relation, key: &[String], role: &Role) -> Result<Relation> {
     let stored = select(table, &Vec::from_iter(role.columns.keys().cloned()))?;
     let pairs = stored.columns().iter().zip(role.columns.values());
-    let part = Relation::new(
-        pairs
-            .map(|(column, name)| rows::renamed(column, name))
-            .collect(),
-    )?;
+    let part = Relation::new(pairs.map(|(column, name)| column.renamed(name)).collect())?;
     if !role.optional {
         return Ok(part);
     }

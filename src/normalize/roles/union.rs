@@ -16,8 +16,8 @@ use crate::normalize::Draft;
 use crate::normalize::layout::{Role, StoredTable};
 use crate::normalize::names::Taken;
 use crate::normalize::rows::{
-    attached, can_be_key, column, filled_rows, find, is_unique, null_counts, rebuilt, renamed,
-    select, stacked,
+    attached, can_be_key, column, filled_rows, find, is_unique, null_counts, rebuilt, select,
+    stacked,
 };
 use crate::search::DeclaredEntity;
 use crate::table::Relation;
@@ -122,7 +122,7 @@ impl Draft {
             return Ok(Some("they have different values for a blank key"));
         }
         let pairs = stack.rows.columns().iter().zip(&names);
-        let mut table = Relation::new(pairs.map(|(column, name)| renamed(column, name)).collect())?;
+        let mut table = Relation::new(pairs.map(|(column, name)| column.renamed(name)).collect())?;
         let mut mappings = Vec::from_iter(
             (0..parts.len()).map(|role| IndexMap::from_iter(names.iter().cloned().zip(own(role)))),
         );

@@ -178,10 +178,7 @@ impl Draft {
             if let Some((dates, spans)) = dates.as_ref().zip(spans.as_ref()) {
                 let uses = Vec::from_iter(spans.iter().map(|span| Some((*span)?[end].1)));
                 let name = self.column_names.fresh(&format!("{subject}{word}_date"));
-                columns.push(crate::normalize::rows::renamed(
-                    &take_or_null(dates, &uses)?,
-                    &name,
-                ));
+                columns.push(take_or_null(dates, &uses)?.renamed(&name));
             }
         }
         let is_old = |name: &str| {

@@ -7,9 +7,11 @@ use std::path::{Path, PathBuf};
 use indexmap::IndexMap;
 use percent_encoding::percent_decode_str;
 
+use super::options::ReadOptions;
 use super::source::is_standard_input;
+use crate::message::{flag, message};
 use crate::output_files::is_output;
-use crate::text::{listed, natural_order};
+use crate::text::{listed, natural_order, quoted};
 use crate::{Error, ErrorKind, Result};
 
 /// Deeper than this, a folder is taken to link to itself.
@@ -92,6 +94,56 @@ pub(crate) fn list(inputs: &[PathBuf]) -> Result<(Vec<InputFile>, Vec<String>)> 
             .then(|| format!("passed over {} in the folder", listed(&passed_over, 5))),
     );
     Ok((files, notes))
+}
+
+/// As [`list`]. The column of the files' names, if `options` have one, is a partition like any other.
+pub(super) fn list_for(
+    inputs: &[PathBuf],
+    options: &ReadOptions,
+) -> Result<(Vec<InputFile>, Vec<String>)> {
+    let (mut files, notes) = list(inputs)?;
+    if let Some(column) = &options.source_column {
+        for (name, file) in telling_names(&files).into_iter().zip(&mut files) {
+            if file.partitions.insert(column.clone(), name).is_some() {
+                return Err(source_column_is_taken(column).in_file(&file.path));
+            }
+        }
+    }
+    Ok((files, notes))
+}
+
+pub(super) fn source_column_is_taken(name: &str) -> Error {
+    let cause = message!(
+        "{}: the table already has a column {}",
+        flag("source_column"),
+        quoted(name)
+    );
+    Error::new(ErrorKind::Usage, cause).remedy("choose another name")
+}
+
+/// Each file's name, after as many of its folders as it takes to tell the files apart.
+fn telling_names(files: &[InputFile]) -> Vec<String> {
+    let steps = |file: &InputFile| {
+        Vec::from_iter(
+            file.path
+                .iter()
+                .map(|step| step.to_string_lossy().into_owned()),
+        )
+    };
+    let paths = Vec::from_iter(files.iter().map(steps));
+    let last = |count: usize| {
+        Vec::from_iter(
+            paths
+                .iter()
+                .map(|steps| steps[steps.len().saturating_sub(count)..].join("/")),
+        )
+    };
+    let distinct = |names: &Vec<String>| foldhash::HashSet::from_iter(names).len();
+    let whole = last(usize::MAX);
+    (1..)
+        .map(last)
+        .find(|names| distinct(names) == distinct(&whole))
+        .unwrap_or(whole)
 }
 
 fn check_is_not_output(folder: &Path) -> Result<()> {

@@ -1,6 +1,7 @@
 //! Making the parts of a table agree on their columns and on what those mean.
 
 mod annotations;
+mod by_name;
 mod fields;
 mod partitions;
 mod unify;
@@ -9,12 +10,14 @@ use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 
+pub(super) use self::by_name::unite_columns;
 pub(super) use self::partitions::by_file as partition_column;
 use self::unify::Clash;
 use super::files::InputFile;
 use super::origin::Loaded;
 use super::parquet::metadata;
 use super::source::display_name;
+use crate::message::{flag, message};
 use crate::table::Relation;
 use crate::text::listed;
 use crate::{Error, ErrorKind, Result};
@@ -23,6 +26,7 @@ use crate::{Error, ErrorKind, Result};
 pub(super) fn stack(
     files: &[InputFile],
     mut parts: Vec<Loaded>,
+    source_column: Option<&str>,
     mut notes: Vec<String>,
 ) -> Result<Loaded> {
     let differs = |what: &str, Clash { part, other, how }| {
@@ -39,13 +43,14 @@ pub(super) fn stack(
     };
     for part in 1..parts.len() {
         let table = aligned(&parts[part], &parts[0]);
-        parts[part].table = table.map_err(|how| {
-            other_schema(Clash {
-                part,
-                other: 0,
-                how,
-            })
+        let table = table.map_err(|how| {
+            let error = other_schema(Clash { part, other: 0, how });
+            match parts[part].origin.format() == parts[0].origin.format() {
+                true => error.remedy(message!("add {} to leave a column empty where a file lacks it, or split them one at a time", flag("union_by_name"))),
+                false => error,
+            }
         })?;
+        parts[part].table = table;
     }
     let ordered: Vec<_> = (parts.iter().flat_map(|part| part.table.columns()))
         .filter(|column| column.dictionary().order().is_some())
@@ -73,7 +78,13 @@ pub(super) fn stack(
     }
 
     let tables: Vec<Relation> = parts.iter().map(|part| part.table.clone()).collect();
-    let table = partitions::with_partitions(Relation::concat(&tables)?, files, &parts, &mut notes)?;
+    let table = partitions::with_partitions(
+        Relation::concat(&tables)?,
+        files,
+        &parts,
+        source_column,
+        &mut notes,
+    )?;
     let added = &table.names()[tables[0].width()..];
     metadata::add_columns(&mut origin.parquet_metadata, added, &mut notes);
     notes.extend(table.note_on_order(&ordered));
@@ -81,6 +92,7 @@ pub(super) fn stack(
     origin.notes = merged_notes(files, &parts);
     origin.notes.append(&mut notes);
     origin.paths = files.iter().map(|file| file.path.clone()).collect();
+    origin.file_rows = tables.iter().map(Relation::rows).collect();
     Ok(Loaded { table, origin })
 }
 

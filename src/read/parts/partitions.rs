@@ -5,7 +5,7 @@ use std::sync::Arc;
 use arrow::array::{ArrayRef, StringArray};
 use arrow::datatypes::{DataType, Field};
 
-use crate::read::files::InputFile;
+use crate::read::files::{InputFile, source_column_is_taken};
 use crate::read::origin::{Loaded, Origin};
 use crate::table::types::exact_cast;
 use crate::table::{Column, ColumnBuilder, Relation};
@@ -20,9 +20,18 @@ pub(super) fn with_partitions(
     table: Relation,
     files: &[InputFile],
     parts: &[Loaded],
+    source_column: Option<&str>,
     notes: &mut Vec<String>,
 ) -> Result<Relation> {
     let names = table.names();
+    let is_taken = |name: &&str| {
+        names
+            .iter()
+            .any(|other| other.to_lowercase() == name.to_lowercase())
+    };
+    if let Some(name) = source_column.filter(is_taken) {
+        return Err(source_column_is_taken(name).in_input(&files[0].path));
+    }
     let keys = |file: &InputFile| {
         file.partitions
             .keys()
@@ -75,10 +84,11 @@ pub(super) fn with_partitions(
             .collect();
         columns.push(by_file(key, &values, &parts[0].origin, notes)?.take(&file_of_row)?);
     }
-    notes.push(format!(
-        "took {} from the names of the folders",
-        listed(&Vec::from_iter(expected), 5)
-    ));
+    let keys = Vec::from_iter(expected.iter().filter(|key| Some(&***key) != source_column));
+    notes.extend(
+        (!keys.is_empty())
+            .then(|| format!("took {} from the names of the folders", listed(&keys, 5))),
+    );
     Relation::new(columns)
 }
 
