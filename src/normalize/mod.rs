@@ -9,6 +9,7 @@
 //! Invariant: undoing the steps, last first, gives the input text for text.
 
 mod children;
+mod conform;
 mod layout;
 mod names;
 mod roles;
@@ -19,16 +20,20 @@ mod widen;
 
 pub(crate) use self::children::{ChildOf, List, ListOptions, Syntax, nested};
 use self::children::{StandIns, Wanted};
+pub(crate) use self::conform::position_of;
 pub(crate) use self::layout::{Layout, Reference, Role, StoredJoin, StoredTable};
 use self::names::Taken;
 pub(crate) use self::roles::role_part;
 pub(crate) use self::structs::{Struct, flattened_names, packed};
 use self::types::Typing;
-pub(crate) use self::types::{ColumnFormat, Formats, Respelling, TypeOptions, may_be_typed};
+pub(crate) use self::types::{
+    ColumnFormat, ColumnType, Formats, Respelling, TypeName, TypeOptions, may_be_typed,
+};
 pub(crate) use self::widen::narrow;
 use crate::message::{flag, message};
 use crate::search::{self, DeclaredSteps, Options, Split};
-use crate::table::Relation;
+use crate::table::{Column, Relation};
+use crate::text::quoted;
 use crate::{Decisions, Error, ErrorKind, Result};
 
 /// What stands between a typed split and the input.
@@ -43,6 +48,39 @@ pub(crate) struct Steps {
     /// The columns whose type is wider than their format's, since they are stored with others.
     pub widened: Vec<String>,
     pub layout: Layout,
+}
+
+impl Steps {
+    /// What a schema declares for the input's columns, and for those taken out of its structs and lists.
+    pub fn column_types(&self) -> [Vec<ColumnType>; 2] {
+        let formats = foldhash::HashMap::from_iter(
+            self.formats
+                .columns
+                .iter()
+                .map(|format| (&*format.column, format)),
+        );
+        let own_type = |column: &Column| ColumnType::new(column.name(), TypeName::of(column));
+        let declared = |column: &Column| {
+            formats
+                .get(column.name())
+                .map_or_else(|| own_type(column), |format| ColumnType::of(format))
+        };
+        let fields = self.structs.iter().flat_map(|found| &found.fields);
+        let tables = || self.layout.tables.iter();
+        let lists = tables()
+            .flat_map(|table| &table.child_of)
+            .flat_map(|child_of| &child_of.lists);
+        let items = lists.flat_map(|list| [&list.item].into_iter().chain(&list.as_written));
+        let stored =
+            items.filter_map(|name| tables().find_map(|table| rows::find(&table.part.table, name)));
+        let inner = fields
+            .filter_map(|name| rows::find(&self.flattened, name))
+            .map(declared);
+        [
+            self.input.columns().iter().map(declared).collect(),
+            inner.chain(stored.map(own_type)).collect(),
+        ]
+    }
 }
 
 /// A typed split on its way to the stored tables.
@@ -77,11 +115,15 @@ pub(crate) fn normalize(
         );
         return Err(refusal.remedy("leave those out, and edit the schema instead"));
     }
-    let mut column_names = Taken::of(input.names());
     // A name that the input lacks may be that of a struct's field, so the search checks it.
     let (known, unknown): (Vec<_>, Vec<_>) = (options.not_keys.iter().cloned())
         .partition(|name| input.find_columns(std::slice::from_ref(name), "").is_ok());
     let (selected, options) = search::prepare(input, &options.clone().not_keys(known), &mut notes)?;
+    let selected = match &options.schema {
+        Some(design) => conform::conformed(&selected, design, &mut notes)?,
+        None => selected,
+    };
+    let mut column_names = Taken::of([input.names(), selected.names()].concat());
     let named = Taken::of(
         [
             &lists.no_lists[..],
@@ -111,6 +153,23 @@ pub(crate) fn normalize(
     let declared;
     (on_selection.schema, declared) = design.transpose()?.unzip();
     let mut types = types.clone();
+    let sections = options.schema.iter().flat_map(|design| &design.types);
+    types.declared = sections
+        .flat_map(|section| section.columns.clone())
+        .collect();
+    for column in input.names_of(&input.find_columns(&types.text, flag("text"))?) {
+        let is_typed = |own: &ColumnType| own.column == column && !own.name.data_type().is_string();
+        if types.declared.iter().any(is_typed) {
+            let cause = message!(
+                "{}: the schema gives {} another type",
+                flag("text"),
+                quoted(&column)
+            );
+            return Err(
+                Error::new(ErrorKind::Usage, cause).remedy("change it under [types] instead")
+            );
+        }
+    }
     types.text.extend(lists.text_columns(&input));
     types
         .text

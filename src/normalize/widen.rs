@@ -11,7 +11,7 @@ use crate::Result;
 use crate::search::Split;
 use crate::table::{Column, Relation};
 
-const MOST_DIGITS: usize = 38;
+const MOST_DIGITS: u8 = 38;
 
 /// Gives the columns `names` one type, in every table of `split`, and adds those that change to
 /// `widened`. False if they have none in common; only what was read from text can change its type.
@@ -67,27 +67,29 @@ fn is_empty(column: &Column) -> bool {
     column.distinct() == usize::from(column.dictionary().null_code().is_some())
 }
 
-/// The one type of the columns that have values, or a number that holds all their numbers.
+/// The one type of the columns, or a number that holds all their numbers. Text without values goes with any.
 fn common_type(columns: &[Column]) -> Option<DataType> {
-    let filled = || columns.iter().filter(|column| !is_empty(column));
-    let types = Vec::from_iter(filled().map(|column| column.dictionary().plain_type()));
+    let has_say =
+        |column: &&Column| !(is_empty(column) && column.dictionary().plain_type().is_string());
+    let types = Vec::from_iter(
+        columns
+            .iter()
+            .filter(has_say)
+            .map(|column| column.dictionary().plain_type()),
+    );
     if types.iter().all(|other| *other == types[0]) {
         return types.first().copied().cloned();
     }
-    if !types.iter().all(|found| found.is_numeric()) {
-        return None;
-    }
-    let (mut whole, mut scale) = (1, 0);
-    for column in filled() {
-        for text in column.dictionary().spelled(false).ok()?.iter().flatten() {
-            let (before, after) = text.split_once('.').unwrap_or((text, ""));
-            (whole, scale) = (whole.max(before.len()), scale.max(after.len()));
+    let scale = |found: &&DataType| match **found {
+        DataType::Decimal128(_, scale) => scale,
+        _ => 0,
+    };
+    // By the types alone, so that other values give the same one.
+    types.iter().all(|found| found.is_numeric()).then(|| {
+        match types.iter().any(|found| found.is_floating()) {
+            true => DataType::Float64,
+            false => DataType::Decimal128(MOST_DIGITS, types.iter().map(scale).max().unwrap_or(0)),
         }
-    }
-    let is_exact = whole + scale <= MOST_DIGITS && !types.iter().any(|found| found.is_floating());
-    Some(match is_exact {
-        true => DataType::Decimal128((whole + scale) as u8, scale as i8),
-        false => DataType::Float64,
     })
 }
 

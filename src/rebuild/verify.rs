@@ -7,9 +7,11 @@ use rayon::prelude::*;
 use super::folder::{Folder, longest_plausible};
 use super::verdict::{Difference, Fault, Verdict};
 use crate::Result;
+use crate::normalize::position_of;
 use crate::progress::Progress;
 use crate::read::Origin;
 use crate::table::{ABSENT, Column, Dictionary, Relation, RowIndex, Stream};
+use crate::write::manifest::SECOND_VERSION;
 
 pub(crate) fn verify(
     input: &Relation,
@@ -88,6 +90,23 @@ fn selected(input: &Relation, folder: &Folder) -> Result<Relation, Fault> {
             .collect(),
     };
     kept.retain(|name| !manifest.options.ignore.contains(name));
+    // `normalize` gives the columns the order and the spelling of its schema.
+    if manifest.format_version > SECOND_VERSION
+        && manifest.options.schema
+        && kept.len() == manifest.columns.len()
+    {
+        let own = |name: &String| {
+            Some(input.column(position_of(input, name)?))
+                .filter(|column| kept.iter().any(|kept| *kept == column.name()))
+        };
+        let columns = manifest
+            .columns
+            .iter()
+            .map(|name| Some(own(name)?.renamed(name)));
+        if let Some(Ok(table)) = columns.collect::<Option<_>>().map(Relation::new) {
+            return Ok(table);
+        }
+    }
     let columns = input.find_columns(&manifest.columns, "verify").ok();
     match columns.filter(|_| kept.iter().copied().eq(&manifest.columns)) {
         Some(columns) => Ok(input.project(&columns)),

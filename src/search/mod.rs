@@ -17,7 +17,8 @@ pub use decompose::Union;
 pub(crate) use decompose::{Split, decompose, prepare};
 pub use design::Design;
 pub(crate) use design::{
-    DeclaredChild, DeclaredEntity, DeclaredReference, DeclaredSteps, ItemLookup,
+    DeclaredChild, DeclaredEntity, DeclaredReference, DeclaredSteps, ItemLookup, ORDER_NAMES,
+    TYPE_SECTIONS, TypeSection,
 };
 pub(crate) use hint::hints;
 pub use hint::{Hint, SchemaTable};

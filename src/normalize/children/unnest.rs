@@ -9,7 +9,6 @@ use super::lists::{array_items, items};
 use super::{ChildOf, List, Wanted};
 use crate::factor::Part;
 use crate::message::{flag, message};
-use crate::normalize::Draft;
 use crate::normalize::layout::{Layout, StoredTable};
 use crate::normalize::names::{common_part, singular, tokens};
 use crate::normalize::rows::{
@@ -18,6 +17,8 @@ use crate::normalize::rows::{
 };
 use crate::normalize::structs::flattened;
 use crate::normalize::widen::widen;
+use crate::normalize::{Draft, TypeName};
+use crate::search::TypeSection;
 use crate::table::{Column, Relation, check_size};
 use crate::text::{listed, quoted};
 use crate::{Error, ErrorKind, Result};
@@ -273,6 +274,65 @@ impl Draft {
         Ok(codes)
     }
 
+    fn item_types(&self) -> Option<&TypeSection> {
+        let types = &self.split.options.schema.as_ref()?.types[1];
+        (!types.columns.is_empty()).then_some(types)
+    }
+
+    /// The items of a list in text, as integers if the schema says so, or else if all are.
+    fn typed_items(&self, items: &Column, wanted: &Wanted) -> Result<Column> {
+        let exact = items.dictionary().exact_type().filter(DataType::is_integer);
+        let Some(declared) = self.item_types().and_then(|types| types.get(items.name())) else {
+            return items.typed_as(exact.as_ref());
+        };
+        let texts = (0..items.distinct() as u32).filter_map(|code| items.dictionary().show(code));
+        let is_integer = |text: &String| {
+            text.is_empty()
+                || text
+                    .parse::<i64>()
+                    .is_ok_and(|number| number.to_string() == *text)
+        };
+        let strays = Vec::from_iter(texts.filter(|text| !is_integer(text)));
+        match declared.name.data_type() {
+            DataType::Utf8 => Ok(items.clone()),
+            DataType::Int64 if strays.is_empty() => items.typed_as(Some(&DataType::Int64)),
+            DataType::Int64 => Err(refusal(
+                wanted,
+                &format!("its items are integer, but it has {}", listed(&strays, 5)),
+            )),
+            _ => Err(refusal(
+                wanted,
+                "the items of a list in text are integer or text",
+            )),
+        }
+    }
+
+    /// The column for the cells of `list` that its items do not give back, if it needs one or the schema has it.
+    fn as_written(&mut self, list: &Column, irregular: Option<usize>) -> Result<Option<String>> {
+        let wanted = format!("{}_as_written", list.name());
+        let name = self.column_names.clone().fresh(&wanted);
+        match (
+            self.item_types().map(|types| types.get(&name).is_some()),
+            irregular,
+        ) {
+            (Some(false), Some(code)) => {
+                let cell = quoted(&list.dictionary().show(code as u32).unwrap_or_default());
+                let cause = format!(
+                    "the data does not fit the schema: {} has {cell}, which its items would not give back",
+                    quoted(list.name())
+                );
+                let remedy = format!(
+                    "add {} = {} under [item_types], for a column that keeps such cells",
+                    quoted(&name),
+                    quoted(&TypeName::of(list).to_string())
+                );
+                Err(Error::new(ErrorKind::Misfit, cause).remedy(remedy))
+            }
+            (Some(true), _) | (None, Some(_)) => Ok(Some(self.column_names.fresh(&wanted))),
+            _ => Ok(None),
+        }
+    }
+
     /// Also describes the `lists`, and gives the columns that the parent needs for irregular cells.
     fn list_rows(
         &mut self,
@@ -315,12 +375,7 @@ impl Draft {
             {
                 Some(all) => pool.translated(&all.dictionary().to_text()?, all.dictionary())?,
                 None if column.dictionary().plain_type().is_nested() => pool,
-                None => pool.typed_as(
-                    pool.dictionary()
-                        .exact_type()
-                        .filter(DataType::is_integer)
-                        .as_ref(),
-                )?,
+                None => self.typed_items(&pool, wanted)?,
             };
             let kind = pool.dictionary().plain_type();
             // A view subtracts the repaired rows by their text, and engines spell other items in their own ways.
@@ -349,10 +404,10 @@ impl Draft {
                         && wanted.syntax.print(items) == cells.value(code))
             };
             let is_regular = Vec::from_iter(all[list].iter().enumerate().map(is_regular));
-            let as_written = is_regular.contains(&false).then(|| {
-                self.column_names
-                    .fresh(&format!("{}_as_written", column.name()))
-            });
+            let as_written = self.as_written(
+                column,
+                is_regular.iter().position(|&is_regular| !is_regular),
+            )?;
             if let Some(name) = &as_written {
                 let irregular = Vec::from_iter(
                     (0..count).map(|row| (!is_regular[code(list, row)]).then_some(row as u32)),

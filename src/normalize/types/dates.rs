@@ -5,7 +5,7 @@
 
 use indexmap::IndexMap;
 
-use super::reading::{Conventions, Doubt, Reading, Texts, Typed, unanimous};
+use super::reading::{Conventions, Doubt, Reading, Texts, Typed, Unfit, all_or_strays, unanimous};
 use super::value_type::{Value, ValueType};
 use crate::value::commonest;
 use crate::value::date::{DAY, DateOrder, Habits, SECOND, Stamp, Stamps};
@@ -60,39 +60,11 @@ pub(super) fn read(texts: &Texts, conventions: &Conventions) -> Option<Reading> 
         Some(Reading::Doubtful(doubt(texts.filled[position].into())))
     };
 
-    let mut orders = IndexMap::new();
-    for (mark, counts) in readable_counts(all.iter().flatten()) {
-        let others = conventions
-            .orders
-            .iter()
-            .filter(|(other, _)| *other == mark);
-        let order = match counts {
-            // No country writes the month first with dots.
-            [0, 0] => (conventions.given_order)
-                .or(unanimous(others.map(|&(_, order)| order)))
-                .or((mark == '.').then_some(DateOrder::DayFirst)),
-            [day_first, month_first] => Some(DateOrder::BOTH[usize::from(month_first > day_first)]),
-        };
-        let differs = |stamps: &Option<Stamps>| {
-            stamps.is_some_and(|found| {
-                found.mark == Some(mark) && found.by_order[0] != found.by_order[1]
-            })
-        };
-        if let (None, Some(position)) = (order, all.iter().position(differs)) {
-            return doubt(Doubt::DateOrder, position);
-        }
-        orders.extend(order.map(|order| (mark, order)));
-    }
-    let order_of = |stamps: &Stamps| {
-        let order = stamps.mark.and_then(|mark| orders.get(&mark));
-        order.copied().unwrap_or(DateOrder::MonthFirst)
+    let orders = match Orders::choose(&all, None, conventions) {
+        Ok(orders) => orders,
+        Err(position) => return doubt(Doubt::DateOrder, position),
     };
-    let stamp = |stamps: &Option<Stamps>| {
-        let stamp = stamps
-            .as_ref()
-            .and_then(|found| found.by_order[order_of(found) as usize]);
-        stamp.filter(|stamp| stamp.local % NANOS_IN_MICRO == 0)
-    };
+    let stamp = |stamps: &Option<Stamps>| orders.stamp(stamps.as_ref()?);
     let Some(stamps) = all.iter().map(stamp).collect::<Option<Vec<Stamp>>>() else {
         let strays = (0..all.len()).filter(|&position| stamp(&all[position]).is_none());
         // Numerals that are not all dates may still be numbers.
@@ -124,6 +96,106 @@ pub(super) fn read(texts: &Texts, conventions: &Conventions) -> Option<Reading> 
         (false, false) if is_time_of_day(texts) => ValueType::Time,
         (false, _) => return Some(Reading::Text),
     };
+    typed(texts, &all, &orders, &stamps, value_type).map(Reading::Typed)
+}
+
+/// As [`read`], where a schema has declared the type and perhaps the order.
+pub(super) fn read_as(
+    texts: &Texts,
+    value_type: ValueType,
+    order: Option<DateOrder>,
+    conventions: &Conventions,
+) -> Result<Typed, Unfit> {
+    let all = Vec::from_iter(texts.filled.iter().map(|text| Stamps::read(text)));
+    let orders = Orders::choose(&all, order, conventions)
+        .map_err(|position| Unfit::Open(position, "order = \"day-first\""))?;
+    let fits = |stamp: &Stamp| {
+        stamp.has_date == (value_type != ValueType::Time)
+            && stamp.offset.is_some() == (value_type == ValueType::Instant)
+            && (value_type != ValueType::Date || stamp.local % DAY == 0)
+            && stamp
+                .short_year
+                .is_none_or(|year| !UNCLEAR_YEARS.contains(&year))
+    };
+    let stamps = all_or_strays(
+        all.iter()
+            .map(|stamps| orders.stamp(stamps.as_ref()?).filter(fits)),
+    )?;
+    let without_values = || Typed {
+        value_type,
+        format: if value_type == ValueType::Time {
+            "%H:%M:%S"
+        } else {
+            "%Y-%m-%d"
+        }
+        .into(),
+        offset: 0,
+        values: Vec::new(),
+        is_plain: true,
+    };
+    Ok(typed(texts, &all, &orders, &stamps, value_type).unwrap_or_else(without_values))
+}
+
+/// Whether the day or the month comes first, for each mark.
+struct Orders(IndexMap<char, DateOrder>);
+
+impl Orders {
+    /// A `declared` order holds for the commonest mark. The error is the position of a text that stays open.
+    fn choose(
+        all: &[Option<Stamps>],
+        declared: Option<DateOrder>,
+        conventions: &Conventions,
+    ) -> Result<Self, usize> {
+        let usual_mark =
+            declared.and_then(|_| commonest(all.iter().flatten().filter_map(|stamps| stamps.mark)));
+        let mut orders = IndexMap::new();
+        for (mark, counts) in readable_counts(all.iter().flatten()) {
+            let others = conventions
+                .orders
+                .iter()
+                .filter(|(other, _)| *other == mark);
+            let order = match counts {
+                _ if usual_mark == Some(mark) => declared,
+                // No country writes the month first with dots.
+                [0, 0] => (conventions.given_order)
+                    .or(unanimous(others.map(|&(_, order)| order)))
+                    .or((mark == '.').then_some(DateOrder::DayFirst))
+                    .or(declared),
+                [day_first, month_first] => {
+                    Some(DateOrder::BOTH[usize::from(month_first > day_first)])
+                }
+            };
+            let differs = |stamps: &Option<Stamps>| {
+                stamps.is_some_and(|found| {
+                    found.mark == Some(mark) && found.by_order[0] != found.by_order[1]
+                })
+            };
+            if let (None, Some(position)) = (order, all.iter().position(differs)) {
+                return Err(position);
+            }
+            orders.extend(order.map(|order| (mark, order)));
+        }
+        Ok(Self(orders))
+    }
+
+    fn of(&self, stamps: &Stamps) -> DateOrder {
+        let order = stamps.mark.and_then(|mark| self.0.get(&mark));
+        order.copied().unwrap_or(DateOrder::MonthFirst)
+    }
+
+    fn stamp(&self, stamps: &Stamps) -> Option<Stamp> {
+        stamps.by_order[self.of(stamps) as usize].filter(|stamp| stamp.local % NANOS_IN_MICRO == 0)
+    }
+}
+
+/// `None` if there are no values to learn a format from.
+fn typed(
+    texts: &Texts,
+    all: &[Option<Stamps>],
+    orders: &Orders,
+    stamps: &[Stamp],
+    value_type: ValueType,
+) -> Option<Typed> {
     let value = |stamp: &Stamp| -> Value {
         match value_type {
             ValueType::Date => stamp.local.div_euclid(DAY),
@@ -133,7 +205,7 @@ pub(super) fn read(texts: &Texts, conventions: &Conventions) -> Option<Reading> 
 
     let mut habits = Habits::default();
     let tokens_at = |(position, text): (usize, _)| {
-        let tokens = Stamps::tokens(text, order_of(all[position].as_ref()?))?;
+        let tokens = Stamps::tokens(text, orders.of(all[position].as_ref()?))?;
         habits.learn(&tokens);
         Some((tokens, stamps[position].offset.unwrap_or(0)))
     };
@@ -143,13 +215,13 @@ pub(super) fn read(texts: &Texts, conventions: &Conventions) -> Option<Reading> 
             .iter()
             .map(|(tokens, offset)| (habits.strftime(tokens), *offset)),
     )?;
-    Some(Reading::Typed(Typed {
+    Some(Typed {
         value_type,
         is_plain: format.starts_with("%Y-%m-%d") || (format.starts_with("%H:%M") && offset == 0),
         format,
         offset: (offset / SECOND) as i32,
         values: stamps.iter().map(value).collect(),
-    }))
+    })
 }
 
 /// Whether `24-01-15` is as well read with its year first: its first part varies less than its last.

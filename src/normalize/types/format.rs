@@ -29,6 +29,9 @@ pub(crate) struct ColumnFormat {
     pub offset: i32,
     /// The text for null. `None` if the input has null itself.
     pub null: Option<String>,
+    /// In a column of text, the words that would be read as null.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub null_words: Vec<String>,
 }
 
 pub(super) enum Printer {

@@ -2,6 +2,7 @@
 //!
 //! 1. `reading` takes each column's distinct values for numbers, dates or truth values, if all are.
 //!    What a column leaves open, the user or the other columns may settle. Otherwise it stays text.
+//!    A type that a schema has `declared` is not sought: the values fit it, or the run stops.
 //! 2. The column gets a `format`, which prints most values as the input has them.
 //! 3. `spellings` lists the other values' texts. Where a value has several, the commonest stands
 //!    for it, and the rows with another are kept aside as they were.
@@ -9,6 +10,7 @@
 //! Invariant: [`Respelling`] turns the typed table back into the input, text for text.
 
 mod dates;
+mod declared;
 mod format;
 mod notes;
 mod numbers;
@@ -21,16 +23,17 @@ use arrow::array::{AsArray, LargeStringArray};
 use indexmap::IndexSet;
 use rayon::prelude::*;
 
+pub(crate) use self::declared::{ColumnType, TypeName};
 pub(crate) use self::format::ColumnFormat;
 use self::notes::Notes;
-use self::reading::{Conventions, Reading, Texts};
+use self::reading::{Conventions, Reading, Texts, Unfit, is_missing};
 pub(crate) use self::respell::Respelling;
 use self::spellings::TypedColumn;
 pub(crate) use self::value_type::ValueType;
 use crate::message::flag;
 use crate::table::{Column, Relation};
 use crate::value::date::DateOrder;
-use crate::value::{DecimalMark, is_placeholder};
+use crate::value::{DecimalMark, is_code_among, is_placeholder};
 use crate::{Progress, Result};
 
 /// What the user says about types.
@@ -39,6 +42,9 @@ pub(crate) struct TypeOptions {
     pub text: Vec<String>,
     pub date_order: Option<DateOrder>,
     pub decimal_mark: Option<DecimalMark>,
+    pub declared: Vec<ColumnType>,
+    /// The first rows, which are those of earlier loads.
+    pub earlier_rows: usize,
 }
 
 /// What it takes to give the input's text back.
@@ -96,8 +102,16 @@ impl Typing {
                 .map(|(index, column)| texts_of(column).filter(|_| !kept.contains(&index))),
         );
         let conventions = conventions(input, &texts, delimiter, options);
+        let declared =
+            foldhash::HashMap::from_iter(options.declared.iter().map(|own| (&*own.column, own)));
         let read = |(column, texts): (&Column, &Option<&LargeStringArray>)| {
             progress.check()?;
+            if let Some(declared) = declared.get(column.name()) {
+                return Ok((
+                    read_declared(column, declared, &conventions, options.earlier_rows)?,
+                    None,
+                ));
+            }
             let reading = texts.map(|texts| read_column(column.name(), texts, &conventions));
             Ok(match reading {
                 Some(Reading::Typed(typed)) => (Some(TypedColumn::new(column, typed)?), None),
@@ -123,8 +137,14 @@ impl Typing {
         );
         for (index, column) in columns.iter_mut().enumerate() {
             if column.is_none() && delimiter.is_some() {
-                let placeholders = texts[index].map_or(&[][..], |_| &placeholders);
-                *column = Some(TypedColumn::of_text(input.column(index), placeholders)?);
+                let is_null = |word: &&str| {
+                    texts[index].is_some_and(|texts| !is_code_among(word, texts.iter().flatten()))
+                };
+                let words = match declared.get(input.column(index).name()) {
+                    Some(declared) => Vec::from_iter(declared.nulls.iter().map(|word| &**word)),
+                    None => Vec::from_iter(placeholders.iter().copied().filter(is_null)),
+                };
+                *column = Some(TypedColumn::of_text(input.column(index), &words)?);
             }
         }
         let notes = Notes {
@@ -195,6 +215,51 @@ impl Typing {
                 texts_of(column).is_some_and(|texts| texts.iter().any(|text| text == Some(value)))
             })
     }
+}
+
+/// `None` if the column has the type already.
+fn read_declared(
+    column: &Column,
+    declared: &ColumnType,
+    conventions: &Conventions,
+    earlier_rows: usize,
+) -> Result<Option<TypedColumn>> {
+    const REMEDY: &str =
+        "correct the input, or give the column another type under [types] in the schema";
+    let (texts, value_type) = match (texts_of(column), &declared.name) {
+        (_, name) if name.to_string() == TypeName::of(column).to_string() => return Ok(None),
+        (Some(texts), &TypeName::Value(value_type)) => (texts, value_type),
+        _ => {
+            return Err(declared.misfit(
+                column,
+                &Vec::from_iter(0..column.distinct() as u32),
+                earlier_rows,
+                REMEDY,
+            ));
+        }
+    };
+    let (positions, remedy) = match Texts::all(column.name(), texts).read_as(
+        value_type,
+        declared,
+        conventions,
+    ) {
+        Ok(typed) => return TypedColumn::new(column, typed).map(Some),
+        Err(Unfit::Strays(positions)) => (positions, REMEDY.into()),
+        Err(Unfit::Open(position, field)) => (
+            vec![position],
+            format!(
+                "it can be read in two ways: say which in the schema, as in {{ type = \"{value_type}\", {field} }}"
+            ),
+        ),
+    };
+    let filled = Vec::from_iter(
+        (0..)
+            .zip(texts)
+            .filter(|&(_, text)| !is_missing(text))
+            .map(|(code, _)| code),
+    );
+    let codes = Vec::from_iter(positions.into_iter().map(|position| filled[position]));
+    Err(declared.misfit(column, &codes, earlier_rows, &remedy))
 }
 
 /// A sample spares a column of words the reading of all its values.

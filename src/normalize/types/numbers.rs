@@ -5,7 +5,7 @@
 //! 3. Choose a type that holds every value exactly, and the pattern that prints most of them back.
 
 use super::format::Printer;
-use super::reading::{Conventions, Doubt, Reading, Texts, Typed, unanimous};
+use super::reading::{Conventions, Doubt, Reading, Texts, Typed, Unfit, all_or_strays, unanimous};
 use super::value_type::{MOST_DECIMAL_DIGITS, Value, ValueType};
 use crate::value::{DecimalMark, Meaning, NumberPattern, Quantity, commonest, quantity_in};
 
@@ -63,14 +63,77 @@ pub(super) fn read(texts: &Texts, conventions: &Conventions) -> Option<Reading> 
     let Some((value_type, values)) = exact_values(texts, &numbers) else {
         return Some(Reading::Doubtful(Doubt::Identifier));
     };
-    let pattern = best_pattern(texts, &numbers, mark, value_type, &values);
-    Some(Reading::Typed(Typed {
+    Some(Reading::Typed(typed(
+        texts, &numbers, mark, value_type, values,
+    )))
+}
+
+/// As [`read`], where a schema has declared the type and perhaps the mark.
+pub(super) fn read_as(
+    texts: &Texts,
+    value_type: ValueType,
+    mark: Option<DecimalMark>,
+    conventions: &Conventions,
+) -> Result<Typed, Unfit> {
+    let mark = match mark.or(conventions.given_mark) {
+        Some(mark) => mark,
+        None if value_type != ValueType::Integer => DecimalMark::Point,
+        None => choose_mark(texts, conventions).map_err(|example| {
+            let position = texts.filled.iter().position(|text| *text == example);
+            Unfit::Open(position.unwrap_or(0), "decimal_mark = \".\"")
+        })?,
+    };
+    let is_identifier = names_identifier(texts);
+    let number = |text: &&'_ str| {
+        let number = Quantity::read(text, mark)
+            .filter(|number| !(is_identifier && number.has_leading_zero()))?;
+        value_as(&number, value_type)
+    };
+    let values = all_or_strays(texts.filled.iter().map(number))?;
+    let numbers = Vec::from_iter(
+        texts
+            .filled
+            .iter()
+            .filter_map(|text| Quantity::read(text, mark)),
+    );
+    match unlike_units(&numbers) {
+        Some([_, other]) => Err(Unfit::Strays(vec![other])),
+        None => Ok(typed(texts, &numbers, mark, value_type, values)),
+    }
+}
+
+/// `None` unless the type holds the number exactly.
+fn value_as(number: &Quantity, value_type: ValueType) -> Option<Value> {
+    match value_type {
+        ValueType::Decimal { precision, scale } => (number.at_scale(scale.into()))
+            .filter(|value| value.unsigned_abs() < 10_u128.pow(precision.into())),
+        ValueType::Double => {
+            let real = number.to_f64();
+            let fits = (real.is_normal() || number.digits == 0)
+                && number.significant_digits() <= DOUBLE_DIGITS;
+            fits.then(|| real.to_bits().into())
+        }
+        _ => number
+            .at_scale(0)
+            .filter(|&value| i64::try_from(value).is_ok()),
+    }
+}
+
+fn typed(
+    texts: &Texts,
+    numbers: &[Quantity],
+    mark: DecimalMark,
+    value_type: ValueType,
+    values: Vec<Value>,
+) -> Typed {
+    let pattern = best_pattern(texts, numbers, mark, value_type, &values);
+    Typed {
         value_type,
         format: pattern.to_string(),
         offset: 0,
         values,
         is_plain: pattern.is_plain(),
-    }))
+    }
 }
 
 /// The error is a value that has two readings.
@@ -219,11 +282,14 @@ fn exact_values(texts: &Texts, numbers: &[Quantity]) -> Option<(ValueType, Vec<V
     let scale = numbers.iter().map(|number| number.decimals).max()?;
     let scale = scale.max(if is_money { 2 } else { 0 });
     let counts = names_identifier(texts) || texts.name.meaning == Meaning::Calendar;
-    let fits = |values: &Vec<Value>| values.iter().all(|&value| i64::try_from(value).is_ok());
+    let all_as = |value_type| {
+        let values = numbers.iter().map(|number| value_as(number, value_type));
+        Some((value_type, values.collect::<Option<_>>()?))
+    };
     if (scale == 0 || (scale == 1 && counts))
-        && let Some(values) = at_scale(0).filter(fits)
+        && let Some(integers) = all_as(ValueType::Integer)
     {
-        return Some((ValueType::Integer, values));
+        return Some(integers);
     }
 
     let longest = numbers.iter().map(Quantity::significant_digits).max()?;
@@ -250,14 +316,7 @@ fn exact_values(texts: &Texts, numbers: &[Quantity]) -> Option<(ValueType, Vec<V
             values,
         ))
     };
-    let double = || {
-        let bits = |number: &Quantity| {
-            let real = number.to_f64();
-            (real.is_normal() || number.digits == 0).then(|| real.to_bits().into())
-        };
-        let values = numbers.iter().map(bits).collect::<Option<_>>()?;
-        (longest <= DOUBLE_DIGITS).then_some((ValueType::Double, values))
-    };
+    let double = || all_as(ValueType::Double);
     let has_cents = scale <= 4;
     match were_doubles && !has_cents {
         true => double().or_else(decimal),

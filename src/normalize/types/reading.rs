@@ -2,6 +2,7 @@
 
 use arrow::array::{Array, LargeStringArray};
 
+use super::declared::ColumnType;
 use super::value_type::{Value, ValueType};
 use super::{dates, numbers};
 use crate::value::date::DateOrder;
@@ -61,6 +62,13 @@ pub(super) enum Doubt {
     Strays(&'static str, Vec<String>),
 }
 
+/// Why a column cannot have its declared type. Positions are among [`Texts::filled`].
+pub(super) enum Unfit {
+    Strays(Vec<usize>),
+    /// A text has two readings, and this field of a declaration would choose one.
+    Open(usize, &'static str),
+}
+
 pub(super) enum Reading {
     Text,
     Doubtful(Doubt),
@@ -115,29 +123,67 @@ impl<'a> Texts<'a> {
     }
 
     pub fn read(&self, conventions: &Conventions) -> Reading {
-        (self.truth_values())
+        let truths = self.truth_values().ok().filter(|_| !self.filled.is_empty());
+        (truths.map(Reading::Typed))
             .or_else(|| dates::read(self, conventions))
             .or_else(|| numbers::read(self, conventions))
             .unwrap_or(Reading::Text)
     }
 
-    fn truth_values(&self) -> Option<Reading> {
-        let position = |text: &&str| {
-            let is_it = |word: &&str| text.trim().eq_ignore_ascii_case(word);
-            Some(["false", "true"].iter().position(is_it)? as Value)
-        };
-        let values = self.filled.iter().map(position).collect::<Option<_>>()?;
-        let format = match self.filled.first()?.trim() {
-            "TRUE" | "FALSE" => "TRUE/FALSE",
-            "True" | "False" => "True/False",
+    /// The values as a type other than text.
+    pub fn read_as(
+        &self,
+        value_type: ValueType,
+        declared: &ColumnType,
+        conventions: &Conventions,
+    ) -> Result<Typed, Unfit> {
+        match value_type {
+            ValueType::Text | ValueType::Boolean => self.truth_values().map_err(|first| {
+                let strays =
+                    (first..self.filled.len()).filter(|&at| truth_value(self.filled[at]).is_none());
+                Unfit::Strays(strays.collect())
+            }),
+            ValueType::Integer | ValueType::Decimal { .. } | ValueType::Double => {
+                numbers::read_as(self, value_type, declared.decimal_mark, conventions)
+            }
+            _ => dates::read_as(self, value_type, declared.date_order, conventions),
+        }
+    }
+
+    /// The error is the position of the first text that is none.
+    fn truth_values(&self) -> Result<Typed, usize> {
+        let values = (0_usize..)
+            .zip(&self.filled)
+            .map(|(at, text)| truth_value(text).ok_or(at));
+        let format = match self.filled.first().map(|text| text.trim()) {
+            Some("TRUE" | "FALSE") => "TRUE/FALSE",
+            Some("True" | "False") => "True/False",
             _ => "true/false",
         };
-        Some(Reading::Typed(Typed {
+        Ok(Typed {
             value_type: ValueType::Boolean,
             format: format.into(),
             offset: 0,
-            values,
+            values: values.collect::<Result<_, _>>()?,
             is_plain: true,
-        }))
+        })
     }
+}
+
+fn truth_value(text: &str) -> Option<Value> {
+    let is_it = |word: &&str| text.trim().eq_ignore_ascii_case(word);
+    Some(["false", "true"].iter().position(is_it)? as Value)
+}
+
+/// All the `items`, or else the positions of those that are `None`.
+pub(super) fn all_or_strays<T>(items: impl Iterator<Item = Option<T>>) -> Result<Vec<T>, Unfit> {
+    let (mut all, mut strays) = (Vec::new(), Vec::new());
+    for (position, item) in items.enumerate() {
+        strays.extend(item.is_none().then_some(position));
+        all.extend(item);
+    }
+    strays
+        .is_empty()
+        .then_some(all)
+        .ok_or(Unfit::Strays(strays))
 }

@@ -13,7 +13,6 @@ use super::reading::{Typed, is_missing};
 use super::value_type::{Value, ValueType};
 use crate::Result;
 use crate::table::{Column, Relation};
-use crate::value::is_code_among;
 
 pub(super) const SPELLINGS_COLUMNS: [&str; 3] = ["column", "value", "text"];
 
@@ -193,6 +192,7 @@ impl TypedColumn {
                 format: typed.format,
                 offset: typed.offset,
                 null: null.map_or(Some(String::new()), |null| owned(merged.sources[null])),
+                null_words: Vec::new(),
             },
             is_rare: merged.is_rare(column.distinct()),
             null_words: words
@@ -206,10 +206,7 @@ impl TypedColumn {
     /// A column of a text file that stays text. Empty text and the `placeholders` become null.
     pub fn of_text(column: &Column, placeholders: &[&str]) -> Result<Self> {
         let texts: &LargeStringArray = column.dictionary().values().as_string();
-        let is_null = |text: &str| {
-            text.is_empty()
-                || (placeholders.contains(&text) && !is_code_among(text, texts.iter().flatten()))
-        };
+        let is_null = |text: &str| text.is_empty() || placeholders.contains(&text);
         let nulls = Vec::from_iter(
             (0..texts.len() as u32).filter(|&code| is_null(texts.value(code as usize))),
         );
@@ -231,6 +228,7 @@ impl TypedColumn {
                 format: String::new(),
                 offset: 0,
                 null: usual.map_or(Some(String::new()), owned),
+                null_words: placeholders.iter().map(|&word| word.into()).collect(),
             },
             spellings: listed
                 .map(|code| [Some(String::new()), owned(code)])

@@ -45,6 +45,21 @@ const NAMES: [(ValueType, &str); 8] = [
 ];
 
 impl ValueType {
+    /// The type that holds its values as Arrow's `data_type` does, if there is one.
+    pub fn of(data_type: &DataType) -> Option<Self> {
+        match *data_type {
+            _ if data_type.is_string() => Some(Self::Text),
+            DataType::Decimal128(precision, scale @ 0..) => Some(Self::Decimal {
+                precision,
+                scale: scale as u8,
+            }),
+            _ => NAMES
+                .into_iter()
+                .map(|(known, _)| known)
+                .find(|known| known.data_type() == *data_type),
+        }
+    }
+
     pub fn data_type(self) -> DataType {
         match self {
             Self::Text => DataType::Utf8,

@@ -52,11 +52,14 @@ impl Declared {
 impl Design {
     /// Whether some table names the column `name`.
     pub(crate) fn mentions(&self, name: &str) -> bool {
-        let mut names = self
-            .tables
-            .iter()
-            .flat_map(|table| table.key.iter().chain(&table.columns));
-        names.any(|own| own.text.trim().to_lowercase() == name.trim().to_lowercase())
+        let mut names = self.tables.iter().flat_map(|table| {
+            table
+                .key
+                .iter()
+                .chain(&table.likely_key)
+                .chain(&table.columns)
+        });
+        names.any(|own| own.is(name))
     }
 
     /// The parent's columns that the children of `parent` replace.

@@ -4,6 +4,7 @@ mod children;
 mod parse;
 mod resolve;
 mod steps;
+mod types;
 
 use std::path::PathBuf;
 
@@ -11,6 +12,7 @@ pub(crate) use self::children::{DeclaredChild, ItemLookup};
 pub(crate) use self::resolve::{Resolved, ResolvedTable};
 use self::steps::StepFields;
 pub(crate) use self::steps::{DeclaredEntity, DeclaredReference, DeclaredSteps};
+pub(crate) use self::types::{ORDER_NAMES, TYPE_SECTIONS, TypeSection};
 use crate::message::Message;
 use crate::{Error, ErrorKind};
 
@@ -32,6 +34,8 @@ use crate::{Error, ErrorKind};
 #[non_exhaustive]
 pub struct Design {
     tables: Vec<Declared>,
+    /// For each of the [`TYPE_SECTIONS`].
+    pub(crate) types: [TypeSection; 2],
     /// As it was written, comments and all.
     pub(crate) text: String,
     /// The file, for errors to name.
@@ -45,10 +49,19 @@ struct Named {
     line: u64,
 }
 
+impl Named {
+    /// Case and padding aside.
+    fn is(&self, name: &str) -> bool {
+        self.text.trim().to_lowercase() == name.trim().to_lowercase()
+    }
+}
+
 #[derive(Clone, Debug)]
 struct Declared {
     name: Named,
     key: Vec<Named>,
+    /// Columns that are its key for as long as no two rows share them.
+    likely_key: Vec<Named>,
     id: Option<Named>,
     version: Option<Named>,
     dated_by: Option<Named>,

@@ -6,12 +6,13 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::steps::{Pairs, StepFields};
-use super::{Declared, Design, Named, mistake};
+use super::{Declared, Design, Named, TYPE_SECTIONS, TypeSection, mistake};
 use crate::text::{line_breaks, quoted, suggestion};
 use crate::{Error, Result};
 
-const FIELDS: [&str; 17] = [
+const FIELDS: [&str; 18] = [
     "key",
+    "likely_key",
     "id",
     "columns",
     "rest",
@@ -44,8 +45,13 @@ impl FromStr for Design {
                 "write each table and field once, with names in quotes, as in columns = [\"city\"]",
             )
         })?;
-        let mut tables = Vec::new();
+        let (mut tables, mut types) = (Vec::new(), <[TypeSection; 2]>::default());
         for (section, value) in parser.entries(document.get_ref()) {
+            let index = TYPE_SECTIONS.iter().position(|name| *name == section.text);
+            if let Some((index, entries)) = index.zip(value.get_ref().as_table()) {
+                types[index] = parser.type_section(parser.entries(entries), value.span().start)?;
+                continue;
+            }
             let (true, Some(entries)) = (section.text == "tables", value.get_ref().as_table())
             else {
                 return Err(mistake(
@@ -61,15 +67,16 @@ impl FromStr for Design {
         check(&tables)?;
         Ok(Self {
             tables,
+            types,
             text: text.into(),
             path: None,
         })
     }
 }
 
-type Value<'a> = Spanned<DeValue<'a>>;
+pub(super) type Value<'a> = Spanned<DeValue<'a>>;
 
-struct Parser<'a>(&'a str);
+pub(super) struct Parser<'a>(&'a str);
 
 impl Parser<'_> {
     fn line(&self, offset: usize) -> u64 {
@@ -77,7 +84,7 @@ impl Parser<'_> {
     }
 
     /// In the order of the text.
-    fn entries<'t, 'v>(&self, table: &'t DeTable<'v>) -> Vec<(Named, &'t Value<'v>)> {
+    pub(super) fn entries<'t, 'v>(&self, table: &'t DeTable<'v>) -> Vec<(Named, &'t Value<'v>)> {
         let mut entries = Vec::from_iter(table);
         entries.sort_by_key(|(name, _)| name.span().start);
         let named = |(name, value): (&Spanned<std::borrow::Cow<str>>, _)| {
@@ -103,6 +110,7 @@ impl Parser<'_> {
         let mut table = Declared {
             name,
             key: Vec::new(),
+            likely_key: Vec::new(),
             id: None,
             version: None,
             dated_by: None,
@@ -125,6 +133,7 @@ impl Parser<'_> {
             };
             match field.text.as_str() {
                 "key" => table.key = names()?,
+                "likely_key" => table.likely_key = names()?,
                 "columns" => table.columns = names()?,
                 "id" => table.id = Some(name("\"species_id\"")?),
                 "version" => table.version = Some(name("\"customer_version\"")?),
@@ -194,7 +203,7 @@ impl Parser<'_> {
         Ok(table)
     }
 
-    fn name(&self, value: &Value) -> Option<Named> {
+    pub(super) fn name(&self, value: &Value) -> Option<Named> {
         Some(Named {
             text: value.get_ref().as_str()?.into(),
             line: self.line(value.span().start),
@@ -210,7 +219,7 @@ impl Parser<'_> {
     }
 
     /// A list of names, or one by itself.
-    fn names(&self, value: &Value) -> Option<Vec<Named>> {
+    pub(super) fn names(&self, value: &Value) -> Option<Vec<Named>> {
         match value.get_ref().as_array() {
             Some(items) => items.iter().map(|item| self.name(item)).collect(),
             None => Some(vec![self.name(value)?]),
@@ -257,6 +266,14 @@ fn check(tables: &[Declared]) -> Result<()> {
                 date.line,
                 format!("{name} has a date for its versions, but no versions"),
                 "add a line such as version = \"customer_version\"",
+            ));
+        }
+        let is_plain = table.key.is_empty() && table.id.is_none() && table.is_part();
+        if let Some(column) = table.likely_key.first().filter(|_| !is_plain) {
+            return Err(mistake(
+                column.line,
+                format!("{name} cannot have a likely key"),
+                "it is for a table with no key, id or parent",
             ));
         }
         if let Some(id) = table.id.as_ref().filter(|_| !table.key.is_empty()) {

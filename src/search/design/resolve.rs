@@ -22,6 +22,8 @@ pub(crate) struct ResolvedTable {
     /// Its key or its id.
     pub key: Vec<usize>,
     pub columns: Vec<usize>,
+    /// How many of the first `columns` are a key if they are unique.
+    pub likely_key: usize,
     /// The name of the generated column that numbers its versions, and the date that orders them.
     pub version: Option<String>,
     pub dated_by: Option<usize>,
@@ -213,12 +215,19 @@ impl Declared {
     fn resolve(&self, names: &[String]) -> Result<ResolvedTable> {
         let mut positions = Vec::new();
         let key: Vec<&Named> = self.key.iter().chain(&self.id).collect();
-        for (index, column) in key.iter().copied().chain(&self.columns).enumerate() {
+        let first = key.len() + self.likely_key.len();
+        for (index, column) in key
+            .iter()
+            .copied()
+            .chain(&self.likely_key)
+            .chain(&self.columns)
+            .enumerate()
+        {
             let position = column.position_in(names)?;
             match positions.iter().position(|&earlier| earlier == position) {
                 None => positions.push(position),
                 // A key may be listed among the columns too.
-                Some(earlier) if earlier < key.len() && index >= key.len() => {}
+                Some(earlier) if earlier < first && index >= first => {}
                 Some(_) => {
                     let cause = format!(
                         "{} has {} twice",
@@ -233,6 +242,7 @@ impl Declared {
         Ok(ResolvedTable {
             name: self.name.text.clone(),
             key: positions,
+            likely_key: self.likely_key.len(),
             version: self.version.as_ref().map(|version| version.text.clone()),
             dated_by: self
                 .dated_by
@@ -247,12 +257,7 @@ impl Declared {
 impl Named {
     /// As in options, case and padding do not matter where that is unambiguous.
     pub(super) fn position_in(&self, names: &[String]) -> Result<usize> {
-        let loose = |name: &str| name.trim().to_lowercase();
-        let alike = || {
-            Vec::from_iter(
-                (0..names.len()).filter(|&index| loose(&names[index]) == loose(&self.text)),
-            )
-        };
+        let alike = || Vec::from_iter((0..names.len()).filter(|&index| self.is(&names[index])));
         let exact = names.iter().position(|name| *name == self.text);
         exact
             .or_else(|| Some(<[usize; 1]>::try_from(alike()).ok()?[0]))

@@ -21,14 +21,17 @@ use crate::message::flag;
 use crate::search::design::{Resolved, ResolvedTable};
 use crate::search::{Design, Options};
 use crate::table::Relation;
-use crate::text::quoted;
+use crate::text::{counted, listed, quoted};
 use crate::{Error, ErrorKind, Result};
 
 pub(crate) fn split_by(input: &Relation, design: &Design, options: &Options) -> Result<Schema> {
     let mut resolved = design.resolve(input)?;
     let sources = sources(input, &resolved)?;
     let mut mender = Mender::new(input, options);
-    let notes = mend_before_keys(&mut mender, options)?;
+    let mut notes = mend_before_keys(&mut mender, options)?;
+    if !options.is_normalizing && !design.types[0].columns.is_empty() {
+        notes.push("only normalize follows the [types] of a schema".into());
+    }
     let unrepaired = mend(&mut mender, &resolved, &sources, options)?;
     if !unrepaired.is_empty() {
         return Err(misfit::departures(&Vec::from_iter(&unrepaired), options));
@@ -36,7 +39,7 @@ pub(crate) fn split_by(input: &Relation, design: &Design, options: &Options) -> 
 
     let mut columns = mender.table.columns().to_vec();
     for ((name, _), sources) in resolved.generated.iter().zip(&sources[input.width()..]) {
-        columns.push(numbering(name, &mender.table.group_by(sources))?);
+        columns.push(numbering(name, &mender.table, sources, options)?);
     }
     let mut whole = Relation::new(columns)?;
     let declared = || {
@@ -92,9 +95,18 @@ pub(crate) fn split_by(input: &Relation, design: &Design, options: &Options) -> 
                 .count()
                 > 1
         };
+        let mut key = Vec::from_iter(0..declared.key.len() + declared.likely_key);
+        if declared.likely_key > 0 && !table.group_by(&key).is_unique() {
+            let repeats = counted(table.rows() - table.group_by(&key).count(), "row");
+            let names = listed(&table.names_of(&std::mem::take(&mut key)), 8);
+            notes.push(format!(
+                "{names} are repeated in {repeats}, so {} has no key; all rows are kept",
+                quoted(&declared.name)
+            ));
+        }
         let part = keyed(
             &table,
-            &Vec::from_iter(0..declared.key.len()),
+            &key,
             &Vec::from_iter(outline.columns.iter().map(is_foreign)),
         );
         check_key(&unmended, declared, &part)?;

@@ -12,15 +12,26 @@ use crate::factor::Part;
 use crate::message::{flag, message};
 use crate::table::{Column, ColumnBuilder, Grouping, Relation};
 use crate::text::quoted;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Options, Result};
 
-/// 1, 2, 3, ... in order of first appearance.
-pub(super) fn numbering(name: &str, groups: &Grouping) -> Result<Column> {
-    by_group(
-        name,
-        Arc::new(Int64Array::from_iter_values(1..=groups.count() as i64)),
-        groups,
-    )
+/// Numbers the combinations of `columns` 1, 2, 3, ... in order of first appearance.
+/// In `normalize`, rows that are empty in all of them get no number.
+pub(super) fn numbering(
+    name: &str,
+    table: &Relation,
+    columns: &[usize],
+    options: &Options,
+) -> Result<Column> {
+    let groups = table.group_by(columns);
+    let is_empty = |row: u32| {
+        let mut values = columns.iter().map(|&column| table.column(column));
+        options.is_normalizing
+            && values.all(|values| text_of(values, values.codes().get(row as usize)).is_empty())
+    };
+    let mut numbers = 1..;
+    let number = |&row: &u32| if is_empty(row) { None } else { numbers.next() };
+    let numbers = Int64Array::from_iter(groups.first_rows().iter().map(number));
+    by_group(name, Arc::new(numbers), &groups)
 }
 
 /// A column in which each row has its group's entry of `values`.
@@ -41,8 +52,7 @@ pub(super) struct Extraction {
 }
 
 impl Extraction {
-    /// If `has_nulls`, rows that are empty in all of a list's columns get no id.
-    pub fn new(input: &Relation, lists: &[Vec<String>], has_nulls: bool) -> Result<Self> {
+    pub fn new(input: &Relation, options: &Options) -> Result<Self> {
         let mut columns: Vec<Option<Column>> = input.columns().iter().cloned().map(Some).collect();
         let mut taken: HashSet<String> = input
             .names()
@@ -50,7 +60,7 @@ impl Extraction {
             .map(|name| name.to_lowercase())
             .collect();
         let (mut ids, mut lookups, mut extracted) = (Vec::new(), Vec::new(), HashSet::default());
-        for list in lists.iter().filter(|list| !list.is_empty()) {
+        for list in options.extract.iter().filter(|list| !list.is_empty()) {
             let positions = input.find_columns(list, flag("extract"))?;
             if let Some(&twice) = positions
                 .iter()
@@ -64,27 +74,18 @@ impl Extraction {
                 return Err(Error::new(ErrorKind::Usage, cause).remedy("name each column once"));
             }
             let name = extracted_name(&input.names_of(&positions));
-            let groups = input.group_by(&positions);
-            let is_empty = |&row: &u32| {
-                let mut values = positions.iter().map(|&position| input.column(position));
-                has_nulls
-                    && values
-                        .all(|values| text_of(values, values.codes().get(row as usize)).is_empty())
-            };
-            let mut numbers = 1..;
-            let number = |row| if is_empty(row) { None } else { numbers.next() };
-            let numbers = Int64Array::from_iter(groups.first_rows().iter().map(number));
-            let is_optional = numbers.null_count() > 0;
-            let id = by_group(
+            let id = numbering(
                 &untaken(&format!("{name}_id"), &mut taken),
-                Arc::new(numbers),
-                &groups,
+                input,
+                &positions,
+                options,
             )?;
+            let is_optional = id.dictionary().null_code().is_some();
             let own = positions
                 .iter()
                 .map(|&position| input.column(position).clone());
             let table = Relation::new(std::iter::once(id.clone()).chain(own).collect())?
-                .take(groups.first_rows())?;
+                .take(id.groups().first_rows())?;
             ids.push(id.name().to_owned());
             lookups.push(Part {
                 table,

@@ -86,7 +86,7 @@ pub(super) fn find_within(input: &Relation, options: &Options, work: [Work; 2]) 
         table,
         ids,
         lookups,
-    } = Extraction::new(&prepared, &options.extract, options.is_normalizing)?;
+    } = Extraction::new(&prepared, options)?;
     if !ids.is_empty() {
         start = start.continued_on(&table);
     }

@@ -1,5 +1,7 @@
 //! `schema.toml`: a schema as a short file that a person edits, and `--schema` reads.
 
+mod types;
+
 use super::atomic::Staging;
 use super::checksum::checksum_of_bytes;
 use super::{Manifest, Plan, write_error};
@@ -7,6 +9,7 @@ use crate::normalize::{ChildOf, StoredTable};
 use crate::output_files::{MANIFEST_FILE, SCHEMA_FILE};
 use crate::search::explain::offers;
 use crate::search::{Split, Version};
+use crate::value::{Meaning, Name};
 use crate::{Error, Result};
 
 const HEAD: &str = "\
@@ -19,7 +22,14 @@ const WIDEST_LINE: usize = 100;
 
 /// The checksum lets the next run tell whether the file was edited.
 pub(super) fn write(staging: &Staging, plan: &Plan, manifest: &mut Manifest) -> Result<()> {
-    let text = schema_text(plan);
+    let design = plan.split.options.schema.as_ref();
+    let tables = design.map_or_else(|| tables_text(plan), |design| design.text.clone());
+    // In a folder with no manifest it is the user's own file, which stays as it is.
+    let is_own = staging.earlier(SCHEMA_FILE).is_some() && staging.earlier(MANIFEST_FILE).is_none();
+    let text = match plan.steps.filter(|_| !is_own) {
+        Some(steps) => types::with_types(&tables, design, steps),
+        None => tables,
+    };
     let checksum = staging.write(SCHEMA_FILE, |out| {
         out.write_all(text.as_bytes()).map_err(write_error)
     })?;
@@ -57,11 +67,8 @@ pub(super) fn keep_earlier(staging: &Staging, split: &Split) -> Result<Option<St
     )))
 }
 
-fn schema_text(plan: &Plan) -> String {
+fn tables_text(plan: &Plan) -> String {
     let (split, tables) = (plan.split, &plan.layout.tables);
-    if let Some(design) = &split.options.schema {
-        return design.text.clone();
-    }
     let mut text = String::from(HEAD);
     // The tables get the columns of their versions and children by themselves.
     let versions = (split.versions.iter()).chain(tables.iter().flat_map(|table| &table.version));
@@ -99,6 +106,9 @@ fn schema_text(plan: &Plan) -> String {
             [id] if plan.manifest.generated.contains(id) && is_last_holder(id) => {
                 text += &format!("id = {}\n", string(id))
             }
+            [_, _, ..] if plan.steps.is_some() && may_be_chance(table, plan) => {
+                text += &list("likely_key", key)
+            }
             _ => text += &list("key", key),
         }
         if let Some(version) = version {
@@ -124,6 +134,27 @@ fn schema_text(plan: &Plan) -> String {
         text.extend(table.lines().map(|line| format!("# {line}\n")));
     }
     text
+}
+
+/// Whether the next file may well repeat the key of `table`: nothing refers to it, and no part is an id or a date.
+fn may_be_chance(table: &StoredTable, plan: &Plan) -> bool {
+    let (key, layout) = (table.part.identifier(), &plan.layout);
+    let refers = |other: &StoredTable| {
+        other.name() != table.name()
+            && key
+                .iter()
+                .all(|name| other.part.table.names().contains(name))
+    };
+    let identifies = |column: &String| {
+        let name = Name::new(column);
+        !plan.manifest.generated.contains(column)
+            && (name.is_date() || matches!(name.meaning, Meaning::Identifier | Meaning::Code))
+    };
+    let is_plain = table.version.is_none() && table.roles.is_empty() && table.lookup_of.is_none();
+    is_plain
+        && table.part.optional_key.is_empty()
+        && !layout.tables.iter().any(refers)
+        && !key.iter().any(identifies)
 }
 
 fn child_text(child_of: &ChildOf) -> String {
