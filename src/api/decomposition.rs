@@ -1,11 +1,12 @@
 //! Splitting a table, and what can be asked of the result.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::table::Table;
 use crate::normalize::{Layout, Steps};
 use crate::search::{self, Split};
-use crate::write::{Plan, write_exports, write_folder};
+use crate::write::{EarlierFolder, Plan, write_exports, write_folder};
 use crate::{
     Conflict, Description, Design, Error, Exports, Hint, InflatedSum, Link, Manifest, Options,
     Reason, Result, SchemaTable, WriteOptions,
@@ -24,6 +25,7 @@ pub struct Decomposition {
     links: Vec<Link>,
     missing: Option<Table>,
     extra: Option<Table>,
+    earlier: Option<Arc<EarlierFolder>>,
 }
 
 impl Design {
@@ -81,7 +83,14 @@ impl Decomposition {
             split,
             steps,
             layout,
+            earlier: None,
         }
+    }
+
+    pub(super) fn appended_to(mut self, folder: EarlierFolder, note: Option<String>) -> Self {
+        self.split.notes.extend(note);
+        self.earlier = Some(Arc::new(folder));
+        self
     }
 
     /// The result in words.
@@ -203,7 +212,7 @@ impl Decomposition {
         folder: impl AsRef<Path>,
         options: &WriteOptions,
     ) -> Result<Manifest> {
-        write_folder(&self.plan(options), folder.as_ref(), options)
+        write_folder(&self.plan(options), folder.as_ref(), &self.writing(options))
     }
 
     /// Writes each of `exports`, whole or not at all, and returns the manifest with the notes on them.
@@ -211,13 +220,35 @@ impl Decomposition {
     /// # Errors
     /// As [`Exports::check`] and [`write`](Self::write), and if the tables pass a limit of SQLite or Excel.
     pub fn export(&self, exports: &Exports, options: &WriteOptions) -> Result<Manifest> {
-        write_exports(self.plan(options), exports, options)
+        write_exports(self.plan(options), exports, &self.writing(options))
+    }
+
+    /// After an append, the folder keeps its format and its dialect unless others are given.
+    fn writing(&self, given: &WriteOptions) -> WriteOptions {
+        let manifest = self.earlier.as_ref().map(|earlier| &earlier.manifest);
+        WriteOptions {
+            format: given.format.or(manifest.map(Manifest::format)),
+            dialect: given
+                .dialect
+                .or(manifest.and_then(|manifest| manifest.options.dialect)),
+            earlier: self.earlier.clone(),
+            ..given.clone()
+        }
     }
 
     fn plan(&self, options: &WriteOptions) -> Plan<'_> {
+        let options = self.writing(options);
         let mut plan = Plan::new(&self.split, &self.input.origin, options.format);
         if let Some(steps) = &self.steps {
             plan.add_steps(steps);
+            plan.manifest.options.dialect = options.dialect;
+        }
+        if let Some(earlier) = self
+            .earlier
+            .as_ref()
+            .filter(|earlier| earlier.manifest.format() == plan.manifest.format())
+        {
+            plan.manifest.csv.clone_from(&earlier.manifest.csv);
         }
         if options.dialect.is_some() {
             plan.add_load_script();

@@ -11,7 +11,7 @@ use crate::{JoinOptions, Manifest, Progress, ReadOptions, Result, Verdict, rebui
 
 /// An output folder whose manifest has been read and checked.
 #[non_exhaustive]
-pub struct Folder(rebuild::Folder);
+pub struct Folder(pub(super) rebuild::Folder);
 
 impl std::fmt::Debug for Folder {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -35,7 +35,10 @@ impl Folder {
 
     /// The options with which its input was read, to read it the same way for [`verify`].
     pub fn read_options(&self) -> ReadOptions {
-        self.0.manifest.options.read.options()
+        let options = self.0.manifest.options.read.options();
+        // The inputs of several loads may differ in their columns.
+        let union_by_name = options.union_by_name || self.0.manifest.loads.len() > 1;
+        options.union_by_name(union_by_name)
     }
 
     /// Its files that were cut or edited after they were written. Joining checks this too.

@@ -1,5 +1,6 @@
 //! The library's public face for tables: thin wrappers that keep the inner types free to change.
 
+mod append;
 mod cover;
 mod decomposition;
 mod external;

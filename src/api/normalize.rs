@@ -1,14 +1,15 @@
 //! Making a typed database of a flat table.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::decomposition::Decomposition;
 use super::table::Table;
-use crate::normalize::{ListOptions, TypeOptions};
+use crate::normalize::{Earlier, ListOptions, TypeOptions};
 use crate::search::owned;
 use crate::value::DecimalMark;
 use crate::value::date::DateOrder;
-use crate::{Decisions, Design, Options, Progress, Result};
+use crate::{Decisions, Design, Folder, Options, Progress, Result, rebuild};
 
 /// How to normalize a table. The default finds the types and the tables by itself.
 ///
@@ -17,10 +18,11 @@ use crate::{Decisions, Design, Options, Progress, Result};
 #[must_use]
 #[non_exhaustive]
 pub struct NormalizeOptions {
-    search: Options,
-    types: TypeOptions,
-    lists: ListOptions,
-    no_repair: bool,
+    pub(super) search: Options,
+    pub(super) types: TypeOptions,
+    pub(super) lists: ListOptions,
+    pub(super) no_repair: bool,
+    earlier: Option<Arc<rebuild::Folder>>,
 }
 
 impl NormalizeOptions {
@@ -91,6 +93,14 @@ impl NormalizeOptions {
     /// As [`Options::schema`]. Only slips are mended, and a table's `version` takes other departures.
     pub fn schema(self, design: Design) -> Self {
         self.with(|search| search.schema(design))
+    }
+
+    /// Adds the table's rows to those of `folder`, by its `schema.toml` or the [`schema`](Self::schema) given.
+    /// Ids, version numbers and repairs stay as they are. The result has all the rows, and may be
+    /// written over that folder and its exports without [`force`](crate::WriteOptions::force).
+    pub fn append(mut self, folder: &Folder) -> Self {
+        self.earlier = Some(Arc::new(folder.0.clone()));
+        self
     }
 
     /// As [`Options::extract`].
@@ -182,6 +192,17 @@ impl Decisions {
 /// # Errors
 /// If the options name an unknown column or contradict each other, or the data does not fit their schema.
 pub fn normalize(table: &Table, options: &NormalizeOptions) -> Result<Decomposition> {
+    match &options.earlier {
+        Some(folder) => super::append::append(table, options, folder),
+        None => normalize_after(None, table, options),
+    }
+}
+
+pub(super) fn normalize_after(
+    earlier: Option<Earlier>,
+    table: &Table,
+    options: &NormalizeOptions,
+) -> Result<Decomposition> {
     let search = Options {
         is_normalizing: true,
         file_stem: table.file_stem(),
@@ -190,10 +211,10 @@ pub fn normalize(table: &Table, options: &NormalizeOptions) -> Result<Decomposit
     let search = search
         .auto(options.search.schema.is_none())
         .repair(!options.no_repair);
-    let delimiter = table.origin.csv.as_ref().map(|csv| csv.delimiter);
     let (split, steps) = crate::normalize::normalize(
         &table.relation,
-        delimiter,
+        &table.origin,
+        earlier,
         &search,
         &options.types,
         &options.lists,

@@ -44,7 +44,13 @@ impl ExportArgs {
         inputs: &[PathBuf],
         console: &Console,
     ) -> Result<(Exports, WriteOptions)> {
-        let writing = output.checked_options(inputs, console)?;
+        let (exports, writing) = self.unchecked(output, console);
+        exports.check(inputs, &writing)?;
+        Ok((exports, writing))
+    }
+
+    pub fn unchecked(&self, output: &OutputArgs, console: &Console) -> (Exports, WriteOptions) {
+        let writing = output.options(console);
         let writing = self
             .dialect()
             .into_iter()
@@ -52,8 +58,7 @@ impl ExportArgs {
         let exports = self.sqlite.iter().fold(output.exports(), Exports::sqlite);
         let exports = self.xlsx.iter().fold(exports, Exports::xlsx);
         let exports = self.report.iter().fold(exports, Exports::report);
-        exports.check(inputs, &writing)?;
-        Ok((exports, writing))
+        (exports, writing)
     }
 
     pub fn files(&self) -> Vec<&PathBuf> {

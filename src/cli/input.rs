@@ -101,14 +101,19 @@ impl OutputArgs {
         self.out.iter().fold(Exports::new(), Exports::folder)
     }
 
-    /// Refuses the folder now, rather than after the long work.
-    pub fn checked_options(&self, inputs: &[PathBuf], console: &Console) -> Result<WriteOptions> {
-        let mut options = WriteOptions::new()
+    pub fn options(&self, console: &Console) -> WriteOptions {
+        let options = WriteOptions::new()
             .force(self.force)
             .progress(&console.progress);
-        if let Some(format) = self.format {
-            options = options.format(format.into());
-        }
+        self.format
+            .map(Format::from)
+            .into_iter()
+            .fold(options, WriteOptions::format)
+    }
+
+    /// Refuses the folder now, rather than after the long work.
+    pub fn checked_options(&self, inputs: &[PathBuf], console: &Console) -> Result<WriteOptions> {
+        let options = self.options(console);
         if let Some(out) = &self.out {
             options.check(out, inputs)?;
         }

@@ -1,17 +1,18 @@
 //! `tabdecomp normalize INPUT...`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use super::console::{Console, write_line};
 use super::export::{ExportArgs, show_written};
-use super::failure::Result;
+use super::failure::{Failure, Result};
 use super::input::{OutputArgs, SelectArgs};
 use super::preview::wrapped;
 use super::read_args::ReadArgs;
 use super::{Exit, result_view};
-use crate::{Decisions, Design, NormalizeOptions, ReadOptions, Table, Topic, normalize, read_text};
+use crate::text::printable;
+use crate::{Decisions, Design, Folder, NormalizeOptions, Table, Topic, normalize, read_text};
 
 const DECIDING: &str = "To mend one, set its repaired to true in the conflicts.csv of --out, and pass that file to --decisions.";
 
@@ -23,6 +24,10 @@ pub(super) struct NormalizeArgs {
 
     #[command(flatten)]
     pub output: OutputArgs,
+
+    /// Add the rows to the folder that --out names, by its schema; ids and repairs stay as they are
+    #[arg(long, requires = "out", help_heading = "Output")]
+    append: bool,
 
     #[command(flatten)]
     export: ExportArgs,
@@ -161,9 +166,28 @@ impl NormalizeArgs {
     }
 }
 
+fn open_earlier(folder: &Path) -> Result<Folder> {
+    if !folder.join("manifest.json").exists() {
+        let cause = format!(
+            "{}: there is no earlier output to append to",
+            printable(&folder.display().to_string())
+        );
+        return Err(Failure::new(
+            &cause,
+            "leave out --append for the first load",
+        ));
+    }
+    Ok(Folder::open(folder)?)
+}
+
 pub(super) fn run(args: &NormalizeArgs, console: &Console) -> Result<Exit> {
     let output = &args.output;
-    let (exports, writing) = args.export.checked(output, &args.inputs, console)?;
+    let out = output.out.as_ref().filter(|_| args.append);
+    let mut earlier = out.map(|out| open_earlier(out)).transpose()?;
+    let (exports, writing) = match earlier {
+        Some(_) => args.export.unchecked(output, console),
+        None => args.export.checked(output, &args.inputs, console)?,
+    };
     let design = args.tables.schema.as_ref().map(Design::read).transpose()?;
     let decisions = args
         .repairs
@@ -171,7 +195,12 @@ pub(super) fn run(args: &NormalizeArgs, console: &Console) -> Result<Exit> {
         .as_ref()
         .map(Decisions::read)
         .transpose()?;
-    let table = args.read.load(&args.inputs, ReadOptions::new(), console)?;
+    let reading = earlier
+        .as_ref()
+        .map(|folder| folder.read_options().union_by_name(false));
+    let table = args
+        .read
+        .load(&args.inputs, reading.unwrap_or_default(), console)?;
     let options = args.options(&table).progress(&console.progress);
     let options = design.into_iter().fold(options, NormalizeOptions::schema);
     let options = decisions
@@ -181,8 +210,27 @@ pub(super) fn run(args: &NormalizeArgs, console: &Console) -> Result<Exit> {
         Some(file) => options.trial_weights(&read_text(file)?)?,
         None => options,
     };
-    let result = console.with_bar(|| normalize(&table, &options))?;
-    let manifest = console.writing(|| result.export(&exports, &writing))?;
+    let attempt = |earlier: Option<&Folder>| {
+        let options = earlier
+            .into_iter()
+            .fold(options.clone(), NormalizeOptions::append);
+        let result = console.with_bar(|| normalize(&table, &options))?;
+        let manifest = console.writing(|| result.export(&exports, &writing))?;
+        Ok((result, manifest))
+    };
+    let (result, manifest) = loop {
+        let outcome: Result<_> = attempt(earlier.as_ref());
+        // If another append has come first, this one follows it.
+        let now = out
+            .filter(|_| outcome.is_err())
+            .and_then(|out| Folder::open(out).ok());
+        match earlier.zip(now) {
+            Some((then, now)) if then.manifest().to_json() != now.manifest().to_json() => {
+                earlier = Some(now)
+            }
+            _ => break outcome?,
+        }
+    };
     console.notes(&manifest.notes[table.notes().len()..]);
     if output.json {
         write_line(&manifest.to_json())?;

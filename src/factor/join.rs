@@ -8,11 +8,14 @@
 //! Invariant: only the components are in memory, never their join.
 
 use indexmap::IndexMap;
+use rayon::prelude::*;
 
 use super::odometer::{Level, Odometer};
 use super::overlap::{Membership, is_first};
 use super::tree::Link;
-use crate::table::{ABSENT, Batch, Dictionary, Members, Relation, RowIndex, Stream, batch_rows};
+use crate::table::{
+    ABSENT, Batch, Dictionary, Members, Relation, RowIndex, Stream, batch_rows, check_size,
+};
 use crate::text::quoted;
 use crate::{Error, ErrorKind, Result};
 
@@ -132,6 +135,18 @@ impl Join {
     pub fn rows(&self) -> u64 {
         (self.joined_rows.saturating_sub(self.missing_rows))
             .saturating_add(self.extra[0].len() as u64)
+    }
+
+    /// The join of the components alone, in memory.
+    pub fn into_relation(self) -> Result<Relation> {
+        check_size(self.joined_rows, 0)?;
+        let mut odometer = Odometer::new(&self.levels, self.joined_rows);
+        let rows = odometer.next_rows(&self.levels, self.joined_rows as usize, |_| true);
+        let rows = rows.unwrap_or_else(|| vec![Vec::new(); self.levels.len()]);
+        let column = |&(level, position): &(usize, usize)| {
+            self.levels[level].table.column(position).take(&rows[level])
+        };
+        Relation::new(self.sources.par_iter().map(column).collect::<Result<_>>()?)
     }
 
     pub fn into_stream(mut self) -> Stream {

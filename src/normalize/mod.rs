@@ -6,11 +6,15 @@
 //! 4. `roles` stores the lookups that are one entity as one table.
 //! 5. `children` stores lists and numbered columns as rows. `layout` describes what these two leave.
 //!
+//! With a schema, `conform` first holds the columns against it. `append` puts a folder's rows before the input's.
+//!
 //! Invariant: undoing the steps, last first, gives the input text for text.
 
+mod append;
 mod children;
 mod conform;
 mod layout;
+mod loads;
 mod names;
 mod roles;
 pub(crate) mod rows;
@@ -18,10 +22,13 @@ mod structs;
 mod types;
 mod widen;
 
+use self::append::Addition;
+pub(crate) use self::append::Earlier;
 pub(crate) use self::children::{ChildOf, List, ListOptions, Syntax, nested};
 use self::children::{StandIns, Wanted};
 pub(crate) use self::conform::position_of;
 pub(crate) use self::layout::{Layout, Reference, Role, StoredJoin, StoredTable};
+pub(crate) use self::loads::Load;
 use self::names::Taken;
 pub(crate) use self::roles::role_part;
 pub(crate) use self::structs::{Struct, flattened_names, packed};
@@ -31,7 +38,8 @@ pub(crate) use self::types::{
 };
 pub(crate) use self::widen::narrow;
 use crate::message::{flag, message};
-use crate::search::{self, DeclaredSteps, Options, Split};
+use crate::read::Origin;
+use crate::search::{self, DeclaredSteps, Options, Settled, Split};
 use crate::table::{Column, Relation};
 use crate::text::quoted;
 use crate::{Decisions, Error, ErrorKind, Result};
@@ -48,6 +56,7 @@ pub(crate) struct Steps {
     /// The columns whose type is wider than their format's, since they are stored with others.
     pub widened: Vec<String>,
     pub layout: Layout,
+    pub loads: Vec<Load>,
 }
 
 impl Steps {
@@ -94,10 +103,11 @@ struct Draft {
     table_names: Taken,
 }
 
-/// `delimiter` is that of a text file. The split is of typed values.
+/// The split is of typed values. With `earlier` rows, `options` have a schema.
 pub(crate) fn normalize(
     input: &Relation,
-    delimiter: Option<u8>,
+    origin: &Origin,
+    earlier: Option<Earlier>,
     options: &Options,
     types: &TypeOptions,
     lists: &ListOptions,
@@ -118,8 +128,18 @@ pub(crate) fn normalize(
     // A name that the input lacks may be that of a struct's field, so the search checks it.
     let (known, unknown): (Vec<_>, Vec<_>) = (options.not_keys.iter().cloned())
         .partition(|name| input.find_columns(std::slice::from_ref(name), "").is_ok());
-    let (selected, options) = search::prepare(input, &options.clone().not_keys(known), &mut notes)?;
-    let selected = match &options.schema {
+    let (mut load, file_rows) = (Load::of(input, origin), loads::file_rows(input, origin));
+    let (delimiter, distinct) = (
+        origin.csv.as_ref().map(|csv| csv.delimiter),
+        options.distinct,
+    );
+    let first = options
+        .clone()
+        .not_keys(known)
+        .distinct(distinct && earlier.is_none());
+    let (selected, options) = search::prepare(input, &first, &mut notes)?;
+    let mut options = options.distinct(distinct);
+    let mut selected = match &options.schema {
         Some(design) => conform::conformed(&selected, design, &mut notes)?,
         None => selected,
     };
@@ -139,7 +159,22 @@ pub(crate) fn normalize(
                 .as_ref()
                 .is_some_and(|design| design.mentions(name))
     };
-    let (input, structs) = structs::flattened(&selected, is_kept, &mut column_names)?;
+    let (mut input, structs) = structs::flattened(&selected, is_kept, &mut column_names)?;
+    let (mut loads, mut settled) = (Vec::new(), Settled::default());
+    if let Some(earlier) = earlier {
+        let new = Addition {
+            table: &input,
+            load: &load,
+            file_rows,
+            is_csv: delimiter.is_some(),
+            drops_duplicates: distinct,
+        };
+        loads.clone_from(&earlier.loads);
+        (input, settled) = earlier.followed_by(&new, &mut notes)?;
+        selected = packed(&input, &structs, false)?;
+    }
+    load.rows = (input.rows() - settled.rows) as u64;
+    loads.push(load);
 
     let mut on_selection = options
         .clone()
@@ -153,6 +188,7 @@ pub(crate) fn normalize(
     let declared;
     (on_selection.schema, declared) = design.transpose()?.unzip();
     let mut types = types.clone();
+    types.earlier_rows = settled.rows;
     let sections = options.schema.iter().flat_map(|design| &design.types);
     types.declared = sections
         .flat_map(|section| section.columns.clone())
@@ -177,6 +213,11 @@ pub(crate) fn normalize(
     let typing = progress.run("finding types", 0, || {
         Typing::new(&input, delimiter, &types, progress)
     })?;
+    if let Some((_, mended)) = &mut settled.repairs {
+        *mended = typing.as_searched(mended, &input)?;
+    }
+    options.settled = settled.into();
+    on_selection.settled.clone_from(&options.settled);
     for (column, value, refusal) in options.decisions.iter().flat_map(Decisions::repairs) {
         if !typing.admits(column, value) {
             return Err(refusal);
@@ -234,6 +275,17 @@ pub(crate) fn normalize(
         split,
     };
     let layout = progress.run("storing", 0, || draft.store(&wanted, declared.as_ref()))?;
+    let given = &draft.split.options.settled;
+    let generated = [&draft.split.generated[..], &layout.generated].concat();
+    let is_kept = |name: &&String| {
+        generated.contains(name)
+            || generated
+                .iter()
+                .any(|own| name.starts_with(&search::role_version(own, "")))
+    };
+    if let Some(lost) = given.numbers.keys().filter(|name| !is_kept(name)).min() {
+        return Err(search::renumbered(lost));
+    }
     let steps = Steps {
         input: selected,
         flattened: input,
@@ -241,6 +293,7 @@ pub(crate) fn normalize(
         formats: typing.formats,
         widened: draft.widened,
         layout,
+        loads,
     };
     Ok((draft.split, steps))
 }

@@ -15,15 +15,27 @@ use crate::read::{Loaded, ReadOptions, read_parts};
 use crate::table::{Column, Relation, Stream};
 use crate::text::{counted, quoted};
 use crate::write::manifest::{Entry, Manifest, NEWEST_VERSION, is_plain_name};
-use crate::write::{ParquetStyle, checksum_of};
+use crate::write::{ParquetStyle, checksum_of, checksum_of_bytes};
 use crate::{Error, ErrorKind, Result};
 
 const REDO: &str = "restore the folder from a copy, or split the table again";
 
+#[derive(Clone, Debug)]
 pub(crate) struct Folder {
-    path: PathBuf,
+    pub path: PathBuf,
     pub manifest: Manifest,
-    links: Vec<Link>,
+    /// Of the manifest's file.
+    pub checksum: String,
+    pub(super) links: Vec<Link>,
+}
+
+/// A folder's tables with the steps of `normalize` undone, as far as single tables allow.
+pub(super) struct Spelled {
+    /// The stored entries as they are.
+    pub loaded: Vec<Loaded>,
+    pub parts: Vec<Relation>,
+    /// The missing and the extra rows.
+    pub defect: [Option<Relation>; 2],
 }
 
 /// A folder's tables, ready to join.
@@ -37,7 +49,7 @@ pub(super) fn longest_plausible(rows: u64) -> u64 {
     rows.saturating_add(1 << 16).saturating_mul(16)
 }
 
-fn damaged(path: &Path, cause: impl Into<Message>) -> Error {
+pub(super) fn damaged(path: &Path, cause: impl Into<Message>) -> Error {
     Error::new(ErrorKind::Folder, cause)
         .in_file(path)
         .remedy(REDO)
@@ -69,6 +81,7 @@ impl Folder {
         let folder = Self {
             path: path.into(),
             manifest,
+            checksum: checksum_of_bytes(&text),
             links,
         };
         folder.manifest.stored_entries().try_for_each(|entry| {
@@ -142,6 +155,16 @@ impl Folder {
     /// The table as a stream, if the folder is as it was written. `is_repaired` leaves the
     /// missing rows in and the extra rows out.
     pub fn stream(&self, is_repaired: bool) -> Result<(Stream, ParquetStyle)> {
+        self.check_is_unchanged()?;
+        let Contents { mut join, style } = self.load(true, is_repaired)?;
+        self.check_rows(&join)?;
+        if is_repaired && self.manifest.types.is_empty() {
+            join.forget_defect();
+        }
+        Ok((join.into_stream(), style))
+    }
+
+    pub(super) fn check_is_unchanged(&self) -> Result<()> {
         if let Some(file) = self.changed_files()?.first() {
             return Err(damaged(
                 &self.path.join(file),
@@ -151,7 +174,10 @@ impl Folder {
                 "restore it, or split the table again; tabdecomp verify shows the rows that differ",
             ));
         }
-        let Contents { mut join, style } = self.load(true, is_repaired)?;
+        Ok(())
+    }
+
+    pub(super) fn check_rows(&self, join: &Join) -> Result<()> {
         if join.rows() != self.manifest.rows {
             let (found, recorded) = (
                 counted(join.rows(), "row"),
@@ -162,14 +188,11 @@ impl Folder {
                 format!("its tables join to {found}, but the manifest says {recorded}"),
             ));
         }
-        if is_repaired && self.manifest.types.is_empty() {
-            join.forget_defect();
-        }
-        Ok((join.into_stream(), style))
+        Ok(())
     }
 
     /// A typed folder's defect also holds spellings, so its repairs can only be left out here.
-    pub fn load(&self, check_rows: bool, is_repaired: bool) -> Result<Contents> {
+    pub(super) fn spelled(&self, check_rows: bool, is_repaired: bool) -> Result<Spelled> {
         let manifest = &self.manifest;
         let entries: Vec<&Entry> = manifest.stored_entries().collect();
         let loaded: Vec<_> = entries
@@ -204,6 +227,22 @@ impl Folder {
             };
             defect = respell().map_err(|error| error.in_file(&self.path))?;
         }
+        Ok(Spelled {
+            loaded,
+            parts,
+            defect,
+        })
+    }
+
+    pub fn load(&self, check_rows: bool, is_repaired: bool) -> Result<Contents> {
+        let (
+            manifest,
+            Spelled {
+                loaded,
+                parts,
+                defect,
+            },
+        ) = (&self.manifest, self.spelled(check_rows, is_repaired)?);
         let [missing, extra] = defect.each_ref().map(Option::as_ref);
         let mut join = Join::new(
             &manifest.joined_columns(),

@@ -1,5 +1,6 @@
 //! From an output folder back to its table.
 
+mod earlier;
 mod folder;
 mod output;
 mod parts;

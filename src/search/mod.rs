@@ -18,7 +18,7 @@ pub(crate) use decompose::{Split, decompose, prepare};
 pub use design::Design;
 pub(crate) use design::{
     DeclaredChild, DeclaredEntity, DeclaredReference, DeclaredSteps, ItemLookup, ORDER_NAMES,
-    TYPE_SECTIONS, TypeSection,
+    TYPE_SECTIONS, TypeSection, role_version,
 };
 pub(crate) use hint::hints;
 pub use hint::{Hint, SchemaTable};
@@ -28,5 +28,5 @@ pub(crate) use reasons::reason;
 pub use reasons::{Cell, Reason};
 pub(crate) use schema::inflated_sums;
 pub use schema::{Cause, Conflict, Decisions, Departure, InflatedSum};
-pub(crate) use schema::{Version, explain};
+pub(crate) use schema::{Settled, Version, explain, renumbered};
 pub(crate) use total::{TOTAL_NOTE, TotalSigns};

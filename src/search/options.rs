@@ -2,9 +2,10 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use super::design::Design;
-use super::schema::Weights;
+use super::schema::{Settled, Weights};
 use crate::text::quoted;
 use crate::{Algorithm, Decisions, Error, ErrorKind, Progress, Result};
 
@@ -88,6 +89,7 @@ pub struct Options {
     /// The name of the input's file without its extensions, which may name the root table.
     pub(crate) file_stem: String,
     pub(crate) decisions: Option<Decisions>,
+    pub(crate) settled: Arc<Settled>,
     pub(crate) progress: Progress,
 }
 

@@ -38,6 +38,13 @@ impl Dictionary {
         (value.logical_null_count() == 0).then(text)
     }
 
+    /// Each value as a whole number, be it held as one or as text; `None` where it is none.
+    pub fn integers(&self) -> Result<Vec<Option<i64>>> {
+        Ok(Vec::from_iter(
+            self.spelled(false)?.iter().map(|text| text?.parse().ok()),
+        ))
+    }
+
     /// The values as text, also those that CSV would refuse. Null is empty.
     pub fn spelled(&self, quotes_inner_text: bool) -> Result<LargeStringArray> {
         spell(self.values(), self.field(), quotes_inner_text).map_err(|error| self.error(error))

@@ -39,7 +39,7 @@ impl<W: Write> Write for Summing<W> {
     }
 }
 
-pub(super) fn checksum_of_bytes(bytes: &[u8]) -> String {
+pub(crate) fn checksum_of_bytes(bytes: &[u8]) -> String {
     let mut summing = Summing::new(io::sink());
     summing.write_all(bytes).expect("a sink takes every byte");
     summing.checksum()

@@ -1,10 +1,11 @@
 //! The conflicts as a table for people: one row for each value that departs from a key's usual one.
 
 use arrow::array::LargeStringArray;
+use indexmap::IndexMap;
 
 use crate::search::Split;
 use crate::table::Relation;
-use crate::{Conflict, Departure, Result};
+use crate::{Cause, Conflict, Departure, Result};
 
 type Field = fn(&Conflict, &Departure) -> String;
 
@@ -49,6 +50,64 @@ pub(crate) fn conflict_table(conflicts: &[Conflict]) -> Result<Relation> {
         )
     };
     Relation::from_texts(FIELDS.into_iter().map(column))
+}
+
+/// The repairs that such a `table` lists, as the conflicts that `briefs` give in brief.
+pub(crate) fn repairs_in(table: &Relation, briefs: &[Conflict]) -> Result<Vec<Conflict>> {
+    let names = FIELDS.map(|(name, _)| name.to_owned());
+    let columns = table.project(&table.find_columns(&names, "reading the earlier repairs")?);
+    let mut repairs = IndexMap::<[String; 2], Conflict>::new();
+    for row in 0..columns.rows() {
+        let mut cells = columns.show_row(row).map(Option::unwrap_or_default);
+        let [
+            key,
+            key_value,
+            column,
+            usual,
+            found,
+            rows,
+            first_row,
+            tie,
+            repaired,
+            verdict,
+            why,
+        ] = std::array::from_fn(|_| cells.next().unwrap_or_default());
+        let is_it = |brief: &&Conflict| {
+            brief.repaired && brief.column == column && brief.key.join(", ") == key
+        };
+        let Some(brief) = briefs.iter().find(is_it).filter(|_| {
+            repaired.eq_ignore_ascii_case("true") && verdict == Cause::Slip.to_string()
+        }) else {
+            continue;
+        };
+        let departure = Departure {
+            key: Vec::from_iter(
+                key_value
+                    .splitn(brief.key.len(), ", ")
+                    .map(|value| Some(value.into())),
+            ),
+            usual: Some(usual),
+            found: Some(found),
+            rows: rows.parse().unwrap_or(1),
+            first_row: first_row.parse().unwrap_or(1),
+            tie: tie.eq_ignore_ascii_case("true"),
+            verdict: Some(Cause::Slip),
+            why,
+        };
+        let conflict = repairs.entry([key, column]).or_insert_with(|| Conflict {
+            examples: Vec::new(),
+            ..brief.clone()
+        });
+        conflict.examples.push(departure);
+    }
+    for conflict in repairs.values_mut() {
+        conflict.rows = conflict.examples.iter().map(|found| found.rows).sum();
+        conflict.slips = conflict.rows;
+        conflict.keys =
+            foldhash::HashSet::from_iter(conflict.examples.iter().map(|found| &found.key)).len()
+                as u64;
+    }
+    Ok(repairs.into_values().collect())
 }
 
 /// Whether a database or a workbook gets the table. With a repair it always does, as a folder does.

@@ -3,6 +3,7 @@
 use std::path::{Component, Path, PathBuf};
 
 use super::atomic::{StagedFile, check_file, input_file, refusal};
+use super::earlier::path_from;
 use super::field::note_on_untyped;
 use super::{Manifest, Plan, WriteOptions, report, write_error, write_folder};
 use crate::Result;
@@ -106,7 +107,7 @@ impl Exports {
                     "give each its own",
                 ));
             }
-            check_file(path, options.force)?;
+            check_file(path, options.replaces_file(path))?;
             outputs.push(place);
         }
         self.sqlite.as_deref().map_or(Ok(()), check_unused)
@@ -150,7 +151,7 @@ impl Exports {
             path,
             place,
             beside.as_deref(),
-            options.force,
+            options.replaces_file(path),
             &options.progress,
         )
     }
@@ -191,7 +192,7 @@ fn check_unused(database: &Path) -> Result<()> {
 }
 
 /// The absolute path without links, whether or not it exists yet.
-fn resolved(path: &Path) -> PathBuf {
+pub(super) fn resolved(path: &Path) -> PathBuf {
     let mut place = PathBuf::new();
     for component in std::path::absolute(path)
         .unwrap_or_else(|_| path.into())
@@ -227,6 +228,9 @@ pub(crate) fn write_exports(
     let design = plan.split.options.schema.as_ref();
     exports.check_files(design.map_or(&[], |design| design.path.as_slice()), options)?;
 
+    if let Some((load, folder)) = plan.manifest.loads.last_mut().zip(exports.folder.as_ref()) {
+        load.exports = Vec::from_iter(exports.files().map(|file| path_from(folder, file)));
+    }
     let has_script = plan.manifest.files.iter().any(|file| file == LOAD_FILE);
     if exports.sqlite.is_some()
         || exports.xlsx.is_some()

@@ -3,8 +3,9 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
+use super::SqlDialect;
 use crate::factor::Shape;
-use crate::normalize::{ChildOf, ColumnFormat, Reference, Role, Struct, flattened_names};
+use crate::normalize::{ChildOf, ColumnFormat, Load, Reference, Role, Struct, flattened_names};
 use crate::read::{Format, ReadOptions, RecordedReading, is_default};
 use crate::search::{Conflict, Options, Union};
 
@@ -56,6 +57,9 @@ pub struct Manifest {
     /// The input's rows that hold a value in another spelling than its commonest.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) respelled: Option<Entry>,
+    /// The runs of `normalize` that gave it its rows.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) loads: Vec<Load>,
     /// The columns that depart from their keys, each with a few examples.
     #[serde(default)]
     pub conflicts: Vec<Conflict>,
@@ -161,6 +165,9 @@ pub(crate) struct RecordedOptions {
     pub repair: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub tolerance: Option<String>,
+    /// Only `normalize` records it, for the loads that follow.
+    #[serde(skip_serializing_if = "is_default")]
+    pub dialect: Option<SqlDialect>,
     #[serde(flatten)]
     pub read: RecordedReading,
 }
@@ -233,6 +240,15 @@ impl Manifest {
             .chain(&mut self.extra)
     }
 
+    /// That of its tables' files.
+    pub(crate) fn format(&self) -> Format {
+        if self.csv.is_some() {
+            Format::Csv
+        } else {
+            Format::Parquet
+        }
+    }
+
     /// The components, then the missing and the extra rows.
     pub fn entries(&self) -> impl Iterator<Item = &Entry> {
         self.components
@@ -276,6 +292,7 @@ impl RecordedOptions {
             schema: split.schema.is_some(),
             repair: split.repair,
             tolerance: split.tolerance.map(|amount| amount.to_string()),
+            dialect: None,
             read: read.into(),
         }
     }

@@ -6,6 +6,7 @@ mod conflicts;
 mod csv;
 mod database;
 mod diagram;
+mod earlier;
 mod exports;
 mod external;
 mod field;
@@ -29,8 +30,10 @@ use rayon::prelude::*;
 
 use self::atomic::Staging;
 pub(crate) use self::atomic::write_file;
-pub(crate) use self::checksum::checksum_of;
+pub(crate) use self::checksum::{checksum_of, checksum_of_bytes};
+pub(crate) use self::conflicts::repairs_in;
 pub(crate) use self::csv::Dialect;
+pub(crate) use self::earlier::EarlierFolder;
 pub use self::exports::Exports;
 pub(crate) use self::exports::write_exports;
 pub(crate) use self::external::write_external;
@@ -92,7 +95,7 @@ impl<W: Write> Write for Cancellable<'_, W> {
 
 /// Writes the folder, whole or not at all, and returns its manifest.
 pub(crate) fn write_folder(plan: &Plan, path: &Path, options: &WriteOptions) -> Result<Manifest> {
-    let (force, progress) = (options.force, &options.progress);
+    let (force, progress) = (options.replaces_folder(path), &options.progress);
     let mut manifest = plan.manifest.clone();
     let tables = [plan.converted_tables()?, plan.text_tables()?].concat();
     progress.start(
@@ -100,6 +103,7 @@ pub(crate) fn write_folder(plan: &Plan, path: &Path, options: &WriteOptions) -> 
         tables.iter().map(|table| table.rows() as u64).sum(),
     );
     let staging = Staging::begin(path, force, &plan.origin.paths, progress)?;
+    options.check_is_current(&staging, path)?;
     manifest.notes.extend(staging.note.clone());
     let encoding = plan.encoding();
     let files: Vec<String> = manifest

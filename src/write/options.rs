@@ -1,12 +1,17 @@
 //! What the user says about the output.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
+use super::EarlierFolder;
 use super::atomic::Target;
 use crate::{Format, Progress, Result};
 
 /// The database that `load.sql` is written for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum SqlDialect {
     /// DuckDB.
@@ -24,6 +29,7 @@ pub struct WriteOptions {
     pub(crate) format: Option<Format>,
     pub(crate) force: bool,
     pub(crate) dialect: Option<SqlDialect>,
+    pub(crate) earlier: Option<Arc<EarlierFolder>>,
     pub(crate) progress: Progress,
 }
 
@@ -62,6 +68,11 @@ impl WriteOptions {
     /// # Errors
     /// If the folder is not empty, cannot be swapped, or holds an input that would be replaced.
     pub fn check(&self, folder: impl AsRef<Path>, inputs: &[PathBuf]) -> Result<()> {
-        Target::check(folder.as_ref(), self.force, inputs).map(drop)
+        Target::check(
+            folder.as_ref(),
+            self.replaces_folder(folder.as_ref()),
+            inputs,
+        )
+        .map(drop)
     }
 }

@@ -88,6 +88,7 @@ impl<'a> Plan<'a> {
             widened: Vec::new(),
             spellings: None,
             respelled: None,
+            loads: Vec::new(),
             union: split.union.clone(),
             columns: split.table.names(),
             rows: split.table.rows() as u64,
@@ -143,11 +144,7 @@ impl<'a> Plan<'a> {
     /// Makes it the folder of `normalize`: files are named after their tables, and hold typed values.
     pub fn add_steps(&mut self, steps: &'a Steps) {
         let (manifest, formats) = (&mut self.manifest, &steps.formats);
-        let format = if manifest.csv.is_some() {
-            Format::Csv
-        } else {
-            Format::Parquet
-        };
+        let format = manifest.format();
         let mut names = FileNames::new(format);
         [CONFLICTS_FILE, SPELLINGS_STEM, RESPELLED_STEM]
             .into_iter()
@@ -161,6 +158,7 @@ impl<'a> Plan<'a> {
         manifest.columns = steps.input.names();
         manifest.structs.clone_from(&steps.structs);
         manifest.widened.clone_from(&steps.widened);
+        manifest.loads.clone_from(&steps.loads);
         manifest.format_version = NEWEST_VERSION;
         manifest.types.clone_from(&formats.columns);
         let entry = |table: &Option<Relation>, stem| {

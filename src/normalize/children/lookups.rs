@@ -8,7 +8,7 @@ use crate::normalize::layout::{Layout, StoredTable};
 use crate::normalize::rows::{
     can_be_key, filled_rows, find, integers, is_unique, matches, null_counts, rebuilt, select,
 };
-use crate::search::{self, ItemLookup, Options};
+use crate::search::{self, ItemLookup, Options, renumbered};
 use crate::table::Relation;
 use crate::text::quoted;
 
@@ -58,6 +58,7 @@ impl Draft {
             if lookup.has_id {
                 let values = select(&flat, &lookup.columns)?;
                 let distinct = values.take(&filled_rows(&values))?.distinct()?;
+                let distinct = self.in_order_of_ids(&distinct, &lookup.key[0])?;
                 let ids = matches(&values, &distinct)?
                     .into_iter()
                     .map(|row| Some(i64::from(row?) + 1));
@@ -122,6 +123,21 @@ impl Draft {
         };
         layout.tables[child].part.table = rebuilt(&flat, stays, [])?;
         Ok(())
+    }
+
+    /// `items`, starting with those that an earlier load has numbered by `id`, in that order.
+    fn in_order_of_ids(&self, items: &Relation, id: &str) -> Result<Relation> {
+        let Some(earlier) = self.split.options.settled.item_lookups.get(id) else {
+            return Ok(items.clone());
+        };
+        let earlier = select(earlier, &items.names()).map_err(|_| renumbered(id))?;
+        let places = matches(&items.to_text()?, &earlier.to_text()?)?;
+        if places.iter().flatten().count() != earlier.rows() {
+            return Err(renumbered(id));
+        }
+        let mut rows = Vec::from_iter(0..items.rows() as u32);
+        rows.sort_by_key(|&row| places[row as usize].unwrap_or(u32::MAX));
+        items.take(&rows)
     }
 
     /// The lookups that the schema search finds, each after the one that refers to it.

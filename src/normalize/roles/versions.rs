@@ -99,15 +99,15 @@ impl Stack {
         )
     }
 
-    /// 1, 2, 3 within each key, in order of date or else of frequency.
-    fn numbers(&self, first_date: impl Fn(usize) -> u32) -> Vec<Option<i64>> {
+    /// 1, 2, 3 within each key, in order of `place` or else of frequency.
+    fn numbers<Place: Ord>(&self, place: impl Fn(usize) -> Place) -> Vec<Option<i64>> {
         let mut counts = vec![0_u32; self.rows.rows()];
         self.uses
             .iter()
             .flatten()
             .for_each(|&row| counts[row as usize] += 1);
         let mut order = Vec::from_iter((0..counts.len()).filter(|&row| !self.keys[row].1));
-        order.sort_by_key(|&row| (self.keys[row], first_date(row), Reverse(counts[row])));
+        order.sort_by_key(|&row| (self.keys[row], place(row), Reverse(counts[row])));
         let mut numbers = vec![None; counts.len()];
         for rows in order.chunk_by(|&a, &b| self.keys[a] == self.keys[b]) {
             (1..)
@@ -159,11 +159,13 @@ impl Draft {
             .transpose()?
             .flatten();
         let spans = dates.as_ref().map(|dates| stack.spans(dates)).transpose()?;
+        let given = self.given_versions(stack, &old, &parents)?;
+        let first_date = |row: usize| Some(spans.as_ref()?[row]?[0].0);
         let numbers = stack.numbers(|row| {
-            spans
-                .as_ref()
-                .and_then(|spans| spans[row])
-                .map_or(u32::MAX, |span| span[0].0)
+            (
+                given[row].unwrap_or(i64::MAX),
+                first_date(row).unwrap_or(u32::MAX),
+            )
         });
 
         old.iter()
@@ -225,6 +227,37 @@ impl Draft {
             columns,
             of_roles,
         }))
+    }
+
+    /// For each row of `stack`, the number that an earlier load gave it.
+    fn given_versions(
+        &self,
+        stack: &Stack,
+        old: &[Option<Version>],
+        parents: &[usize],
+    ) -> Result<Vec<Option<i64>>> {
+        let (mut given, mut uses) = (vec![None; stack.rows.rows()], stack.uses.iter());
+        for (version, &parent) in old
+            .iter()
+            .zip(parents)
+            .filter(|_| self.split.options.settled.rows > 0)
+        {
+            let table = &self.split.parts[parent].table;
+            let Some(column) = version
+                .as_ref()
+                .and_then(|version| find(table, &version.column))
+            else {
+                break;
+            };
+            let numbers = column.dictionary().integers()?;
+            for (at, row) in uses.by_ref().take(table.rows()).enumerate() {
+                let number = numbers[column.codes().get(at) as usize].filter(|&number| number > 0);
+                row.zip(number)
+                    .into_iter()
+                    .for_each(|(row, number)| given[row as usize] = Some(number));
+            }
+        }
+        Ok(given)
     }
 
     /// The `date` of each row of the `parents` in turn, if they or their lookups have it, in a type that orders it.

@@ -105,7 +105,7 @@ impl ColumnType {
     }
 
     /// The error for the values of `column` with these `codes`. Its first `earlier` rows are those of earlier loads.
-    pub(super) fn misfit(
+    pub(in crate::normalize) fn misfit(
         &self,
         column: &Column,
         codes: &[u32],

@@ -19,7 +19,7 @@ mod respell;
 mod spellings;
 mod value_type;
 
-use arrow::array::{AsArray, LargeStringArray};
+use arrow::array::{Array, AsArray, LargeStringArray};
 use indexmap::IndexSet;
 use rayon::prelude::*;
 
@@ -199,6 +199,30 @@ impl Typing {
                 }
             }
         })
+    }
+
+    /// `rows`, which have the columns and the texts of `input`, as [`text`](Self::text) would have them.
+    pub fn as_searched(&self, rows: &Relation, input: &Relation) -> Result<Relation> {
+        let columns = rows
+            .columns()
+            .iter()
+            .zip(input.columns().iter().zip(self.text.columns()));
+        let respelled = |(own, (given, searched)): (&Column, (&Column, &Column))| {
+            let (Some(texts), Some(usual)) = (texts_of(own), texts_of(searched)) else {
+                return Ok(own.clone());
+            };
+            let codes = given.dictionary().union(own.dictionary())?.1;
+            let text = |(text, code): (_, u32)| match given.groups().first_rows().get(code as usize)
+            {
+                Some(&row) => {
+                    let code = searched.codes().get(row as usize) as usize;
+                    usual.is_valid(code).then(|| usual.value(code))
+                }
+                None => text,
+            };
+            own.with_texts(texts.iter().zip(codes).map(text).collect())
+        };
+        Relation::new(columns.map(respelled).collect::<Result<_>>()?)
     }
 
     /// Whether a column of [`text`](Self::text) could be given `value`. A typed one takes only what it has.

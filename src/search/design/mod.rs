@@ -11,7 +11,7 @@ use std::path::PathBuf;
 pub(crate) use self::children::{DeclaredChild, ItemLookup};
 pub(crate) use self::resolve::{Resolved, ResolvedTable};
 use self::steps::StepFields;
-pub(crate) use self::steps::{DeclaredEntity, DeclaredReference, DeclaredSteps};
+pub(crate) use self::steps::{DeclaredEntity, DeclaredReference, DeclaredSteps, role_version};
 pub(crate) use self::types::{ORDER_NAMES, TYPE_SECTIONS, TypeSection};
 use crate::message::Message;
 use crate::{Error, ErrorKind};
@@ -69,6 +69,8 @@ struct Declared {
     /// The line of `rest = true`.
     rest: Option<u64>,
     steps: StepFields,
+    /// Whether it stands for one role of a table.
+    is_role: bool,
 }
 
 fn mistake(line: u64, cause: impl Into<Message>, remedy: impl Into<Message>) -> Error {

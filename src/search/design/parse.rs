@@ -117,6 +117,7 @@ impl Parser<'_> {
             columns: Vec::new(),
             rest: None,
             steps: StepFields::default(),
+            is_role: false,
         };
         for (field, value) in self.entries(fields) {
             let wrong = |example: &str| {

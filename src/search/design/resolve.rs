@@ -27,6 +27,7 @@ pub(crate) struct ResolvedTable {
     /// The name of the generated column that numbers its versions, and the date that orders them.
     pub version: Option<String>,
     pub dated_by: Option<usize>,
+    pub is_role: bool,
 }
 
 impl ResolvedTable {
@@ -242,6 +243,7 @@ impl Declared {
         Ok(ResolvedTable {
             name: self.name.text.clone(),
             key: positions,
+            is_role: self.is_role,
             likely_key: self.likely_key.len(),
             version: self.version.as_ref().map(|version| version.text.clone()),
             dated_by: self

@@ -66,6 +66,11 @@ pub(crate) struct DeclaredSteps {
     pub children: Vec<DeclaredChild>,
 }
 
+/// The column that numbers a table's versions in one role, until the roles are united.
+pub(crate) fn role_version(version: &str, role: &str) -> String {
+    format!("{version} of {role}")
+}
+
 impl DeclaredSteps {
     /// The input's columns that hold lists.
     pub fn lists(&self) -> impl Iterator<Item = String> {
@@ -265,7 +270,8 @@ impl Design {
                 version: table
                     .version
                     .as_ref()
-                    .map(|version| renamed(version, format!("{} of {}", version.text, role.text))),
+                    .map(|version| renamed(version, role_version(&version.text, &role.text))),
+                is_role: true,
                 ..plain.clone()
             });
         }

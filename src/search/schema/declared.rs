@@ -34,7 +34,7 @@ pub(crate) fn split_by(input: &Relation, design: &Design, options: &Options) -> 
     }
     let unrepaired = mend(&mut mender, &resolved, &sources, options)?;
     if !unrepaired.is_empty() {
-        return Err(misfit::departures(&Vec::from_iter(&unrepaired), options));
+        return Err(misfit::departures(&unrepaired, options));
     }
 
     let mut columns = mender.table.columns().to_vec();
@@ -58,6 +58,7 @@ pub(crate) fn split_by(input: &Relation, design: &Design, options: &Options) -> 
             Some(VersionNames {
                 version: table.version.clone()?,
                 date: table.dated_by,
+                is_role: table.is_role && options.settled.rows > 0,
             })
         })
         .collect();
@@ -70,6 +71,7 @@ pub(crate) fn split_by(input: &Relation, design: &Design, options: &Options) -> 
         &mut drafts,
         names,
         &mut taken,
+        &options.settled,
     )?;
     for (&index, draft) in resolved.parents_first.iter().zip(drafts) {
         (resolved.tables[index].key, resolved.tables[index].columns) = (draft.key, draft.columns);
@@ -82,7 +84,13 @@ pub(crate) fn split_by(input: &Relation, design: &Design, options: &Options) -> 
             outline,
             shared,
             values,
-        } => misfit::lossy_join(&unmended, &resolved.tables[outline].name, &shared, &values),
+        } => misfit::lossy_join(
+            &unmended,
+            &resolved.tables[outline].name,
+            &shared,
+            &values,
+            options,
+        ),
         Obstacle::Cycle(_) => unreachable!("resolving refuses a cycle"),
     })?;
     let part = |((declared, outline), table): ((&ResolvedTable, &Outline), &Relation)| {
@@ -109,7 +117,7 @@ pub(crate) fn split_by(input: &Relation, design: &Design, options: &Options) -> 
             &key,
             &Vec::from_iter(outline.columns.iter().map(is_foreign)),
         );
-        check_key(&unmended, declared, &part)?;
+        check_key(&unmended, declared, &part, options)?;
         Ok(Part {
             name: Some(declared.name.clone()),
             ..part
@@ -160,13 +168,13 @@ fn sources(input: &Relation, resolved: &Resolved) -> Result<Vec<Vec<usize>>> {
     Ok(sources)
 }
 
-/// Returns the conflicts that the schema has no room for.
+/// Returns the conflicts that the schema has no room for, each after the name of its table.
 fn mend(
     mender: &mut Mender,
     resolved: &Resolved,
     sources: &[Vec<usize>],
     options: &Options,
-) -> Result<Vec<Conflict>> {
+) -> Result<Vec<(String, Conflict)>> {
     let expanded = |columns: &[usize]| {
         Vec::from_iter(
             columns
@@ -205,6 +213,14 @@ fn mend(
             continue;
         }
         let table = &resolved.tables[resolved.parents_first[index]];
+        let is_referred_to = drafts
+            .iter()
+            .filter(|other| other.holds(&draft.key))
+            .count()
+            > 1;
+        if !is_referred_to && table.version.is_none() {
+            check_new_keys(mender, &table.name, &draft.key, options.settled.rows)?;
+        }
         // A typo in a key breaks no rule of the schema.
         if let ([only], true) = (
             &draft.key[..],
@@ -224,15 +240,44 @@ fn mend(
                 mender.conflicts[listed..]
                     .iter()
                     .filter(|conflict| !conflict.repaired)
-                    .cloned(),
+                    .map(|conflict| (table.name.clone(), conflict.clone())),
             );
         }
     }
     Ok(unrepaired)
 }
 
+/// Where each of the `settled` rows has a key of its own, no new row may have one of those.
+fn check_new_keys(mender: &Mender, name: &str, key: &[usize], settled: usize) -> Result<()> {
+    if settled == 0 {
+        return Ok(());
+    }
+    let key = mender.key(key);
+    let repeats = |&row: &u32| {
+        let group = key.group_of(row);
+        let first = key.groups.first_rows()[group as usize];
+        first != row && (first as usize) < settled && !key.is_blank(group)
+    };
+    let rows = Vec::from_iter((0..mender.table.rows() as u32).filter(repeats));
+    match rows.first() {
+        Some(&first) if first as usize >= settled => Err(misfit::known_keys(
+            &mender.table,
+            name,
+            &key.columns,
+            &rows,
+            settled,
+        )),
+        _ => Ok(()),
+    }
+}
+
 /// Columns that follow a key can still stand in duplicate rows.
-fn check_key(whole: &Relation, declared: &ResolvedTable, part: &Part) -> Result<()> {
+fn check_key(
+    whole: &Relation,
+    declared: &ResolvedTable,
+    part: &Part,
+    options: &Options,
+) -> Result<()> {
     if declared.key.is_empty() || part.key.len() == declared.key.len() {
         return Ok(());
     }
@@ -252,6 +297,7 @@ fn check_key(whole: &Relation, declared: &ResolvedTable, part: &Part) -> Result<
                 &declared.key,
                 &values,
                 key.repeats(),
+                options,
             ))
         }
     }

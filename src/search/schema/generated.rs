@@ -8,13 +8,14 @@ use foldhash::HashSet;
 
 use super::facts::profile::text_of;
 use super::naming::{extracted_name, untaken};
+use super::settled::renumbered;
 use crate::factor::Part;
 use crate::message::{flag, message};
 use crate::table::{Column, ColumnBuilder, Grouping, Relation};
 use crate::text::quoted;
 use crate::{Error, ErrorKind, Options, Result};
 
-/// Numbers the combinations of `columns` 1, 2, 3, ... in order of first appearance.
+/// Numbers the combinations of `columns` 1, 2, 3, ... in order of first appearance, or as an earlier load did.
 /// In `normalize`, rows that are empty in all of them get no number.
 pub(super) fn numbering(
     name: &str,
@@ -28,9 +29,15 @@ pub(super) fn numbering(
         options.is_normalizing
             && values.all(|values| text_of(values, values.codes().get(row as usize)).is_empty())
     };
-    let mut numbers = 1..;
-    let number = |&row: &u32| if is_empty(row) { None } else { numbers.next() };
-    let numbers = Int64Array::from_iter(groups.first_rows().iter().map(number));
+    let given = options.settled.given(name, &groups)?;
+    if HashSet::from_iter(given.iter().flatten()).len() < given.iter().flatten().count() {
+        return Err(renumbered(name));
+    }
+    let mut unused = given.iter().flatten().max().map_or(1, |last| last + 1)..;
+    let number = |(&row, given): (&u32, &Option<i64>)| {
+        given.or_else(|| (!is_empty(row)).then(|| unused.next())?)
+    };
+    let numbers = Int64Array::from_iter(groups.first_rows().iter().zip(&given).map(number));
     by_group(name, Arc::new(numbers), &groups)
 }
 

@@ -25,6 +25,21 @@ fn equations(names: &[String], values: &[Option<String>]) -> String {
     Vec::from_iter(names.iter().zip(values).take(MOST_COLUMNS).map(equation)).join(", ") + more
 }
 
+/// Rows are counted in the input, after the `settled` ones.
+fn place(row: usize, settled: usize) -> String {
+    (row.checked_sub(settled)).map_or("an earlier load".into(), |row| {
+        format!("row {}", number(row + 1))
+    })
+}
+
+fn shown_row(table: &Relation, row: usize, settled: usize) -> String {
+    format!(
+        "{}: {}",
+        place(row, settled),
+        equations(&table.names(), &Vec::from_iter(table.show_row(row)))
+    )
+}
+
 fn misfit(cause: &str, lines: Vec<String>, remedy: impl Into<Message>) -> Error {
     Error::new(
         ErrorKind::Misfit,
@@ -34,9 +49,9 @@ fn misfit(cause: &str, lines: Vec<String>, remedy: impl Into<Message>) -> Error 
     .remedy(remedy)
 }
 
-pub(super) fn departures(conflicts: &[&Conflict], options: &Options) -> Error {
+pub(super) fn departures(conflicts: &[(String, Conflict)], options: &Options) -> Error {
     let mut lines = Vec::new();
-    for conflict in conflicts.iter().take(MOST_COLUMNS) {
+    for (_, conflict) in conflicts.iter().take(MOST_COLUMNS) {
         let (key, column) = (
             listed(&conflict.key, MOST_COLUMNS),
             quoted(&conflict.column),
@@ -53,16 +68,28 @@ pub(super) fn departures(conflicts: &[&Conflict], options: &Options) -> Error {
                 "usually"
             };
             lines.push(format!(
-                "  row {}: {} has {value}, {usually} {usual}",
-                number(found.first_row),
+                "  {}: {} has {value}, {usually} {usual}",
+                place(found.first_row as usize - 1, options.settled.rows),
                 equations(&conflict.key, &found.key)
             ));
         }
     }
     let remedy = match options.repair {
         _ if options.is_normalizing => {
+            let (table, schema) = (
+                &conflicts[0].0,
+                options
+                    .schema
+                    .as_ref()
+                    .and_then(|design| design.path.as_ref()),
+            );
+            let table = table.split(" as ").next().unwrap_or(table);
+            let (version, schema) = (
+                quoted(&format!("{table}_version")),
+                schema.map_or("the schema".into(), |path| path.display().to_string()),
+            );
             message!(
-                "give the table a line such as version = \"customer_version\" to keep both values, mend them with {}, or move the column to the table above",
+                "to keep both values, add version = {version} under [tables.{table}] in {schema}; or mend them with {}, or move the column to the table above",
                 flag("decisions")
             )
         }
@@ -93,7 +120,12 @@ pub(super) fn departures(conflicts: &[&Conflict], options: &Options) -> Error {
 }
 
 /// The first rows in which `columns` have `values`.
-fn rows_with(table: &Relation, columns: &[usize], values: &[Option<String>]) -> Vec<String> {
+fn rows_with(
+    table: &Relation,
+    columns: &[usize],
+    values: &[Option<String>],
+    options: &Options,
+) -> Vec<String> {
     let code = |(&column, value): (&usize, &Option<String>)| {
         let column = table.column(column);
         (
@@ -107,13 +139,7 @@ fn rows_with(table: &Relation, columns: &[usize], values: &[Option<String>]) -> 
             .iter()
             .all(|(codes, code)| Some(codes.get(row)) == *code)
     });
-    let line = |row: usize| {
-        format!(
-            "row {}: {}",
-            number(row + 1),
-            equations(&table.names(), &Vec::from_iter(table.show_row(row)))
-        )
-    };
+    let line = |row: usize| shown_row(table, row, options.settled.rows);
     rows.take(MOST_ROWS).map(line).collect()
 }
 
@@ -122,8 +148,9 @@ pub(super) fn lossy_join(
     name: &str,
     shared: &[usize],
     values: &[Option<String>],
+    options: &Options,
 ) -> Error {
-    let (name, lines) = (quoted(name), rows_with(table, shared, values));
+    let (name, lines) = (quoted(name), rows_with(table, shared, values, options));
     if shared.is_empty() {
         let cause = format!(
             "{name} shares no column with the other tables, and the data is not their product"
@@ -158,6 +185,7 @@ pub(super) fn repeated_key(
     key: &[usize],
     values: &[Option<String>],
     repeats: usize,
+    options: &Options,
 ) -> Error {
     let cause = format!(
         "the key of {} is repeated in {}, first where {}",
@@ -169,5 +197,30 @@ pub(super) fn repeated_key(
         "if these are duplicates, drop them with {}; otherwise take out the key, or let a table without one refer to this one",
         flag("distinct")
     );
-    misfit(&cause, rows_with(table, key, values), remedy)
+    misfit(&cause, rows_with(table, key, values, options), remedy)
+}
+
+/// For new `rows` whose `key` an earlier load has.
+pub(super) fn known_keys(
+    table: &Relation,
+    name: &str,
+    key: &[usize],
+    rows: &[u32],
+    settled: usize,
+) -> Error {
+    let cause = format!(
+        "{} has the {} of {} from an earlier load",
+        quoted(name),
+        listed(&table.names_of(key), MOST_COLUMNS),
+        counted(rows.len(), "row")
+    );
+    let lines = rows
+        .iter()
+        .take(MOST_ROWS)
+        .map(|&row| shown_row(table, row as usize, settled));
+    let remedy = message!(
+        "{} drops the rows that the folder has as they are; to keep both, write likely_key for key in the schema",
+        flag("distinct")
+    );
+    misfit(&cause, lines.collect(), remedy)
 }

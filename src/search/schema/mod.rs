@@ -25,6 +25,7 @@ mod reasoning;
 mod repair;
 mod root_key;
 mod score;
+mod settled;
 mod sums;
 
 use foldhash::HashSet;
@@ -40,6 +41,7 @@ pub use self::repair::Decisions;
 pub(crate) use self::repair::Version;
 use self::repair::{Mender, VersionNames, add_versions};
 pub(crate) use self::score::Weights;
+pub(crate) use self::settled::{Settled, renumbered};
 pub use self::sums::InflatedSum;
 pub(crate) use self::sums::inflated_sums;
 use super::options::Options;
@@ -63,9 +65,11 @@ pub(super) fn find(table: &Relation, options: &Options) -> Result<Schema> {
 /// What `normalize` mends before it knows the keys. Returns notes.
 fn mend_before_keys(mender: &mut Mender, options: &Options) -> Result<Vec<String>> {
     let mut notes = Vec::new();
+    mender.restore_settled()?;
     if let Some(decisions) = &options.decisions {
         notes.extend(mender.follow(decisions)?);
     }
+    mender.follow(&Decisions::made_in(&options.settled.conflicts))?;
     if options.is_normalizing && options.repair {
         mender.fill_from_first_rows()?;
     }
@@ -156,6 +160,7 @@ pub(super) fn find_within(input: &Relation, options: &Options, work: [Work; 2]) 
                 version: naming::lookup_name(&whole.names_of(&draft.key), &columns, label())
                     + "_version",
                 date: mender.dated_by.get(&draft.key).copied(),
+                is_role: false,
             })
         };
         let names = drafts.iter().map(name).collect();
@@ -166,7 +171,14 @@ pub(super) fn find_within(input: &Relation, options: &Options, work: [Work; 2]) 
                 .chain(&ids)
                 .map(|name| name.to_lowercase()),
         );
-        let versions = add_versions(&mut whole, &mut profiles, &mut drafts, names, &mut taken)?;
+        let versions = add_versions(
+            &mut whole,
+            &mut profiles,
+            &mut drafts,
+            names,
+            &mut taken,
+            &options.settled,
+        )?;
         let outline = |draft: &Draft| Outline {
             columns: draft.all_columns(),
             key: draft.key.clone(),

@@ -15,8 +15,10 @@ pub(super) fn with_types(text: &str, design: Option<&Design>, steps: &Steps) -> 
     let (mut appended, mut insertions) = (String::new(), Vec::new());
     for (index, columns) in steps.column_types().into_iter().enumerate() {
         let section = design.map(|design| &design.types[index]);
-        let is_new =
-            |own: &&ColumnType| section.is_none_or(|section| section.get(&own.column).is_none());
+        let is_new = |own: &&ColumnType| {
+            section
+                .is_none_or(|section| section.end.is_none() || section.get(&own.column).is_none())
+        };
         let lines = String::from_iter(columns.iter().filter(is_new).map(line));
         match section.and_then(|section| section.end) {
             _ if lines.is_empty() => {}

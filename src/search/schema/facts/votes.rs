@@ -35,16 +35,18 @@ pub(crate) struct Votes {
 impl Votes {
     /// `None` once more than `most` rows with a key depart. Those without may do as they like.
     pub fn count(key: &Key, values: &Grouping, blanks: &[u32], most: usize) -> Option<Self> {
-        Self::count_with(key, values, blanks, most, &|_, _, _| false)
+        Self::count_with(key, values, blanks, most, &|_, _, _| false, 0)
     }
 
-    /// As [`count`](Self::count), where a later code wins a tie if `prefers` says so.
+    /// As [`count`](Self::count), where a later code wins a tie if `prefers` says so, and a key
+    /// that is among the first `settled` rows has the usual value of those.
     pub fn count_with(
         key: &Key,
         values: &Grouping,
         blanks: &[u32],
         most: usize,
         prefers: Preference,
+        settled: usize,
     ) -> Option<Self> {
         let groups = &*key.groups;
         if groups.determines(values) {
@@ -75,7 +77,7 @@ impl Votes {
             }
         };
         let mut tally = Tally::new(values, blanks, prefers);
-        settle_pluralities(groups, &mut tally, &mut departing, &mut usual);
+        settle_pluralities(groups, &mut tally, &mut departing, &mut usual, settled);
         if departing.len() > most {
             return None;
         }
@@ -149,6 +151,7 @@ fn settle_pluralities(
     tally: &mut Tally,
     departing: &mut Vec<u32>,
     usual: &mut [u32],
+    settled: usize,
 ) {
     let group_of = |row: u32| groups.codes().get(row as usize) as usize;
     let mut against = vec![0; groups.count()];
@@ -159,14 +162,15 @@ fn settle_pluralities(
         against
             .iter()
             .zip(groups.sizes())
-            .map(|(against, size)| against >= size),
+            .map(|(&against, &size)| against >= size || (against > 0 && settled > 0)),
     );
     if !is_open.contains(&true) {
         return;
     }
     departing.retain(|&row| !is_open[group_of(row)]);
     for rows in groups.members_where(&is_open).iter() {
-        let (code, _) = tally.commonest(rows);
+        let earlier = &rows[..rows.partition_point(|&row| (row as usize) < settled)];
+        let (code, _) = tally.commonest(if earlier.is_empty() { rows } else { earlier });
         usual[group_of(rows[0])] = code;
         departing.extend(
             rows.iter()

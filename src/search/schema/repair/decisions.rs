@@ -5,15 +5,19 @@ use std::path::PathBuf;
 use foldhash::{HashMap, HashSet};
 
 use crate::message::{Message, flag, message};
+use crate::output_files::CONFLICTS_FILE;
 use crate::search::schema::facts::profile::text_of;
 use crate::table::Relation;
 use crate::text::{line_breaks, listed, quoted};
-use crate::{Error, ErrorKind, Result};
+use crate::{Conflict, Error, ErrorKind, Result};
 
 const COLUMNS: [&str; 6] = ["key", "key_value", "column", "usual", "found", "repaired"];
 
 /// What stands between the names, and the values, of a key's columns.
 const JOINT: &str = ", ";
+
+/// The reason of a repair that a person has asked for.
+pub(super) const DECIDED: &str = "--decisions says so";
 
 /// Which departures to mend, and with what, whatever their verdicts. See [`Decisions::read`].
 #[derive(Clone, Debug)]
@@ -118,6 +122,33 @@ impl Decisions {
                 .sum::<u64>();
         }
         Ok(decisions)
+    }
+
+    /// Those that led to some of these repairs, to be followed in new rows too.
+    pub(in crate::search::schema) fn made_in(repairs: &[Conflict]) -> Self {
+        let text = |value: &Option<String>| value.clone().unwrap_or_default();
+        let mut entries = Vec::new();
+        for conflict in repairs {
+            entries.extend(
+                conflict
+                    .examples
+                    .iter()
+                    .filter(|found| found.why == DECIDED)
+                    .map(|found| Decision {
+                        line: 0,
+                        key: conflict.key.join(JOINT),
+                        key_value: Vec::from_iter(found.key.iter().map(text)).join(JOINT),
+                        column: conflict.column.clone(),
+                        usual: text(&found.usual),
+                        found: text(&found.found),
+                        is_repaired: true,
+                    }),
+            );
+        }
+        Self {
+            entries,
+            path: CONFLICTS_FILE.into(),
+        }
     }
 
     pub(super) fn mistake(&self, line: u64, cause: String, remedy: impl Into<Message>) -> Error {

@@ -84,7 +84,7 @@ impl Dirt {
         let (mut misspelt, mut foreign, mut stray) = (Vec::new(), Vec::new(), Vec::new());
         for (key, columns) in tables {
             let key = Key::new(table, profiles, key);
-            let departing = departures(table, profiles, &key, columns, false);
+            let departing = departures(table, profiles, &key, columns, false, 0);
             for &column in columns
                 .iter()
                 .filter(|&&column| table.column(column).distinct() > 1)

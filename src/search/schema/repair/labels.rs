@@ -55,6 +55,7 @@ pub(super) fn label_variants(
     profile: &Profile,
     column: usize,
     attributes: &[usize],
+    settled_rows: usize,
     may_merge: impl Fn() -> bool,
 ) -> Vec<Ruling> {
     let values = table.column(column);
@@ -75,7 +76,9 @@ pub(super) fn label_variants(
     let compare =
         |meant: u32, found: u32| likeness(&text_of(values, meant), &text_of(values, found));
     let mut pairs = Vec::new();
-    for class in alike.values() {
+    for mut class in alike.values().filter(|class| class.len() > 1).cloned() {
+        // The spelling of an earlier load stands.
+        class.sort_by_key(|&code| first_rows[code as usize] as usize >= settled_rows);
         for (position, &found) in class.iter().enumerate().skip(1) {
             let commoner = class[..position]
                 .iter()

@@ -6,7 +6,7 @@ use arrow::array::{ArrayRef, LargeStringArray};
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 
-use super::decisions::{Decisions, Matched};
+use super::decisions::{DECIDED, Decisions, Matched};
 use super::dirt::Dirt;
 use super::first_rows::filled_only_at_first;
 use super::key_typos::key_slips;
@@ -144,6 +144,7 @@ impl<'a> Mender<'a> {
             key,
             columns,
             self.policy != Policy::Vote,
+            self.options.settled.rows,
         ) {
             let column = departing.column;
             let judge = Judge::new(
@@ -243,6 +244,7 @@ impl<'a> Mender<'a> {
             &self.profiles[column],
             column,
             attributes,
+            self.options.settled.rows,
             may_merge,
         );
         self.apply(&[column], column, rulings, self.policy)
@@ -251,12 +253,28 @@ impl<'a> Mender<'a> {
 
     /// Gives the fields that stand only on a key's first row to its other rows.
     pub fn fill_from_first_rows(&mut self) -> Result<()> {
-        for (key, columns) in filled_only_at_first(&self.table, &self.profiles) {
+        let settled = &self.options.settled;
+        let found = match settled.rows {
+            0 => filled_only_at_first(&self.table, &self.profiles),
+            first => {
+                let new = self
+                    .table
+                    .take(&Vec::from_iter(first as u32..self.table.rows() as u32))?;
+                let pairs = self.profiles.iter().zip(new.columns());
+                filled_only_at_first(
+                    &new,
+                    &Vec::from_iter(pairs.map(|(profile, column)| profile.for_codes_of(column))),
+                )
+            }
+        };
+        for (key, columns) in found {
             let members = self.table.column(key).groups().members();
             for column in columns {
                 let code = |row: u32| self.table.column(column).codes().get(row as usize);
                 let is_open = |rows: &&[u32]| {
-                    rows.len() > 1 && !self.profiles[column].is_blank(code(rows[0]))
+                    rows.len() > 1
+                        && !settled.holds(rows[0])
+                        && !self.profiles[column].is_blank(code(rows[0]))
                 };
                 let ruling = |rows: &[u32]| Ruling {
                     rows: rows[1..].into(),
@@ -269,6 +287,31 @@ impl<'a> Mender<'a> {
                 let rulings = members.iter().filter(is_open).map(ruling).collect();
                 self.apply(&[key], column, rulings, self.policy)?;
             }
+        }
+        Ok(())
+    }
+
+    /// Gives the rows of earlier loads the repairs that they had.
+    pub fn restore_settled(&mut self) -> Result<()> {
+        let settled = &self.options.settled;
+        self.conflicts.clone_from(&settled.conflicts);
+        let Some((rows, mended)) = &settled.repairs else {
+            return Ok(());
+        };
+        for (column, mended) in mended.columns().iter().enumerate() {
+            let values = self.table.column(column).clone();
+            let (all, codes) = values.dictionary().union(mended.dictionary())?;
+            let cells = rows
+                .iter()
+                .enumerate()
+                .map(|(at, &row)| (row, codes[mended.codes().get(at) as usize]));
+            let cells = Vec::from_iter(
+                cells.filter(|&(row, code)| values.codes().get(row as usize) != code),
+            );
+            let new = all
+                .values()
+                .slice(values.distinct(), all.len() - values.distinct());
+            self.change(column, &values.with_more_rows(&new)?, cells.into_iter())?;
         }
         Ok(())
     }
@@ -320,7 +363,7 @@ impl<'a> Mender<'a> {
                 {
                     let rows = holding(&text)
                         .into_iter()
-                        .filter(|_| text != decision.usual);
+                        .filter(|&row| text != decision.usual && !self.options.settled.holds(row));
                     repairs.extend(rows.map(|row| (row, &*decision.usual)));
                 }
             }
@@ -368,11 +411,11 @@ impl<'a> Mender<'a> {
             usual,
             is_tie: false,
             cause: Cause::Slip,
-            why: "--decisions says so".into(),
+            why: DECIDED.into(),
         };
         let rulings = Vec::from_iter(rulings.into_iter().map(ruling));
         self.record(key, &extended, &rulings, true);
-        self.change(column, &extended, &rulings)
+        self.change(column, &extended, cells_of(&rulings))
     }
 
     /// Lists the `rulings`, and carries out those that `policy` and the limits allow. Returns whether that was all.
@@ -394,9 +437,16 @@ impl<'a> Mender<'a> {
             if is_spared && ruling.cause == Cause::Slip {
                 ruling.why += ", but --decisions keeps it";
             }
+            let is_settled = ruling
+                .rows
+                .iter()
+                .any(|&row| self.options.settled.holds(row));
+            if is_settled && !is_spared && ruling.cause == Cause::Slip {
+                ruling.why += ", but an earlier load has kept it";
+            }
             let is_due =
                 policy == Policy::Vote || (policy == Policy::Slips && ruling.cause == Cause::Slip);
-            if is_due && !is_spared {
+            if is_due && !is_spared && !is_settled {
                 &mut due
             } else {
                 &mut kept
@@ -408,7 +458,7 @@ impl<'a> Mender<'a> {
         }
         self.record(key, &values, &due, true);
         self.record(key, &values, &kept, false);
-        self.change(column, &values, &due)?;
+        self.change(column, &values, cells_of(&due))?;
         Ok(kept.is_empty())
     }
 
@@ -476,17 +526,21 @@ impl<'a> Mender<'a> {
         });
     }
 
-    /// `values` has the column's rows, and may have more below them.
-    fn change(&mut self, column: usize, values: &Column, rulings: &[Ruling]) -> Result<()> {
-        if rulings.is_empty() {
+    /// Gives each row of `cells` its code in `values`, which has the column's rows and may have more below them.
+    fn change(
+        &mut self,
+        column: usize,
+        values: &Column,
+        cells: impl Iterator<Item = (u32, u32)>,
+    ) -> Result<()> {
+        let mut cells = cells.peekable();
+        if cells.peek().is_none() {
             return Ok(());
         }
         let mut sources = Vec::from_iter(0..self.table.rows() as u32);
-        for ruling in rulings {
-            for &row in &ruling.rows {
-                sources[row as usize] = values.groups().first_rows()[ruling.usual as usize];
-                self.changed.insert(row);
-            }
+        for (row, code) in cells {
+            sources[row as usize] = values.groups().first_rows()[code as usize];
+            self.changed.insert(row);
         }
         let mut columns = self.table.columns().to_vec();
         columns[column] = values.take(&sources)?;
@@ -494,4 +548,10 @@ impl<'a> Mender<'a> {
         self.table = Relation::new(columns)?;
         Ok(())
     }
+}
+
+fn cells_of(rulings: &[Ruling]) -> impl Iterator<Item = (u32, u32)> {
+    rulings
+        .iter()
+        .flat_map(|ruling| ruling.rows.iter().map(|&row| (row, ruling.usual)))
 }

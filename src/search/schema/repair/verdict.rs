@@ -130,12 +130,13 @@ pub(super) fn departures(
     key: &Key,
     columns: &[usize],
     breaks_ties: bool,
+    settled_rows: usize,
 ) -> Vec<Departing> {
     let compare = |&column: &usize| {
         let (values, blanks) = (table.column(column).groups(), &profiles[column].blanks);
         let plausibility = Plausibility::new(table.column(column));
         let prefers = |code, other, rows| breaks_ties && plausibility.prefers(code, other, rows);
-        let votes = Votes::count_with(key, values, blanks, usize::MAX, &prefers)
+        let votes = Votes::count_with(key, values, blanks, usize::MAX, &prefers, settled_rows)
             .filter(|votes| !votes.departing.is_empty())?;
         let by_key = votes.variants.chunk_by(|a, b| a.group == b.group);
         let comparisons = by_key.flat_map(|variants| {

@@ -2,6 +2,7 @@
 //!
 //! The key gains a generated column that numbers its sets of values 1, 2, 3, in order of date or else
 //! of frequency. The table that refers to it holds that column too, so the join stays exact.
+//! A number that an earlier load gave out stays, and new versions follow it.
 
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -17,6 +18,7 @@ use crate::search::schema::facts::profile::Profile;
 use crate::search::schema::facts::timeline::Dates;
 use crate::search::schema::generated::by_group;
 use crate::search::schema::naming::untaken;
+use crate::search::schema::settled::{Settled, renumbered};
 use crate::table::Relation;
 use crate::table::types::column_error;
 
@@ -32,6 +34,8 @@ pub(crate) struct Version {
 pub(in crate::search::schema) struct VersionNames {
     pub version: String,
     pub date: Option<usize>,
+    /// A role's new versions get their numbers among those of all roles. Until then they are below zero.
+    pub is_role: bool,
 }
 
 impl Version {
@@ -49,11 +53,17 @@ pub(in crate::search::schema) fn add_versions(
     drafts: &mut [Draft],
     names: Vec<Option<VersionNames>>,
     taken: &mut HashSet<String>,
+    settled: &Settled,
 ) -> Result<Vec<Version>> {
     let mut versions = Vec::new();
     // Children first, since a child's new version may make one of its parent.
     for (index, names) in names.into_iter().enumerate().rev() {
-        let Some(VersionNames { version, date }) = names else {
+        let Some(VersionNames {
+            version,
+            date,
+            is_role,
+        }) = names
+        else {
             continue;
         };
         let key = Key::new(table, profiles, &drafts[index].key);
@@ -71,18 +81,32 @@ pub(in crate::search::schema) fn add_versions(
         let key_of = |group: usize| key.group_of(groups.first_rows()[group]);
         let mut order =
             Vec::from_iter((0..groups.count()).filter(|&group| !key.is_blank(key_of(group))));
+        let is_new = |group: usize| !settled.holds(groups.first_rows()[group]);
         order.sort_by_key(|&group| {
             (
                 key_of(group),
+                is_new(group),
                 ends[group].map_or(i64::MAX, |ends| ends[0].0),
                 Reverse(groups.sizes()[group]),
             )
         });
-        let mut numbers = vec![None; groups.count()];
+        let mut numbers = settled.given(&version, &groups)?;
         for of_one_key in order.chunk_by(|&a, &b| key_of(a) == key_of(b)) {
-            (1..)
-                .zip(of_one_key)
-                .for_each(|(number, &group)| numbers[group] = Some(number));
+            let given = Vec::from_iter(of_one_key.iter().filter_map(|&group| numbers[group]));
+            if HashSet::from_iter(&given).len() < given.len() {
+                return Err(renumbered(&version));
+            }
+            let mut last = given.into_iter().max().unwrap_or(0);
+            for &group in of_one_key {
+                numbers[group].get_or_insert_with(|| {
+                    last += 1;
+                    if is_role && is_new(group) {
+                        -last
+                    } else {
+                        last
+                    }
+                });
+            }
         }
 
         let mut columns = vec![by_group(
