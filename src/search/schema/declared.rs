@@ -15,7 +15,7 @@ use super::lossless::mend_where_key_is_blank;
 use super::outcome::Schema;
 use super::parts::keyed;
 use super::repair::{Mender, VersionNames, add_versions};
-use super::{mend_before_keys, misfit};
+use super::{CLEANING_ROUNDS, mend_before_keys, misfit};
 use crate::factor::{Obstacle, Outline, Part, split_into};
 use crate::message::flag;
 use crate::search::design::{Resolved, ResolvedTable};
@@ -32,7 +32,14 @@ pub(crate) fn split_by(input: &Relation, design: &Design, options: &Options) -> 
     if !options.is_normalizing && !design.types[0].columns.is_empty() {
         notes.push("only normalize follows the [types] of a schema".into());
     }
-    let unrepaired = mend(&mut mender, &resolved, &sources, options)?;
+    let mut unrepaired = mend(&mut mender, &resolved, &sources, options)?;
+    // In a corrupt table, the keys that one round mends give the next its majorities.
+    for _ in 0..CLEANING_ROUNDS {
+        if !unrepaired.is_empty() && options.is_normalizing && mender.has_found_corruption() {
+            mender.conflicts.retain(|conflict| conflict.repaired);
+            unrepaired = mend(&mut mender, &resolved, &sources, options)?;
+        }
+    }
     if !unrepaired.is_empty() {
         return Err(misfit::departures(&unrepaired, options));
     }

@@ -93,6 +93,9 @@ pub(super) fn mend_where_key_is_blank(
     let mut varying = Vec::new();
     for &column in columns {
         let mut above = index;
+        if key.lets_vary_where_blank(mender.table.column(column).groups()) {
+            mender.mend_blanks(column)?;
+        }
         while key.lets_vary_where_blank(mender.table.column(column).groups()) {
             let parent = holders(drafts, above)
                 .next()

@@ -189,3 +189,77 @@ fn a_keys_only_known_value_is_not_erased() {
         ("product_id -> price", &json!(null))
     );
 }
+
+/// Parts with three columns of text, each ordered `copies` times. One cell in sixty of these is spoiled.
+fn corrupt_orders(copies: usize, change: impl Fn(usize, &mut [String; 5])) -> Scratch {
+    let row = |n: usize| {
+        let part = n % (900 / copies);
+        let [name, maker, shelf] =
+            [1, 3, 5].map(|step| format!("{} {}", NAMES[part * step % 8], NAMES[part / step % 7]));
+        let mut cells = [
+            format!("P{part}"),
+            name,
+            maker,
+            shelf,
+            format!("{}", 100_003 + part * 7919),
+        ];
+        if n % 21 < 3 && n % 63 < 21 && n >= 450 {
+            cells[1 + n % 21].replace_range(2..3, "q");
+        }
+        change(n, &mut cells);
+        format!("{n},{}\n", cells.join(","))
+    };
+    Scratch::with(
+        "order_id,part_id,name,maker,shelf,weight\n".to_owned()
+            + &(0..900).map(row).collect::<String>(),
+    )
+}
+
+#[test]
+fn in_a_corrupt_table_the_column_breaks_a_tie_of_words_but_not_of_numbers() {
+    let scratch = corrupt_orders(2, |n, cells| match n {
+        7 => cells[1].replace_range(1..2, "z"),
+        9 => cells[4].replace_range(3..4, "0"),
+        _ => {}
+    });
+    let run = scratch.round_trip("--auto --repair").0;
+    assert_eq!(
+        run.components()[..2],
+        [
+            "order_id,part_id,weight:900",
+            "part_id,name,maker,shelf:450"
+        ]
+    );
+    assert!(
+        !scratch
+            .run("join out --repaired")
+            .ok()
+            .out
+            .contains(['q', 'z'])
+    );
+}
+
+#[test]
+fn slips_that_meet_in_a_row_of_a_corrupt_table_are_mended() {
+    let scratch = corrupt_orders(6, |n, cells| {
+        if n == 9 {
+            cells[2].replace_range(1..2, "z");
+            cells[4].replace_range(3..4, "0");
+        }
+    });
+    let run = scratch.round_trip("--auto --repair").0;
+    assert_eq!(run.components()[0], "order_id,part_id:900");
+}
+
+#[test]
+fn a_word_that_another_cell_of_the_row_has_is_no_slip() {
+    let row = |n: usize| {
+        let branch = if n == 17 { "Hampden" } else { "Hampton" };
+        format!("{n},{branch},T{0},{branch} {1}\n", n % 8, NAMES[n % 8])
+    };
+    let scratch = Scratch::with(
+        "sale_id,branch,till_id,till\n".to_owned() + &(0..200).map(row).collect::<String>(),
+    );
+    let run = scratch.round_trip("--auto --repair --table till_id").0;
+    assert_eq!(run.json()["extra"], json!(null));
+}

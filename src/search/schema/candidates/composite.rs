@@ -15,8 +15,7 @@ use crate::search::schema::facts::key::Key;
 use crate::search::schema::facts::probes::{may_follow, probes};
 use crate::search::schema::facts::profile::{Kind, Profile};
 use crate::search::schema::reasoning::{Assessment, Reasoning};
-use crate::search::schema::score::tables::MOST_EVIDENCE;
-use crate::search::schema::score::{Term, Terms, diminished, share};
+use crate::search::schema::score::{Term, Terms, share};
 use crate::search::work::Work;
 use crate::table::{Column, Relation};
 
@@ -46,8 +45,6 @@ struct Scope {
     positions: Vec<usize>,
     /// The columns that may be in a key, best first, each with those that follow from it alone.
     parts: Vec<(usize, Vec<usize>)>,
-    /// Whether each column is named as an identifier or is the key of a table.
-    is_identifier: Vec<bool>,
     /// Whether the table is itself a lookup.
     is_nested: bool,
 }
@@ -201,13 +198,11 @@ impl CompositeKeys<'_> {
             .into_par_iter()
             .map(followers)
             .collect();
-        let is_identifier = positions.iter().map(identifies).collect();
         Ok(Some(Scope {
             table,
             profiles,
             positions,
             parts,
-            is_identifier,
             is_nested: !draft.key.is_empty(),
         }))
     }
@@ -273,7 +268,7 @@ impl CompositeKeys<'_> {
     }
 
     fn has_hope(&self, scope: &Scope, key: &[usize], dependents: &[usize]) -> bool {
-        let at_best = || scope.terms(key, dependents, MOST_EVIDENCE, 0.0);
+        let at_best = || scope.terms(key, dependents, 0.0);
         !dependents.is_empty() && at_best().score(&self.reasoning.weights) > LEAST_HOPE
     }
 
@@ -314,7 +309,7 @@ impl CompositeKeys<'_> {
             .into_par_iter()
             .filter_map(weigh)
             .filter(|&(_, evidence)| evidence >= chance);
-        let (dependents, evidence): (Vec<usize>, Vec<f64>) = dependents.unzip();
+        let dependents: Vec<usize> = dependents.map(|(column, _)| column).collect();
         // Duplicate rows repeat a key too, and then it determines everything.
         let varying = table
             .columns()
@@ -322,12 +317,7 @@ impl CompositeKeys<'_> {
             .filter(|column| column.distinct() > 1)
             .count();
         (!dependents.is_empty() && columns.len() + dependents.len() < varying).then(|| {
-            let terms = scope.terms(
-                columns,
-                &dependents,
-                evidence.iter().sum(),
-                share(key.count, key.rows),
-            );
+            let terms = scope.terms(columns, &dependents, share(key.count, key.rows));
             let assessment = self.reasoning.assess(table, columns, &dependents, terms);
             (
                 Draft {
@@ -376,13 +366,7 @@ fn holding_in(
 
 impl Scope {
     /// `keys_per_row` is 1 for a key that never repeats.
-    fn terms(
-        &self,
-        key: &[usize],
-        dependents: &[usize],
-        evidence: f64,
-        keys_per_row: f64,
-    ) -> Terms {
+    fn terms(&self, key: &[usize], dependents: &[usize], keys_per_row: f64) -> Terms {
         let (table, profiles) = (&self.table, &self.profiles);
         let are_adjacent = |a: usize, b: usize| self.positions[a].abs_diff(self.positions[b]) == 1;
         let is_time =
@@ -390,24 +374,10 @@ impl Scope {
         let all = || key.iter().chain(dependents);
         let blank_rows = all().map(|&column| profiles[column].blank_rows(table.column(column)));
         let is_beside_key = |&column: &usize| key.iter().any(|&part| are_adjacent(part, column));
-        let identifiers = key.iter().filter(|&&part| self.is_identifier[part]).count();
         Terms::default()
             .with(Term::Composite, 1.0)
-            .with(
-                Term::CompositeDependents,
-                diminished(dependents.len() as f64),
-            )
-            .with(
-                Term::CompositeRepetition,
-                diminished(evidence.min(MOST_EVIDENCE)) / 2.0,
-            )
             .with(Term::CompositeRareRepeats, keys_per_row)
-            .with(Term::CompositeIdentifiers, share(identifiers, key.len()))
             .with(Term::CompositeTime, key.iter().any(is_time))
-            .with(
-                Term::CompositeNumbers,
-                all().all(|&column| profiles[column].is_numeric && !self.is_identifier[column]),
-            )
             .with(
                 Term::CompositeTogether,
                 (f64::from(are_adjacent(key[0], key[1]))

@@ -8,6 +8,9 @@ use crate::value::quantity_in;
 
 const SAMPLE: usize = 128;
 
+/// Up to this many consecutive numbers may be a scale, such as of ages.
+const MOST_GRADES: usize = 366;
+
 /// Pairs of a value of `key` and the value of `column` in its first row, blanks left out.
 fn pairs(
     table: &Relation,
@@ -81,7 +84,9 @@ pub(crate) fn is_computed(
         return true;
     }
     let is_renaming = table.column(column).distinct() == table.column(key).distinct();
-    let is_ordered = is_date || profiles[key].is_numeric;
+    // Ids are given out in order, so whatever changes with time lies in bands of them.
+    let is_id = profiles[key].kind == Kind::Serial && table.column(key).distinct() > MOST_GRADES;
+    let is_ordered = is_date || (profiles[key].is_numeric && !is_id);
     is_ordered
         && (!is_renaming || is_date || profiles[column].is_numeric)
         && is_banded(&pairs, is_renaming)

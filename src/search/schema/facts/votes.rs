@@ -28,7 +28,7 @@ pub(crate) struct Votes {
     /// The rows that hold another, in groups that are not blank.
     pub departing: Vec<u32>,
     pub variants: Vec<Variant>,
-    /// The rows that hold another where the key is blank.
+    /// The rows that hold another where the key is blank. All blanks count as one value there.
     pub departing_without_key: usize,
 }
 
@@ -85,7 +85,11 @@ impl Votes {
         for rows in key.blank_groups().iter() {
             let (code, agreeing) = tally.commonest(rows);
             usual[key.group_of(rows[0]) as usize] = code;
-            departing_without_key += rows.len() - agreeing;
+            let is_filled = |&&row: &&u32| !blanks.contains(&values.codes().get(row as usize));
+            departing_without_key += match blanks.contains(&code) {
+                true => rows.iter().filter(is_filled).count(),
+                false => rows.len() - agreeing,
+            };
         }
         let cell = |row: &u32| (key.group_of(*row), values.codes().get(*row as usize));
         departing.sort_by_cached_key(cell);

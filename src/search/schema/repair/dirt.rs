@@ -82,6 +82,7 @@ impl Dirt {
     /// `tables` are each a key and its columns.
     pub fn of(table: &Relation, profiles: &[Profile], tables: &[(Vec<usize>, Vec<usize>)]) -> Self {
         let (mut misspelt, mut foreign, mut stray) = (Vec::new(), Vec::new(), Vec::new());
+        let mut misspelt_columns = 0;
         for (key, columns) in tables {
             let key = Key::new(table, profiles, key);
             let departing = departures(table, profiles, &key, columns, false, 0);
@@ -98,6 +99,8 @@ impl Dirt {
                 let is_misspelt =
                     |found: &&Comparison| found.is_rare() && found.difference.is_misspelling();
                 if profiles[column].is_text {
+                    let is_slip = |found: &Comparison| found.difference.is_misspelling();
+                    misspelt_columns += usize::from(rows_where(found, is_slip) > 0.0);
                     misspelt.push((found.iter().filter(is_misspelt).count() as f64, cells));
                 }
                 let is_stray =
@@ -109,7 +112,6 @@ impl Dirt {
                 ));
             }
         }
-        let misspelt_columns = misspelt.iter().filter(|(count, _)| *count > 0.0).count();
         let strays: f64 = stray.iter().map(|(count, _)| count).sum();
         let misspelt = rate_at_large(&misspelt);
         let is_evident = misspelt > 0.0 || (misspelt_columns > 1 && strays >= FEWEST_STRAYS);

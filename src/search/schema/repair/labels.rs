@@ -3,14 +3,17 @@
 use foldhash::HashMap;
 use indexmap::IndexMap;
 
-use super::verdict::Ruling;
+use super::verdict::{OTHER_BLANK, Ruling};
 use crate::search::schema::conflict::Cause;
 use crate::search::schema::facts::profile::{Profile, text_of};
 use crate::search::schema::facts::spelling::{Likeness, likeness, without_punctuation};
-use crate::table::Relation;
+use crate::table::{Column, Relation, positions_of};
 
 /// A name with this many times the rows of one like it may be what that one means.
 const COMMONER: u32 = 4;
+
+/// Where more rows than one in this many have a name in another case, that is some source's habit.
+const ROWS_PER_STRAY: usize = 50;
 
 /// Misspellings are sought by comparing each rare name with each common one, up to this many pairs.
 const MOST_PAIRS: usize = 1 << 22;
@@ -48,8 +51,9 @@ impl<'a> Outline<'a> {
 
 /// The values of `column` that may be another's, and agree with it in the `attributes`.
 ///
-/// Making one thing of two is the worse mistake, so only a variant of case or spacing is a slip, and
-/// only if `may_merge`: the user has said that the column names things, or the table is corrupt.
+/// Making one thing of two is the worse mistake, so only a variant of case or spacing is a slip. It must
+/// have the same words, and be one of a few rare ones, unless `may_merge`: the user has said that the column
+/// names things, or the table is corrupt.
 pub(super) fn label_variants(
     table: &Relation,
     profile: &Profile,
@@ -138,9 +142,23 @@ pub(super) fn label_variants(
         rows.entry(values.codes().get(row))
             .and_modify(|rows| rows.push(row as u32));
     }
+    let in_other_case = pairs
+        .iter()
+        .filter(|&&(.., likeness)| likeness == Likeness::Case);
+    let are_few = ROWS_PER_STRAY
+        * in_other_case
+            .map(|&(found, ..)| sizes[found as usize] as usize)
+            .sum::<usize>()
+        <= table.rows();
+    let is_stray = |found: u32, meant: u32| {
+        let [x, y] = [found, meant].map(|code| text_of(values, code).to_uppercase());
+        are_few
+            && COMMONER * sizes[found as usize] <= sizes[meant as usize]
+            && x.split_whitespace().eq(y.split_whitespace())
+    };
     let rule = |(found, meant, likeness): (u32, u32, Likeness)| {
         let (cause, why) = match likeness {
-            Likeness::Case if agree(found, meant) && may_merge() => {
+            Likeness::Case if agree(found, meant) && (is_stray(found, meant) || may_merge()) => {
                 (Cause::Slip, "it differs only in case or spacing")
             }
             Likeness::Case => (
@@ -170,4 +188,26 @@ pub(super) fn label_variants(
         }
     };
     pairs.into_iter().map(rule).collect()
+}
+
+/// The blanks of `values` that are spelt otherwise than a far commoner one.
+pub(super) fn blank_variants(values: &Column, profile: &Profile) -> Vec<Ruling> {
+    let rows = |code: u32| values.groups().sizes()[code as usize];
+    let Some(&usual) = profile.blanks.iter().max_by_key(|&&code| rows(code)) else {
+        return Vec::new();
+    };
+    let rule = |&found: &u32| Ruling {
+        rows: positions_of((0..values.codes().len()).map(|row| values.codes().get(row) == found)),
+        found,
+        usual,
+        is_tie: false,
+        cause: Cause::Slip,
+        why: OTHER_BLANK.into(),
+    };
+    profile
+        .blanks
+        .iter()
+        .filter(|&&code| COMMONER * rows(code) <= rows(usual))
+        .map(rule)
+        .collect()
 }

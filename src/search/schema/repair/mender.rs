@@ -10,7 +10,7 @@ use super::decisions::{DECIDED, Decisions, Matched};
 use super::dirt::Dirt;
 use super::first_rows::filled_only_at_first;
 use super::key_typos::key_slips;
-use super::labels::label_variants;
+use super::labels::{blank_variants, label_variants};
 use super::verdict::{Judge, Ruling, departures};
 use crate::Result;
 use crate::search::schema::conflict::{Cause, Conflict, Departure};
@@ -249,6 +249,15 @@ impl<'a> Mender<'a> {
         );
         self.apply(&[column], column, rulings, self.policy)
             .map(drop)
+    }
+
+    /// In a table that is corrupt at large, gives the rare blanks of `column` its usual spelling of one.
+    pub fn mend_blanks(&mut self, column: usize) -> Result<()> {
+        let rulings = blank_variants(self.table.column(column), &self.profiles[column]);
+        if self.policy == Policy::Slips && !rulings.is_empty() && self.dirt().is_at_large() {
+            self.apply(&[column], column, rulings, self.policy)?;
+        }
+        Ok(())
     }
 
     /// Gives the fields that stand only on a key's first row to its other rows.

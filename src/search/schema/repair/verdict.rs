@@ -26,6 +26,8 @@ const OVERWHELMING: u32 = 10;
 /// A column that is blank in more of the rows that could be is optional, and its blanks are meant.
 const MOST_BLANK_SHARE: f64 = 0.1;
 
+pub(super) const OTHER_BLANK: &str = "it is another way to write a blank";
+
 /// How a variant differs from the value that its key otherwise has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Difference {
@@ -395,7 +397,7 @@ impl<'a> Judge<'a> {
             .all(|&code| self.profile.is_blank(code))
             && found.is_rare()
         {
-            return slip("it is another way to write a blank");
+            return slip(OTHER_BLANK);
         }
         let may_be_slip = found.difference == Blank || found.difference.is_misspelling();
         if placing.is_ordered

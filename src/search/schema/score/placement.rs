@@ -164,7 +164,9 @@ fn orderliness(evidence: &Evidence, owners: &[Owner]) -> f64 {
     let breaks = runs.windows(2).filter(|pair| pair[0] != pair[1]).count() as f64;
     // Some columns stand together by chance, so a standard deviation of the breaks is allowed for.
     let usual = by_chance - (by_chance * (1.0 - by_chance / runs.len().max(1) as f64)).sqrt();
-    ((usual - breaks) / ((usual - fewest).max(0.0) + 0.5)).clamp(0.0, 1.0)
+    // Where the columns are too few to tell, a file is half taken to be in order.
+    let usual = usual.max(fewest);
+    ((usual - breaks + 0.5) / (usual - fewest + 1.0)).clamp(0.0, 1.0)
 }
 
 fn places(evidence: &Evidence, owners: &[Owner], column: usize, order: f64) -> Vec<Place> {
@@ -194,6 +196,8 @@ fn places(evidence: &Evidence, owners: &[Owner], column: usize, order: f64) -> V
     let is_copied = claims
         .iter()
         .any(|&(index, claim)| claim.own > 0.0 && is_repeated(&owners[index]));
+    // Which of two copies comes first says something only where the columns are in order.
+    let copied = if is_copied { order.sqrt() } else { 0.0 };
     let own_table = owners
         .iter()
         .position(|owner| owner.foreign_key().is_some_and(|key| key.contains(&column)));
@@ -231,10 +235,13 @@ fn places(evidence: &Evidence, owners: &[Owner], column: usize, order: f64) -> V
         };
         let terms = Terms::default()
             .with(Term::Follows, claim.follows / 2.0)
-            .with(Term::FollowsSurely, claim.follows_surely)
             .with(
-                Term::FewValues,
-                claim.follows_surely / diminished(claim.values.max(1) as f64),
+                Term::FollowsInDisorder,
+                if claim.is_dirty {
+                    0.0
+                } else {
+                    (1.0 - order) * diminished(claim.own) / 2.0
+                },
             )
             .with(Term::Finest, best > 0.0 && claim.follows == best)
             .with(Term::Label, claim.is_label && claim.own > 0.0)
@@ -266,16 +273,12 @@ fn places(evidence: &Evidence, owners: &[Owner], column: usize, order: f64) -> V
             )
             .with(
                 Term::AmountInNested,
-                is_nested
-                    && claim.own > 0.0
-                    && named_after == 0.0
-                    && profiles[column].name.is_quantity(),
+                if is_nested && named_after == 0.0 && profiles[column].name.is_quantity() {
+                    claim.follows / 2.0
+                } else {
+                    0.0
+                },
             )
-            .with(
-                Term::BlankAlike,
-                keys().any(|key| is_blank_alike(evidence, key, column)),
-            )
-            .with(Term::Slips, claim.is_dirty && !claim.is_doubtful)
             .with(Term::Varies, claim.is_doubtful)
             .with(
                 Term::DepartsOften,
@@ -289,7 +292,6 @@ fn places(evidence: &Evidence, owners: &[Owner], column: usize, order: f64) -> V
                 Term::DepartsInNested,
                 claim.is_dirty && claim.is_exact_above,
             )
-            .with(Term::Changes, claim.is_dated)
             .with(
                 Term::NamesakeChanges,
                 claim.is_history && (claim.is_label || named_after > 0.0),
@@ -315,22 +317,15 @@ fn places(evidence: &Evidence, owners: &[Owner], column: usize, order: f64) -> V
                 claim.own > 0.0 && keys().any(|key| key.abs_diff(column) == 1),
             )
             .with(Term::InNested, is_nested)
-            .with(Term::CopiedInNested, is_copied && is_nested)
+            .with(Term::CopiedInNested, if is_nested { copied } else { 0.0 })
             .with(Term::VariesWithoutKey, claim.varies_without_key)
             .with(
                 Term::FillsReference,
                 claim.fills_blanks && own_table.is_some(),
             )
             .with(Term::Unsupported, is_unsupported && !is_constant)
-            .with(
-                Term::UnsupportedInOrder,
-                if is_unsupported { order } else { 0.0 },
-            )
             .with(Term::Constant, is_unsupported && is_constant)
-            .with(
-                Term::Copied,
-                if is_copied { claim.follows_surely } else { 0.0 },
-            )
+            .with(Term::Copied, copied * claim.follows_surely)
             .with(Term::BeforeKey, if is_before_key { order } else { 0.0 });
         places.extend(own_table.map(|run| Place {
             owner: index,
@@ -348,13 +343,4 @@ fn places(evidence: &Evidence, owners: &[Owner], column: usize, order: f64) -> V
         });
     }
     places
-}
-
-/// An outer join leaves a table's columns blank together.
-fn is_blank_alike(evidence: &Evidence, key: usize, column: usize) -> bool {
-    let [of_key, own] = [key, column]
-        .map(|column| evidence.profiles[column].blank_rows(evidence.table.column(column)) as f64);
-    let dirty_rows = 2.0 * evidence.leniency.dirt * evidence.table.rows() as f64;
-    of_key > 2.0 * dirty_rows
-        && (own - of_key).abs() < (0.02 * of_key + dirty_rows).min(0.5 * of_key)
 }

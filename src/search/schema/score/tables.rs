@@ -78,19 +78,7 @@ pub(crate) fn lookup_terms(
         |other: usize, key: usize| profiles[other].name.likeness_to(&profiles[key].name) > 0.0;
     let terms = Terms::default()
         .with(Term::Lookup, 1.0)
-        .with(
-            Term::NamedIdentifier,
-            kind == Kind::Identifier && !described.is_empty(),
-        )
-        .with(Term::NamedCode, kind == Kind::NamedCode)
-        .with(
-            Term::NamedInExport,
-            if kind == Kind::Identifier {
-                export
-            } else {
-                0.0
-            },
-        );
+        .with(Term::NamedCode, kind == Kind::NamedCode);
     let is_namesake = |&&other: &&usize| {
         profiles[other].name.starts_like(&profile.name)
             && profiles[other].kind != Kind::Identifier
@@ -111,8 +99,6 @@ pub(crate) fn lookup_terms(
         return (terms, namesakes);
     }
 
-    // Every column is tried against every key, so the more there are, the more fit by chance.
-    let chance = 2.0 * (table.width() as f64).ln() + 3.0;
     let total: f64 = described.iter().map(|other| owner.claims[other].own).sum();
     let has_label = count(&|other| owner.claims[&other].is_label) > 0;
     let is_ancestor = |other: &Owner| other.base.is_some() || other.claims.contains_key(&column);
@@ -141,7 +127,6 @@ pub(crate) fn lookup_terms(
     let is_attribute = !parent.is_branch() && !is_named && !has_label;
     let terms = terms
         .with(Term::SerialKey, kind == Kind::Serial)
-        .with(Term::CodeKey, kind == Kind::Code)
         .with(
             Term::PlaceKey,
             kind == Kind::Contact || (!is_named && profile.name.is_place()),
@@ -161,7 +146,6 @@ pub(crate) fn lookup_terms(
             described.is_empty() && !has_only_namesakes,
         )
         .with(Term::Repetition, diminished(total.min(MOST_EVIDENCE)) / 2.0)
-        .with(Term::ThinEvidence, (1.0 - total / chance).max(0.0))
         .with(Term::Labelled, has_label)
         .with(Term::LabelledCode, has_label && kind <= Kind::Code)
         .with(
@@ -186,7 +170,6 @@ pub(crate) fn lookup_terms(
             Term::OnlyFlags,
             all(&|other| owner.claims[&other].values <= 2),
         )
-        .with(Term::OnlyNumbers, all(&|other| profiles[other].is_numeric))
         .with(Term::OnlyOne, described.len() == 1 && !is_named)
         .with(
             Term::Contested,
@@ -196,14 +179,12 @@ pub(crate) fn lookup_terms(
             Term::BlankKeys,
             share(table.rows() - key.rows, table.rows()),
         )
-        .with(Term::FewKeys, candidate.values <= 3 && !is_named)
         .with(Term::ManyKeys, diminished(candidate.values as f64) / 5.0)
         .with(
             Term::RareRepeats,
             share(key.count, key.count + owner.repeats).powi(2),
         )
         .with(Term::Nested, !parent.is_branch())
-        .with(Term::NestedAttribute, is_attribute)
         .with(
             Term::NestedAmongMany,
             if is_attribute {
