@@ -40,6 +40,10 @@ impl ExternalSplit {
         self.0.description().to_string()
     }
 
+    fn schema(&self) -> Option<String> {
+        self.0.schema_text()
+    }
+
     /// `fill` and `check` run on this thread, where the engine hears of Ctrl-C.
     fn write(
         &self,

@@ -4,19 +4,29 @@ use std::path::PathBuf;
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
 use tabdecomp::text::quoted;
 use tabdecomp::{
-    Algorithm, Design, Format, GridOptions, Options, Ragged, ReadOptions, SqlDialect, Table,
-    WriteOptions,
+    Algorithm, Amount, Decisions, Design, Folder, Format, GridOptions, NormalizeOptions, Options,
+    Ragged, ReadOptions, SqlDialect, Table, WriteOptions,
 };
 
 use crate::error::{Failure, Result};
 
 pub fn parse<T: DeserializeOwned>(json: &str) -> Result<T> {
+    let wrong =
+        |what: &str, error: serde_json::Error| Failure::Usage(format!("{what} is wrong: {error}"));
     // Through a value, so that the message has no place in JSON that the user never saw.
-    serde_json::from_str(json)
-        .and_then(serde_json::from_value)
-        .map_err(|error| Failure::Usage(format!("an option is wrong: {error}")))
+    let given: Value = serde_json::from_str(json).map_err(|error| wrong("an option", error))?;
+    T::deserialize(&given).map_err(|error| {
+        let fails_alone = |(name, value): &(&String, &Value)| {
+            T::deserialize(json!({})).is_ok() && T::deserialize(json!({ *name: value })).is_err()
+        };
+        match given.as_object().into_iter().flatten().find(fails_alone) {
+            Some((name, _)) => wrong(&format!("`{name}`"), error),
+            None => wrong("an option", error),
+        }
+    })
 }
 
 /// `options`, with `method` applied if a value was given.
@@ -24,10 +34,26 @@ pub fn set<O, T>(options: O, given: Option<T>, method: impl Fn(O, T) -> O) -> O 
     given.into_iter().fold(options, method)
 }
 
-fn parsed<T: std::str::FromStr<Err = tabdecomp::Error>>(
-    text: &Option<String>,
-) -> Result<Option<T>> {
-    Ok(text.as_deref().map(str::parse).transpose()?)
+fn amount(option: &str, text: &Option<String>) -> Result<Option<Amount>> {
+    let parsed = text.as_deref().map(str::parse).transpose();
+    parsed.map_err(|error| Failure::Usage(format!("`{option}`: {error}")))
+}
+
+fn design(path: &Option<PathBuf>, text: &Option<String>) -> Result<Option<Design>> {
+    match path {
+        Some(path) => Ok(Some(Design::read(path)?)),
+        None => Ok(text.as_deref().map(str::parse).transpose()?),
+    }
+}
+
+/// Of two switches that exclude each other, whether the first is on; `None` if neither is.
+fn either([(first, is_first), (second, is_second)]: [(&str, bool); 2]) -> Result<Option<bool>> {
+    if is_first && is_second {
+        return Err(Failure::Usage(format!(
+            "`{first}` and `{second}` contradict each other"
+        )));
+    }
+    Ok((is_first || is_second).then_some(is_first))
 }
 
 pub fn algorithm(name: &str) -> Result<Algorithm> {
@@ -143,6 +169,8 @@ pub struct Splitting {
     schema: Option<PathBuf>,
     schema_text: Option<String>,
     extract: Vec<Columns>,
+    table: Vec<Columns>,
+    explain: bool,
     repair: bool,
     max_defect: Option<String>,
     tolerance: Option<String>,
@@ -155,10 +183,7 @@ pub struct Splitting {
 
 impl Splitting {
     pub fn options(&self, table: &Table) -> Result<Options> {
-        let design = match &self.schema {
-            Some(path) => Some(Design::read(path)?),
-            None => parsed(&self.schema_text)?,
-        };
+        let design = design(&self.schema, &self.schema_text)?;
         let implies_repair = (self.auto || design.is_some()) && self.max_defect.is_some();
         let mut options = Options::new()
             .select(self.select.of(table))
@@ -166,20 +191,122 @@ impl Splitting {
             .distinct(self.distinct)
             .shared(self.shared.of(table))
             .auto(self.auto)
+            .explain(self.explain)
             .repair(self.repair || implies_repair)
             .not_keys(self.not_key.of(table));
         for columns in &self.extract {
             options = options.extract(columns.of(table));
         }
+        for key in &self.table {
+            options = options.table(key.of(table));
+        }
         let algorithm = self.algorithm.as_deref().map(algorithm).transpose()?;
         let max_key = self.max_key.map(|columns| columns.get().into());
         options = set(options, design, Options::schema);
         options = set(options, algorithm, Options::algorithm);
-        options = set(options, parsed(&self.max_defect)?, Options::max_defect);
-        options = set(options, parsed(&self.tolerance)?, Options::tolerance);
-        options = set(options, parsed(&self.min_saving)?, Options::min_saving);
+        options = set(
+            options,
+            amount("max_defect", &self.max_defect)?,
+            Options::max_defect,
+        );
+        options = set(
+            options,
+            amount("tolerance", &self.tolerance)?,
+            Options::tolerance,
+        );
+        options = set(
+            options,
+            amount("min_saving", &self.min_saving)?,
+            Options::min_saving,
+        );
         options = set(options, max_key, Options::max_key);
         Ok(set(options, self.effort.map(Into::into), Options::effort))
+    }
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Normalizing {
+    select: Columns,
+    ignore: Columns,
+    distinct: bool,
+    schema: Option<PathBuf>,
+    schema_text: Option<String>,
+    extract: Vec<Columns>,
+    table: Vec<Columns>,
+    explain: bool,
+    list: Columns,
+    no_list: Columns,
+    text: Columns,
+    day_first: bool,
+    month_first: bool,
+    decimal_point: bool,
+    decimal_comma: bool,
+    no_repair: bool,
+    decisions: Option<PathBuf>,
+    append: Option<PathBuf>,
+    max_key: Option<std::num::NonZeroU8>,
+    not_key: Columns,
+    effort: Option<std::num::NonZeroU32>,
+}
+
+impl Normalizing {
+    pub fn options(&self, table: &Table) -> Result<NormalizeOptions> {
+        let mut options = NormalizeOptions::new()
+            .select(self.select.of(table))
+            .ignore(self.ignore.of(table))
+            .distinct(self.distinct)
+            .explain(self.explain)
+            .list(self.list.of(table))
+            .no_list(self.no_list.of(table))
+            .text(self.text.of(table))
+            .no_repair(self.no_repair)
+            .not_keys(self.not_key.of(table));
+        options = (self.extract.iter()).fold(options, |options, columns| {
+            options.extract(columns.of(table))
+        });
+        options = (self.table.iter()).fold(options, |options, key| options.table(key.of(table)));
+        let order = either([
+            ("day_first", self.day_first),
+            ("month_first", self.month_first),
+        ])?;
+        options = set(options, order, |options, is_first| {
+            if is_first {
+                options.day_first()
+            } else {
+                options.month_first()
+            }
+        });
+        let mark = either([
+            ("decimal_point", self.decimal_point),
+            ("decimal_comma", self.decimal_comma),
+        ])?;
+        options = set(options, mark, |options, is_first| {
+            if is_first {
+                options.decimal_point()
+            } else {
+                options.decimal_comma()
+            }
+        });
+        let decisions = self.decisions.as_ref().map(Decisions::read).transpose()?;
+        let earlier = self.append.as_ref().map(Folder::open).transpose()?;
+        options = set(
+            options,
+            design(&self.schema, &self.schema_text)?,
+            NormalizeOptions::schema,
+        );
+        options = set(options, decisions, NormalizeOptions::decisions);
+        options = set(options, earlier.as_ref(), NormalizeOptions::append);
+        options = set(
+            options,
+            self.max_key.map(|columns| columns.get().into()),
+            NormalizeOptions::max_key,
+        );
+        Ok(set(
+            options,
+            self.effort.map(Into::into),
+            NormalizeOptions::effort,
+        ))
     }
 }
 
@@ -206,19 +333,21 @@ impl Gridding {
             .distinct(self.distinct)
             .axes(self.axes.of(table))
             .regular(self.regular.of(table));
-        options = match (self.day_first, self.month_first) {
-            (true, true) => {
-                let cause = "`day_first` and `month_first` contradict each other";
-                return Err(Failure::Usage(cause.into()));
+        let order = either([
+            ("day_first", self.day_first),
+            ("month_first", self.month_first),
+        ])?;
+        options = set(options, order, |options, is_first| {
+            if is_first {
+                options.day_first()
+            } else {
+                options.month_first()
             }
-            (true, false) => options.day_first(),
-            (false, true) => options.month_first(),
-            (false, false) => options,
-        };
+        });
         options = set(options, self.span, GridOptions::span);
         options = set(
             options,
-            parsed(&self.max_missing)?,
+            amount("max_missing", &self.max_missing)?,
             GridOptions::max_missing,
         );
         Ok(set(

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use tabdecomp::{Decomposition, Exports, WriteOptions, decompose};
+use tabdecomp::{Decomposition, Exports, WriteOptions, decompose, normalize};
 
 use crate::job;
-use crate::options::{Splitting, Writing, parse, set};
+use crate::options::{Normalizing, Splitting, Writing, parse, set};
 use crate::table::Table;
 
 #[pyclass(frozen, module = "tabdecomp._native")]
@@ -25,6 +25,31 @@ impl Split {
                 &options.progress(&job.progress),
             )?)))
         })
+    }
+
+    #[staticmethod]
+    fn normalized(
+        py: Python<'_>,
+        table: &Table,
+        options: &str,
+        threads: Option<usize>,
+    ) -> PyResult<Self> {
+        let options = parse::<Normalizing>(options)?.options(&table.0)?;
+        let table = table.0.clone();
+        job::run(py, threads, move |job| {
+            Ok(Self(Arc::new(normalize(
+                &table,
+                &options.progress(&job.progress),
+            )?)))
+        })
+    }
+
+    fn schema(&self, py: Python<'_>) -> Option<String> {
+        py.detach(|| self.0.schema_text())
+    }
+
+    fn is_substantial(&self) -> bool {
+        self.0.is_substantial()
     }
 
     fn components(&self) -> Vec<Table> {

@@ -101,6 +101,15 @@ impl Table {
         })
     }
 
+    fn history(&self) -> String {
+        self.0.history()
+    }
+
+    fn with_history(&self, history: &str) -> Result<Self, Failure> {
+        let damaged = || Failure::Input("this pickle is damaged, or of another release".into());
+        self.0.with_history(history).map(Self).ok_or_else(damaged)
+    }
+
     /// The rows as text for people. Only for short tables.
     fn text_rows(&self) -> Vec<Vec<Option<String>>> {
         let width = self.0.column_names().len();

@@ -1,6 +1,6 @@
 """Undo joins: split a table into the smaller tables whose Cartesian product or join it is."""
 
-from ._api import cover, decompose, grid, join, verify
+from ._api import cover, decompose, grid, join, normalize, verify
 from ._errors import (
     EngineError,
     Error,
@@ -39,5 +39,6 @@ __all__ = [
     "decompose",
     "grid",
     "join",
+    "normalize",
     "verify",
 ]

@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from collections.abc import Callable
 from contextlib import closing
 from typing import Any, Unpack
 
@@ -10,11 +11,14 @@ from ._engine import entry, method
 from ._engine.base import needs_memory
 from ._engine.rebuild import Rebuilder
 from ._errors import UsageError
-from ._frames import Loaded, as_arrow, load
+from ._frames import as_arrow, load
+from ._help import describe_options
+from ._job import Job
 from ._options import (
     CoverOptions,
     Format,
     GridOptions,
+    NormalizeOptions,
     SplitOptions,
     StrPath,
     VerifyOptions,
@@ -29,9 +33,7 @@ def decompose(table: Any, **options: Unpack[SplitOptions]) -> Decomposition:
     """Splits a table into its finest components. One that does not split is its own only component.
 
     `table` is a path, a list of paths, a pandas or Polars frame, or anything with the Arrow PyCapsule
-    interface. The options are the command's flags, with _ for -: `decompose(frame, auto=True, max_key=3)`.
-
-    A DuckDB relation or a Spark DataFrame stays in its engine. So do files, given `engine`.
+    interface. A DuckDB relation or a Spark DataFrame stays in its engine. So do files, given `engine`.
     """
     given = checked(options, SplitOptions.__annotations__)
     reading, threads = take_reading(given), given.pop("threads", None)
@@ -39,32 +41,53 @@ def decompose(table: Any, **options: Unpack[SplitOptions]) -> Decomposition:
         return method.decompose(opened.engine, opened.source, given)
     if "sample_rows" in given:
         raise UsageError("`sample_rows` needs an engine: in memory, the search sees all rows")
-    loaded = load(table, reading, threads)
-    return InMemory(_native.Split(loaded.table, as_json(given), threads), loaded.restore)
+    return _split(Job(_split, load(table, reading, threads), given, threads))
+
+
+def normalize(data: Any, /, **options: Unpack[NormalizeOptions]) -> Decomposition:
+    """Makes a typed database of a flat table: slips are mended, and what changed is kept as versions.
+
+    `data` is as for `decompose`, and the result's `tables` are frames of its kind. Read the result's
+    `conflicts` and `explain()`; pass its `schema` with the next table to get the same tables again.
+    """
+    return _normalized(_in_memory(_normalized, "normalize", data, checked(options, NormalizeOptions.__annotations__)))
 
 
 def grid(table: Any, **options: Unpack[GridOptions]) -> Grid:
     """Finds the axes of a panel or sweep, and its missing and repeated combinations."""
-    loaded, given, threads = _in_memory("grid", table, checked(options, GridOptions.__annotations__))
-    return Grid(_native.Grid(loaded.table, given, threads), loaded.restore)
+    return _grid(_in_memory(_grid, "grid", table, checked(options, GridOptions.__annotations__)))
 
 
 def cover(table: Any, **options: Unpack[CoverOptions]) -> Cover:
     """Writes a table as a union of few Cartesian products."""
-    loaded, given, threads = _in_memory("cover", table, checked(options, CoverOptions.__annotations__))
-    return Cover(_native.Cover(loaded.table, given, threads), loaded.restore)
+    return _cover(_in_memory(_cover, "cover", table, checked(options, CoverOptions.__annotations__)))
 
 
-def _in_memory(job: str, table: Any, options: dict[str, Any]) -> tuple[Loaded, str, int | None]:
-    """The table, the options that are left for the job, and the number of threads."""
+def _in_memory(run: Callable[[Job], Any], name: str, table: Any, options: dict[str, Any]) -> Job:
     if entry.holder_of(table):
-        raise needs_memory(job)
+        raise needs_memory(name)
     reading, threads = take_reading(options), options.pop("threads", None)
-    return load(table, reading, threads), as_json(options), threads
+    return Job(run, load(table, reading, threads), options, threads)
+
+
+def _split(job: Job) -> Decomposition:
+    return InMemory(_native.Split(job.loaded.table, as_json(job.options), job.threads), job)
+
+
+def _normalized(job: Job) -> Decomposition:
+    return InMemory(_native.Split.normalized(job.loaded.table, as_json(job.options), job.threads), job)
+
+
+def _grid(job: Job) -> Grid:
+    return Grid(_native.Grid(job.loaded.table, as_json(job.options), job.threads), job)
+
+
+def _cover(job: Job) -> Cover:
+    return Cover(_native.Cover(job.loaded.table, as_json(job.options), job.threads), job)
 
 
 def join(
-    folder: StrPath,
+    folder: StrPath | Decomposition,
     *,
     repaired: bool = False,
     out: StrPath | None = None,
@@ -78,9 +101,12 @@ def join(
 ) -> Any:
     """The table that a folder was split from, as a PyArrow table. Row order is not kept.
 
+    A result may stand for its folder, and then gives a frame of the kind that it was made from.
     With `out` it is streamed to that file instead, and None is returned. `repaired` gives the join of
     the components alone. With `engine` the table is a lazy relation or DataFrame.
     """
+    restore = folder._restored if isinstance(folder, Decomposition) else as_arrow
+    folder = _folder_of(folder)
     if engine is not None:
         if format == "csv" or delimiter or no_headers:
             raise needs_memory("CSV output")
@@ -93,18 +119,32 @@ def join(
     if out is None:
         if format or delimiter or no_headers:
             raise UsageError("`format`, `delimiter` and `no_headers` describe a file\n  help: name one with `out`")
-        return as_arrow(opened.join(repaired))
+        return restore(opened.join(repaired))
     options = {"format": format, "delimiter": delimiter, "no_headers": no_headers, "repaired": repaired, "force": force}
     for note in opened.join_to_file(out, as_json(options)):
         warnings.warn(note, stacklevel=2)
     return None
 
 
-def verify(table: Any, folder: StrPath, *, limit: int = 5, **options: Unpack[VerifyOptions]) -> Verdict:
-    """Checks that a folder joins back to a table, and keeps `limit` differing rows from each side."""
-    given = checked(options, VerifyOptions.__annotations__)
+def verify(table: Any, folder: StrPath | Decomposition, *, limit: int = 5, **options: Unpack[VerifyOptions]) -> Verdict:
+    """Checks that a folder or a result joins back to a table, and keeps `limit` differing rows from each side."""
+    given, folder = checked(options, VerifyOptions.__annotations__), _folder_of(folder)
     reading, threads, written = take_reading(given), given.get("threads"), _native.Folder(folder)
     if opened := entry.open_table(table, given.get("engine"), given.get("memory_limit"), threads, reading, written):
         with closing(opened.engine), opened.engine.reporting():
             return Rebuilder(opened.engine, folder).verify(opened.source, limit)
     return Verdict(**json.loads(written.verify(load(table, reading, threads, written).table, limit)))
+
+
+def _folder_of(source: StrPath | Decomposition) -> StrPath:
+    return source._scratch_folder if isinstance(source, Decomposition) else source
+
+
+for _function, _options in [
+    (decompose, SplitOptions),
+    (normalize, NormalizeOptions),
+    (grid, GridOptions),
+    (cover, CoverOptions),
+    (verify, VerifyOptions),
+]:
+    describe_options(_function, _options.__annotations__)  # type: ignore[arg-type]

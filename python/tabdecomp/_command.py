@@ -95,7 +95,7 @@ def _add_reading(parser: _Parser) -> None:
 
 
 def _with_engine(arguments: list[str]) -> int:
-    command = arguments[0] if arguments[0] in ("join", "verify", "grid", "cover", "poly", "dnf") else ""
+    command = arguments[0] if arguments[0] in ("join", "verify", "normalize", "grid", "cover", "poly", "dnf") else ""
     if command not in _COMMANDS:
         return _fail(f"{command} needs its input in memory\n  help: leave out --engine")
     parsed, others = _parser(command).parse_known_intermixed_args(arguments[bool(command) :])

@@ -92,8 +92,12 @@ def _from_polars(frame: Any, threads: int | None) -> Loaded:
                 raise untakeable(name, f"its type is {dtype}") from error
         raise
 
+    def restored(column: Any) -> Any:
+        dtype, texts = dtypes.get(column.name, column.dtype), (polars.String, polars.Categorical, polars.Enum)
+        was_typed = isinstance(dtype, texts) and not isinstance(column.dtype, texts)
+        return column if was_typed else column.cast(dtype)
+
     def restore(part: _native.Table) -> Any:
-        columns = polars.DataFrame(part.batches()).get_columns()
-        return polars.DataFrame([column.cast(dtypes.get(column.name, column.dtype)) for column in columns])
+        return polars.DataFrame(list(map(restored, polars.DataFrame(part.batches()).get_columns())))
 
     return Loaded(table, restore)

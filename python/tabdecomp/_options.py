@@ -55,6 +55,7 @@ class SplitOptions(TableOptions, EngineOptions, total=False):
     auto: bool
     schema: StrPath
     extract: str | Sequence[Columns]
+    tables: str | Sequence[Columns]
     repair: bool
     max_defect: Amount
     tolerance: Amount
@@ -62,6 +63,24 @@ class SplitOptions(TableOptions, EngineOptions, total=False):
     not_key: Columns
     min_saving: Amount
     algorithm: Literal["modfd", "modfd-recursive", "fd", "gcd"]
+
+
+class NormalizeOptions(TableOptions, total=False):
+    schema: StrPath
+    append: StrPath
+    table: str | Sequence[Columns]
+    extract: str | Sequence[Columns]
+    list: Columns
+    no_list: Columns
+    not_key: Columns
+    max_key: int
+    text: Columns
+    day_first: bool
+    month_first: bool
+    decimal_point: bool
+    decimal_comma: bool
+    no_repair: bool
+    decisions: StrPath
 
 
 class GridOptions(TableOptions, total=False):
@@ -78,8 +97,9 @@ class CoverOptions(TableOptions, total=False):
     max_blocks: int
 
 
-_COLUMNS = {"select", "ignore", "shared", "not_key", "axes", "regular", "fill_down"}
+_COLUMNS = {"select", "ignore", "shared", "not_key", "axes", "regular", "fill_down", "list", "no_list", "text"}
 _AMOUNTS = {"max_defect", "tolerance", "min_saving", "max_missing"}
+_PATHS = {"schema", "append", "decisions"}
 _NEEDS_AUTO = ("max_key", "not_key", "min_saving")
 
 
@@ -97,16 +117,18 @@ def checked(options: Mapping[str, Any], known: Iterable[str]) -> dict[str, Any]:
             plain[name] = _columns(value)
         elif name in _AMOUNTS:
             plain[name] = str(value)
-        elif name == "extract":
-            plain[name] = _lookups(value)
+        elif name in ("extract", "table", "tables"):
+            plain[name.removesuffix("s")] = _lookups(value)
         elif name == "schema" and isinstance(value, str) and ("\n" in value or value.startswith("[tables")):
             plain["schema_text"] = value
-        elif name == "schema":
+        elif name in _PATHS:
+            if not isinstance(value, str | os.PathLike):
+                raise UsageError(f"`{name}` takes a path, not {type(value).__name__}")
             plain[name] = os.fspath(value)
         else:
             plain[name] = value
     for name in _NEEDS_AUTO:
-        if name in plain and not plain.get("auto"):
+        if name in plain and "auto" in known and not plain.get("auto"):
             raise UsageError(f"`{name}` needs `auto`")
     return plain
 

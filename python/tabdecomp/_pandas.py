@@ -38,11 +38,14 @@ def from_pandas(frame: Any, threads: int | None) -> tuple[_native.Table, Callabl
     known = {str(label): (label, values.dtype) for label, values in columns}
     arrow = pyarrow.Table.from_arrays(arrays, names=[str(label) for label, _ in columns])
 
+    def restored(name: str, values: Any) -> tuple[Any, Any]:
+        label, dtype = known.get(name, (name, None))
+        was_typed = dtype is not None and _is_text(arrow.schema.field(name).type) and not _is_text(values.type)
+        return label, _new_series(values) if dtype is None or was_typed else _series(values, dtype)
+
     def restore(part: _native.Table) -> Any:
         table = pyarrow.table(part.batches())
-        originals = [known.get(name, (name, None)) for name in table.column_names]
-        pairs = zip(originals, table.columns, strict=True)
-        return pandas.DataFrame({label: _series(values, dtype) for (label, dtype), values in pairs})
+        return pandas.DataFrame(dict(map(restored, table.column_names, table.columns)))
 
     return _native.Table.from_arrow(arrow, True, threads), restore
 
@@ -134,4 +137,22 @@ def _series(values: Any, dtype: Any) -> Any:
     plain = values.to_pandas()
     if isinstance(dtype, pandas.CategoricalDtype):  # astype takes reordered categories for the same type.
         return plain.astype("category").cat.set_categories(dtype.categories, ordered=dtype.ordered)
-    return plain if dtype is None else plain.astype(dtype)
+    return plain.astype(dtype)
+
+
+def _is_text(kind: Any) -> bool:
+    from pyarrow import types
+
+    kind = kind.value_type if types.is_dictionary(kind) else kind
+    return bool(types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind))
+
+
+def _new_series(values: Any) -> Any:
+    """A column that the input has as text or not at all, in a dtype that computes and rounds nothing."""
+    import pandas
+    from pyarrow import types
+
+    if types.is_decimal(values.type):
+        return values.to_pandas(types_mapper=pandas.ArrowDtype)
+    nullable = {"int64": pandas.Int64Dtype(), "bool": pandas.BooleanDtype()} if values.null_count else {}
+    return values.to_pandas(date_as_object=False, types_mapper=lambda kind: nullable.get(str(kind)))

@@ -2,16 +2,19 @@
 
 import html
 import json
+import shutil
 import tempfile
+import weakref
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from . import _native
-from ._frames import Restore
+from ._frames import as_arrow
+from ._job import Job
 from ._options import Format, StrPath, as_json
 
 Json = dict[str, Any]
@@ -38,7 +41,41 @@ def _framed(export: Callable[..., object]) -> str:
     return f'<iframe title="tabdecomp report" sandbox style="width:100%;height:40em;border:0" srcdoc="{page}"></iframe>'
 
 
-class Decomposition(ABC):
+class Written(Json):
+    """A manifest. It shows as one line, since it is mostly the last value of a notebook's cell."""
+
+    def __repr__(self) -> str:
+        return f"<the manifest of what was written, with {counted(len(self.get('notes', [])), 'note')}>"
+
+
+class Text(str):
+    """Shows with its line breaks."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+class Result:
+    """What all results have: they work in a `with` statement, and those in memory can be pickled."""
+
+    _job: Job | None = None
+
+    def close(self) -> None:
+        """Frees what an engine holds for the result, whose tables cannot be used afterwards."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._job is None:
+            raise TypeError("a result in an engine cannot be pickled: write it, or pickle its fetched tables")
+        return self._job.pickled()
+
+
+class Decomposition(Result, ABC):
     """Tables whose natural join, less `missing`, plus `extra`, is the input."""
 
     _split: _native.Split | _native.ExternalSplit
@@ -80,7 +117,7 @@ class Decomposition(ABC):
         force: bool = False,
     ) -> Json:
         """Writes the command's folder, whole or not at all, and returns its manifest."""
-        return self._write(folder, {"format": format, "dialect": dialect, "force": force})
+        return Written(self._write(folder, {"format": format, "dialect": dialect, "force": force}))
 
     def export(
         self,
@@ -91,13 +128,41 @@ class Decomposition(ABC):
         force: bool = False,
     ) -> Json:
         """Writes any of a database, a workbook and an HTML page, and returns the manifest with the notes on them."""
-        return self._export(sqlite, xlsx, report, force)
+        return Written(self._export(sqlite, xlsx, report, force))
 
     @abstractmethod
     def _export(self, sqlite: StrPath | None, xlsx: StrPath | None, report: StrPath | None, force: bool) -> Json: ...
 
-    def close(self) -> None:  # noqa: B027
-        """Frees what an engine holds for `tables`, which cannot be used afterwards."""
+    def join(self, *, repaired: bool = False) -> Any:
+        """The input again, in any row order; or with `repaired` as it was mended."""
+        return self._restored(_native.Folder(self._scratch_folder).join(repaired))
+
+    def verify(self, table: Any) -> "Verdict":
+        """Checks that the tables join back to `table`."""
+        from ._api import verify
+
+        return verify(table, self)
+
+    @property
+    def schema(self) -> str | None:
+        """The text of its schema.toml, for the option `schema`; None for a product."""
+        text = self._split.schema()
+        return None if text is None else Text(text)
+
+    @abstractmethod
+    def explain(self) -> str:
+        """Why each table was drawn and each column placed, and what came second."""
+
+    @cached_property
+    def _scratch_folder(self) -> Path:
+        """The written result, for as long as this lives."""
+        parent = tempfile.mkdtemp(prefix="tabdecomp-")
+        weakref.finalize(self, shutil.rmtree, parent, ignore_errors=True)
+        self.write(Path(parent, "result"))
+        return Path(parent, "result")
+
+    def _restored(self, batches: _native.Batches) -> Any:
+        return as_arrow(batches)
 
     @abstractmethod
     def _components(self) -> list[Any]: ...
@@ -111,9 +176,10 @@ class Decomposition(ABC):
 
 class InMemory(Decomposition):
     _split: _native.Split
+    _job: Job
 
-    def __init__(self, split: _native.Split, restore: Restore) -> None:
-        self._split, self._restore = split, restore
+    def __init__(self, split: _native.Split, job: Job) -> None:
+        self._split, self._job, self._restore = split, job, job.loaded.restore
         self.manifest = json.loads(split.manifest())
 
     def _components(self) -> list[Any]:
@@ -139,15 +205,35 @@ class InMemory(Decomposition):
     def _export(self, sqlite: StrPath | None, xlsx: StrPath | None, report: StrPath | None, force: bool) -> Json:
         return dict(json.loads(self._split.export(sqlite, xlsx, report, force)))
 
+    def explain(self) -> str:
+        if self.manifest["options"].get("schema"):
+            return Text("The schema has chosen the tables.")
+        if self.schema is None:
+            return Text("The split is exact and the finest there is, so nothing was chosen.")
+        lines = self._job.again(explain=True).manifest["explanation"]
+        return Text("\n".join(line if line.startswith("Why ") else f"  {line}" for line in lines))
+
+    def _restored(self, batches: _native.Batches) -> Any:
+        return self._restore(_native.Table.from_arrow(batches, True, None))
+
+    def _hint(self) -> str:
+        """Most tables are no product, and whoever expected tables wants lookups."""
+        is_idle = self.schema is None and not self._split.is_substantial()
+        return "tabdecomp.normalize(table) looks for the tables behind a flat export." if is_idle else ""
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()}\n{self._hint()}".rstrip()
+
     def _repr_html_(self) -> str:
-        return _framed(self.export)
+        hint = self._hint()
+        return (hint and f"<p>{hint}</p>") + _framed(self.export)
 
 
-class Grid:
+class Grid(Result):
     """The axes of a panel or sweep, and its missing and repeated combinations."""
 
-    def __init__(self, grid: _native.Grid, restore: Restore) -> None:
-        self._grid, self._restore = grid, restore
+    def __init__(self, grid: _native.Grid, job: Job) -> None:
+        self._grid, self._job, self._restore = grid, job, job.loaded.restore
         self.manifest: Json = json.loads(grid.report())
         """The result as `grid --json` prints it."""
 
@@ -166,11 +252,11 @@ class Grid:
 
     def write(self, folder: StrPath, *, format: Format | None = None, force: bool = False) -> Json:
         """Writes the folder of `grid --out`, and returns its manifest."""
-        return dict(json.loads(self._grid.write(folder, _writing(format, force))))
+        return Written(json.loads(self._grid.write(folder, _writing(format, force))))
 
     def export(self, *, report: StrPath, force: bool = False) -> Json:
         """Writes an HTML page, and returns the manifest."""
-        return dict(json.loads(self._grid.export(report, force)))
+        return Written(json.loads(self._grid.export(report, force)))
 
     def _repr_html_(self) -> str:
         return _framed(self.export)
@@ -181,11 +267,11 @@ class Grid:
         return _native.printable(f"a grid of {axes}: {gaps}" if axes else "no grid")
 
 
-class Cover:
+class Cover(Result):
     """A table as a union of Cartesian products."""
 
-    def __init__(self, cover: _native.Cover, restore: Restore) -> None:
-        self._cover, self._restore = cover, restore
+    def __init__(self, cover: _native.Cover, job: Job) -> None:
+        self._cover, self._job, self._restore = cover, job, job.loaded.restore
         self.manifest: Json = json.loads(cover.report())
         """The result as `cover --json` prints it."""
 
@@ -196,7 +282,7 @@ class Cover:
 
     def write(self, folder: StrPath, *, format: Format | None = None, force: bool = False) -> Json:
         """Writes the folder of `cover --out`, and returns its manifest."""
-        return dict(json.loads(self._cover.write(folder, _writing(format, force))))
+        return Written(json.loads(self._cover.write(folder, _writing(format, force))))
 
     def __repr__(self) -> str:
         rows, blocks = counted(self.manifest["rows"], "row"), counted(len(self.manifest["blocks"]), "block")

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::table::Table;
 use crate::normalize::{Layout, Steps};
 use crate::search::{self, Split};
-use crate::write::{EarlierFolder, Plan, write_exports, write_folder};
+use crate::write::{EarlierFolder, Plan, schema_text, write_exports, write_folder};
 use crate::{
     Conflict, Description, Design, Error, Exports, Hint, InflatedSum, Link, Manifest, Options,
     Reason, Result, SchemaTable, WriteOptions,
@@ -134,6 +134,11 @@ impl Decomposition {
     pub fn schema_tables(&self) -> Vec<SchemaTable> {
         let parts = self.layout.tables.iter().map(|table| &table.part);
         parts.filter_map(SchemaTable::of).collect()
+    }
+
+    /// The text of the `schema.toml` that [`write`](Self::write) would give the folder, if it has one.
+    pub fn schema_text(&self) -> Option<String> {
+        (self.split.options.wants_schema()).then(|| schema_text(&self.plan(&WriteOptions::new())))
     }
 
     /// The columns that their keys nearly determine, repaired or not.

@@ -10,7 +10,7 @@ use crate::factor::{Part, Shape, join_tree};
 use crate::message::{flag, message};
 use crate::read::Origin;
 use crate::search::{self, Split};
-use crate::write::{Plan, write_external};
+use crate::write::{Plan, schema_text, write_external};
 use crate::{Conflict, Error, ErrorKind, Format, Manifest, Options, Result, WriteOptions};
 
 /// What another program has counted on all rows of a table.
@@ -122,6 +122,11 @@ impl ExternalSplit {
     /// The result in words.
     pub fn description(&self) -> crate::Description {
         crate::Description::new(&self.plan())
+    }
+
+    /// As [`Decomposition::schema_text`](crate::Decomposition::schema_text).
+    pub fn schema_text(&self) -> Option<String> {
+        (self.split.options.wants_schema()).then(|| schema_text(&self.plan()))
     }
 
     /// Writes the usual folder as Parquet, whole or not at all, and never over one of `inputs`.

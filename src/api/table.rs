@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use arrow::array::{RecordBatch, RecordBatchIterator, RecordBatchReader};
 use arrow::datatypes::SchemaRef;
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
 
-use crate::read::{Origin, read_table};
+use crate::read::{CsvForm, Origin, RecordedReading, read_table};
 use crate::table::Relation;
 use crate::text::quoted;
 use crate::{Error, ErrorKind, ReadOptions, Result};
@@ -19,6 +21,16 @@ pub struct Table {
     pub(super) origin: Arc<Origin>,
     /// The first path that it was read from, which errors name.
     source: Option<PathBuf>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct History {
+    source: Option<String>,
+    csv: Option<(u8, String, u64, bool)>,
+    metadata: IndexMap<String, String>,
+    notes: Vec<String>,
+    files: Vec<(String, usize)>,
+    reading: RecordedReading,
 }
 
 impl Table {
@@ -145,6 +157,69 @@ impl Table {
     /// If a batch's values do not fit their declared type, such as 2 GiB of `Utf8`.
     pub fn to_batches(&self) -> Result<Vec<RecordBatch>> {
         self.relation.stream().into_record_batches().collect()
+    }
+
+    /// What it knows besides its values and types, for a copy that is made from its batches.
+    #[doc(hidden)]
+    pub fn history(&self) -> String {
+        let origin = &self.origin;
+        crate::text::json(&History {
+            source: self
+                .source
+                .as_ref()
+                .map(|path| path.to_string_lossy().into()),
+            csv: origin.csv.as_ref().map(|csv| {
+                (
+                    csv.delimiter,
+                    csv.encoding.into(),
+                    csv.skipped_lines,
+                    csv.suggests_excel,
+                )
+            }),
+            metadata: origin.parquet_metadata.clone(),
+            notes: origin.notes.clone(),
+            files: origin
+                .paths
+                .iter()
+                .map(|path| path.to_string_lossy().into())
+                .zip(origin.file_rows.iter().copied())
+                .collect(),
+            reading: (&origin.options).into(),
+        })
+    }
+
+    /// `None` unless `history` is what [`history`](Self::history) gave.
+    #[doc(hidden)]
+    pub fn with_history(&self, history: &str) -> Option<Self> {
+        let history: History = serde_json::from_str(history).ok()?;
+        let form =
+            |(delimiter, encoding, skipped_lines, suggests_excel): (u8, String, u64, bool)| {
+                CsvForm {
+                    delimiter,
+                    encoding: encoding_rs::Encoding::for_label(encoding.as_bytes())
+                        .map_or("UTF-8", |known| known.name()),
+                    skipped_lines,
+                    suggests_excel,
+                }
+            };
+        let (paths, file_rows) = history
+            .files
+            .into_iter()
+            .map(|(path, rows)| (PathBuf::from(path), rows))
+            .unzip();
+        Some(Self {
+            relation: self.relation.clone(),
+            source: history.source.map(PathBuf::from),
+            origin: Arc::new(Origin {
+                csv: history.csv.map(form),
+                parquet_metadata: history.metadata,
+                notes: history.notes,
+                options: history.reading.options(),
+                paths,
+                file_rows,
+                ..Origin::default()
+            }),
+        })
     }
 
     /// Some of this table's rows or columns. It is written in this table's format and types.

@@ -34,7 +34,7 @@ pub(crate) use self::files::list as list_files;
 use self::input::Input;
 pub(crate) use self::names::column_list;
 pub use self::options::{Format, Ragged, ReadOptions};
-pub(crate) use self::origin::{Loaded, Origin};
+pub(crate) use self::origin::{CsvForm, Loaded, Origin};
 pub(crate) use self::recorded::{RecordedReading, is_default};
 use self::seekable::Seekable;
 pub(crate) use self::source::display_name;

@@ -44,6 +44,7 @@ pub use self::options::{SqlDialect, WriteOptions};
 pub(crate) use self::parquet_style::ParquetStyle;
 pub(crate) use self::plan::Plan;
 pub(crate) use self::report::grid_page;
+pub(crate) use self::schema_file::schema_text;
 use crate::output_files::{
     CONFLICTS_FILE, DIAGRAM_FILE, LOAD_FILE, MANIFEST_FILE, SCHEMA_FILE, SQL_FILE,
 };

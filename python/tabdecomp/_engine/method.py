@@ -26,7 +26,7 @@ _SEARCH_OPTIONS = ("auto", "repair", "max_key", "effort", "algorithm")
 
 def decompose(engine: Engine, source: Source, options: dict[str, Any]) -> Decomposition:
     with engine.closing_on_failure():
-        for name in ("extract", "max_defect"):
+        for name in ("extract", "max_defect", "table"):
             if name in options:
                 raise needs_memory(f"`{name}`")
         budget = options.pop("sample_rows", None)
@@ -147,6 +147,9 @@ class InEngine(Decomposition):
     @property
     def conflicts(self) -> list[Json]:
         return self._outcome.conflicts
+
+    def explain(self) -> str:
+        raise needs_memory("an explanation")
 
     def close(self) -> None:
         self._flat.engine.close()

@@ -123,10 +123,7 @@ impl ColumnType {
             TypeName::of(column),
         );
         let cause = match found == TypeName::Value(ValueType::Text) {
-            true => format!(
-                "{name} has {} with another type than {declared}",
-                counted(rows, "row")
-            ),
+            true => format!("{name} is not {declared} in {}", counted(rows, "row")),
             false => format!("{name} is {found}, and not {declared}"),
         };
         let line = |&code: &u32| {

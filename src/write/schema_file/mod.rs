@@ -22,14 +22,10 @@ const WIDEST_LINE: usize = 100;
 
 /// The checksum lets the next run tell whether the file was edited.
 pub(super) fn write(staging: &Staging, plan: &Plan, manifest: &mut Manifest) -> Result<()> {
-    let design = plan.split.options.schema.as_ref();
-    let tables = design.map_or_else(|| tables_text(plan), |design| design.text.clone());
     // In a folder with no manifest it is the user's own file, which stays as it is.
     let is_own = staging.earlier(SCHEMA_FILE).is_some() && staging.earlier(MANIFEST_FILE).is_none();
-    let text = match plan.steps.filter(|_| !is_own) {
-        Some(steps) => types::with_types(&tables, design, steps),
-        None => tables,
-    };
+    let own = plan.split.options.schema.as_ref().filter(|_| is_own);
+    let text = own.map_or_else(|| schema_text(plan), |design| design.text.clone());
     let checksum = staging.write(SCHEMA_FILE, |out| {
         out.write_all(text.as_bytes()).map_err(write_error)
     })?;
@@ -65,6 +61,15 @@ pub(super) fn keep_earlier(staging: &Staging, split: &Split) -> Result<Option<St
     Ok(Some(format!(
         "the earlier {SCHEMA_FILE} was written or edited by hand, and is kept as {name}"
     )))
+}
+
+pub(crate) fn schema_text(plan: &Plan) -> String {
+    let design = plan.split.options.schema.as_ref();
+    let tables = design.map_or_else(|| tables_text(plan), |design| design.text.clone());
+    match plan.steps {
+        Some(steps) => types::with_types(&tables, design, steps),
+        None => tables,
+    }
 }
 
 fn tables_text(plan: &Plan) -> String {
@@ -106,7 +111,7 @@ fn tables_text(plan: &Plan) -> String {
             [id] if plan.manifest.generated.contains(id) && is_last_holder(id) => {
                 text += &format!("id = {}\n", string(id))
             }
-            [_, _, ..] if plan.steps.is_some() && may_be_chance(table, plan) => {
+            _ if plan.steps.is_some() && may_be_chance(table, plan) => {
                 text += &list("likely_key", key)
             }
             _ => text += &list("key", key),

@@ -1,0 +1,34 @@
+"""A call on a table in memory, kept so that it can be made again: with other options, or after pickling."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ._frames import Loaded, load
+
+
+@dataclass(frozen=True)
+class Job:
+    run: Callable[["Job"], Any]
+    """A function of a module, so that it has a name to be pickled by."""
+    loaded: Loaded
+    options: dict[str, Any]
+    threads: int | None
+
+    def again(self, **options: Any) -> Any:
+        return self.run(replace(self, options=self.options | options))
+
+    def pickled(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+        """As `__reduce__` returns it. The pickle holds the input, and loading it does the work again."""
+        for name in self.options.keys() & {"append", "decisions"}:
+            raise TypeError(f"this result rests on the files of `{name}`, so it cannot be pickled: write it instead")
+        options, table = dict(self.options), self.loaded.table
+        if "schema" in options:
+            options["schema_text"] = Path(options.pop("schema")).read_text(encoding="utf-8-sig")
+        return _unpickled, (self.run, self.loaded.restore(table), table.history(), options)
+
+
+def _unpickled(run: Callable[[Job], Any], frame: Any, history: str, options: dict[str, Any]) -> Any:
+    loaded = load(frame, {})
+    return run(Job(run, replace(loaded, table=loaded.table.with_history(history)), options, None))
