@@ -23,5 +23,6 @@ mod rebuild;
 mod roles;
 mod saved_files;
 mod schema_file;
+mod several_files;
 mod split_command;
 mod terminal;

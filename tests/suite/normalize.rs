@@ -1,6 +1,8 @@
 //! `normalize`: types, repairs and versions, the choice of tables, and the way back to the input.
 
+mod append;
 mod decisions;
+mod declared_types;
 mod round_trip;
 mod tables;
 mod types;
