@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import shutil
 import sys
 import tempfile
 from collections.abc import Callable
@@ -9,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import polynomials
-from measure import Tabdecomp, print_header, print_row, run
+from measure import ROUNDS, THREADS, Tabdecomp, print_header, print_row, run
 
 HERE = Path(__file__).parent
 FORMATS = ["csv", "parquet"]
@@ -24,13 +25,14 @@ OPTIONS = {
 
 # The most that our time may be, over the faster peer's, for CSV and for Parquet.
 TARGETS = {
-    "product": (0.4, 0.9),
-    "wide": (0.35, 0.9),
+    "product": (0.4, 0.7),
+    "wide": (0.3, 0.8),
     "wide_random": (0.35, 0.9),
     "fanout": (0.45, 0.7),
-    "tpch": (0.7, 1.3),
-    "flights": (0.8, 1.3),
+    "tpch": (0.5, 0.9),
+    "flights": (0.6, 1.0),
 }
+NORMALIZE_TARGETS = (0.8, 1.4)
 # The time of `cover` must be under this many plain runs of the same file.
 COVER_TARGET = 10
 
@@ -75,6 +77,41 @@ def tables(bench: Bench) -> None:
                 str(target),
                 f"{ours.megabytes:.0f} MB",
             )
+
+
+def normalize(bench: Bench) -> None:
+    print_header("Workload", "File", "`normalize`", "Faster peer", "Ratio", "Target", "Memory over `--auto`")
+    for name in ["tpch", "flights"]:
+        for extension, target in zip(FORMATS, NORMALIZE_TARGETS, strict=True):
+            table = bench.table(name, extension)
+            ours, auto = bench.ours.best_in_turn(["normalize", table], [table, "--auto"])
+            theirs = min(peer(program, table) for program in ["duckdb", "polars"] * 2)
+            ratios = [f"{ours.seconds / theirs:.2f}", str(target), f"{ours.megabytes / auto.megabytes:.2f}"]
+            print_row(name, extension, f"{ours.seconds:.2f} s", f"{theirs:.2f} s", *ratios)
+    small, large = bench.ours.best_in_turn(*(["normalize", bench.table("tpch", "csv", share)] for share in (0.1, 1)))
+    print(f"\ntpch.csv takes {large.seconds / small.seconds:.1f} times as long as a tenth of it")
+
+
+def append(bench: Bench) -> None:
+    """The last hundredth of the rows is added to a folder of the others."""
+    print_header("tpch", "`--append` of 1%", "One run on all", "Ratio")
+    for extension in FORMATS:
+        table, ours = bench.table("tpch", extension), bench.ours
+        first, last = (table.with_name(f"{table.stem}-{piece}.{extension}") for piece in ("first", "last"))
+        run([sys.executable, "-B", HERE / "pieces.py", table, first, last])
+        with tempfile.TemporaryDirectory() as scratch:
+            schema, earlier = Path(scratch, "schema.toml"), Path(scratch, "earlier")
+            ours.best("normalize", table, repeats=1)
+            shutil.copy(ours.scratch / "schema.toml", schema)
+            run([ours.binary, "normalize", first, "--schema", schema, "--out", earlier])
+            appends, wholes = [], []
+            for _ in range(ROUNDS):
+                wholes.append(ours.best("normalize", table, repeats=1).seconds)
+                shutil.rmtree(ours.scratch)
+                shutil.copytree(earlier, ours.scratch)
+                job: list[str | Path] = ["normalize", last, "--append", "-q", "-j", str(THREADS)]
+                appends.append(run([ours.binary, *job, "--out", ours.scratch]).seconds)
+        print_row(extension, f"{min(appends):.2f} s", f"{min(wholes):.2f} s", f"{min(appends) / min(wholes):.2f}")
 
 
 def scaling(bench: Bench) -> None:
@@ -152,6 +189,8 @@ def cover(bench: Bench) -> None:
 
 SUITES: dict[str, Callable[[Bench], None]] = {
     "tables": tables,
+    "normalize": normalize,
+    "append": append,
     "scaling": scaling,
     "commands": commands,
     "cover": cover,
