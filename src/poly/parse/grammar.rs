@@ -14,8 +14,8 @@
 
 use std::ops::Range;
 
+use super::conventions::Conventions;
 use super::expand::{Expander, Gate};
-use super::habits::Habits;
 use super::literals::Literals;
 use super::names::{is_word, letter_end, suffix_end};
 use super::scan::{Operator, Scanner};
@@ -32,7 +32,7 @@ struct Parser<'a, 'e> {
     juxtapose: bool,
     /// Whether `True` and `False` are constants.
     truth_words: bool,
-    habits: Habits,
+    conventions: Conventions,
     depth: usize,
     literals: Literals,
 }
@@ -66,18 +66,18 @@ pub(super) fn parse(
             expander,
             juxtapose,
             truth_words,
-            habits: Habits::default(),
+            conventions: Conventions::default(),
             depth: 0,
             literals: Literals::default(),
         };
         let sum = parser.whole();
         let names = parser.literals.names();
-        if !truth_words && parser.habits.means_truth_words(&names) {
+        if !truth_words && parser.conventions.means_truth_words(&names) {
             truth_words = true;
             continue;
         }
-        let (sum, habits) = (sum?, parser.habits);
-        habits.review(expander.text, &names, &sum, notes)?;
+        let (sum, conventions) = (sum?, parser.conventions);
+        conventions.review(expander.text, &names, &sum, notes)?;
         return Ok(Parsed::new(
             sum,
             names,
@@ -125,7 +125,7 @@ impl<'a> Parser<'a, '_> {
             self.literals
                 .take_plain_terms(&mut self.scanner, self.form, sum);
             if sum.terms.len() > before {
-                self.habits.see_plain_terms(self.form);
+                self.conventions.see_plain_terms(self.form);
             }
         }
         match gate {
@@ -137,14 +137,14 @@ impl<'a> Parser<'a, '_> {
     fn take_sign_of(&mut self, gate: Gate) -> Result<bool> {
         let sign = match (gate, self.infix()) {
             (Gate::Or, Some((Operator::Or, sign))) | (Gate::Xor, Some((Operator::Xor, sign))) => {
-                self.habits.has_or |= gate == Gate::Or;
+                self.conventions.has_or |= gate == Gate::Or;
                 sign
             }
             (_, Some((Operator::Plus, sign))) if gate == self.expander.sum_gate() => sign,
             _ => return Ok(false),
         };
         if sign == "^" {
-            self.habits.see_caret(&self.scanner)?;
+            self.conventions.see_caret(&self.scanner)?;
         }
         self.take_sign(sign);
         Ok(true)
@@ -166,7 +166,8 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn take_sign(&mut self, sign: &str) {
-        self.habits.see_sign(sign, self.scanner.position, self.form);
+        self.conventions
+            .see_sign(sign, self.scanner.position, self.form);
         self.scanner.position += sign.len();
     }
 
@@ -199,7 +200,7 @@ impl<'a> Parser<'a, '_> {
             return Ok(());
         }
         sum.append(self.expander.apply(Gate::And, groups, start)?);
-        self.habits.has_squares |= self.expander.factors_overlapped && !product.is_logical;
+        self.conventions.has_squares |= self.expander.factors_overlapped && !product.is_logical;
         Ok(())
     }
 
@@ -305,7 +306,7 @@ impl<'a> Parser<'a, '_> {
         self.depth += 1;
         self.scanner.position += name.len() + 1;
         let gate = function::gate(name);
-        self.habits.has_other_logic |= gate.is_some();
+        self.conventions.has_other_logic |= gate.is_some();
         let mut operands = Vec::new();
         while operands.is_empty() || gate.is_some() && self.scanner.take(b',') {
             let mut operand = Sum::default();

@@ -1,11 +1,11 @@
 //! From text to sums of terms: formulas in any notation, PLA files, and the commands' own output.
 
 mod allowance;
+mod conventions;
 mod cubes;
 mod expand;
 mod function;
 mod grammar;
-mod habits;
 mod literals;
 mod mistakes;
 mod names;

@@ -20,7 +20,7 @@ use super::fault::Fault;
 use super::rules::Rules;
 use super::scan::Fields;
 use super::tally::Tally;
-use super::turns::{AbandonOnPanic, Turns};
+use super::block_order::{AbandonOnPanic, Turns};
 use super::{masks, parse, records};
 use crate::table::{Column, MOST_COLUMNS, TextBuilder, check_size};
 use crate::text::line_breaks;

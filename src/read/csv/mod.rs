@@ -6,7 +6,7 @@
 //! 3. `blocks` cuts the stream at record ends, following quotes exactly.
 //! 4. `scan` finds a regular block's fields with vector instructions; any other block goes
 //!    through the `csv` crate in `parse`, which also reports faults.
-//! 5. `load` interns the fields, on all threads. If `rivals` finds a better dialect for a troubled
+//! 5. `load` interns the fields, on all threads. If `other_dialects` finds a better dialect for a troubled
 //!    block, it stops, and the caller makes another `Attempt`.
 //!
 //! Invariant: the values are those that the `csv` crate reads, at any block size or thread count.
@@ -26,7 +26,7 @@ mod preamble;
 mod reading;
 mod records;
 mod rewrite;
-mod rivals;
+mod other_dialects;
 mod rules;
 mod scan;
 mod short_rows;
@@ -35,7 +35,7 @@ mod table;
 mod tally;
 #[cfg(test)]
 mod tests;
-mod turns;
+mod block_order;
 
 pub(super) use attempt::Attempt;
 pub(super) use dialect::Dialect;

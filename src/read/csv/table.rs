@@ -10,7 +10,7 @@ use super::load::{Stop, load};
 use super::reading::Reading;
 use super::records::{self, Records};
 use super::rewrite::Rewritten;
-use super::rivals::Contest;
+use super::other_dialects::Contest;
 use super::rules::Rules;
 use super::sniff::{Layout, sniff};
 use super::{masks, preamble, short_rows};

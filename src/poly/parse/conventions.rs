@@ -8,7 +8,7 @@ use crate::Result;
 use crate::text::quoted;
 
 #[derive(Default)]
-pub(super) struct Habits {
+pub(super) struct Conventions {
     /// Whether it uses `+` or `*`.
     has_arithmetic: bool,
     /// Whether it uses a sign or a function that the command itself never prints.
@@ -26,7 +26,7 @@ pub(super) struct Habits {
     small_power: Option<usize>,
 }
 
-impl Habits {
+impl Conventions {
     pub fn see_sign(&mut self, sign: &str, position: usize, form: Form) {
         self.has_arithmetic |= matches!(sign, "+" | "*");
         self.has_other_logic |= match form {
