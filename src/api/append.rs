@@ -1,5 +1,7 @@
 //! Normalizing a table by the schema and the options of the folder that it is added to.
 
+use std::path::PathBuf;
+
 use super::normalize::normalize_after;
 use crate::message::{Message, flag, message};
 use crate::output_files::SCHEMA_FILE;
@@ -44,15 +46,24 @@ pub(super) fn append(
     }
     let own = || Design::read(folder.path.join(SCHEMA_FILE));
     let mut design = search.schema.clone().map_or_else(own, Ok)?;
-    if design.types[0].columns.is_empty() {
-        design.types = own()?.types;
-        design
-            .types
-            .iter_mut()
-            .for_each(|section| section.end = None);
+    if design.types[0].end.is_none() {
+        for (section, recorded) in design.types.iter_mut().zip(own()?.types) {
+            if section.end.is_none() {
+                section.columns = recorded.columns;
+            }
+        }
     }
     if design.types[0].columns.is_empty() {
-        return refusal(format!("its {SCHEMA_FILE} has no [types], so new rows could change those of the earlier ones").into(), "add them, or write the first load to an empty folder");
+        return refusal("the schema has nothing under [types], so new rows could change the types of the earlier ones".into(), "add them, or write the first load to an empty folder");
+    }
+    let mut seen = foldhash::HashSet::default();
+    let is_repeated = |path: &&PathBuf| path.canonicalize().is_ok_and(|path| !seen.insert(path));
+    if let Some(path) = table.origin.paths.iter().find(is_repeated) {
+        let refusal = Error::new(
+            ErrorKind::Usage,
+            "it is given twice, so its rows would be doubled",
+        );
+        return Err(refusal.in_file(path).remedy("name each file once"));
     }
 
     let recorded = &manifest.options;
@@ -79,7 +90,7 @@ pub(super) fn append(
         (given.types.date_order, given.types.decimal_mark);
     let earlier = search
         .progress
-        .run("reading the folder", 0, || folder.earlier())?;
+        .run("reading the folder", 0, || folder.earlier(search.distinct))?;
     let result = normalize_after(Some(earlier), table, &options)?;
 
     let guides = [&search.extract, &search.tables]

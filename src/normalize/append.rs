@@ -8,9 +8,11 @@
 
 use std::ops::Range;
 
+use arrow::datatypes::DataType;
+
 use super::loads::Load;
 use super::rows::find;
-use super::{ColumnType, TypeName, position_of};
+use super::{ColumnFormat, ColumnType, Struct, TypeName, position_of};
 use crate::message::{flag, message};
 use crate::search::Settled;
 use crate::table::{Column, Relation};
@@ -23,9 +25,13 @@ pub(crate) struct Earlier {
     pub rows: Relation,
     /// Those of them that an input had otherwise, and how.
     pub originals: Option<(Vec<u32>, Relation)>,
-    /// Without its repairs.
+    /// Its `repairs` are `None` until [`followed_by`](Self::followed_by) fills them.
     pub settled: Settled,
     pub loads: Vec<Load>,
+    pub formats: Vec<ColumnFormat>,
+    pub structs: Vec<Struct>,
+    /// The folder holds each row once, but this run has not asked for duplicates to be dropped.
+    pub refuses_duplicates: bool,
 }
 
 /// The rows to add.
@@ -35,6 +41,7 @@ pub(super) struct Addition<'a> {
     pub file_rows: Vec<Range<usize>>,
     pub is_csv: bool,
     pub drops_duplicates: bool,
+    pub source_column: Option<&'a str>,
 }
 
 impl Earlier {
@@ -85,10 +92,10 @@ impl Earlier {
         new: &Addition,
         notes: &mut Vec<String>,
     ) -> Result<Relation> {
-        let (count, equal) = (
-            self.rows.rows(),
-            table.group_by(&Vec::from_iter(0..table.width())),
-        );
+        // A file's name depends on the files beside it, and does not make its rows new.
+        let mut columns = Vec::from_iter(0..table.width());
+        columns.retain(|&at| Some(table.column(at).name()) != new.source_column);
+        let (count, equal) = (self.rows.rows(), table.group_by(&columns));
         let is_known = |row: usize| {
             (equal.first_rows()[equal.codes().get(count + row) as usize] as usize) < count
         };
@@ -105,12 +112,16 @@ impl Earlier {
                     .inputs
                     .get(file)
                     .map_or("this table".into(), |name| quoted(name));
-                let cause = format!("the folder has {name} already, from load {}", earlier + 1);
+                let cause = format!(
+                    "the folder has the rows of {name} already, from load {}",
+                    earlier + 1
+                );
                 return Err(Error::new(ErrorKind::Input, cause)
                     .remedy("append only the files that are new"));
             }
         }
         if new.drops_duplicates {
+            let equal = table.group_by(&Vec::from_iter(0..table.width()));
             if equal
                 .first_rows()
                 .partition_point(|&row| (row as usize) < count)
@@ -124,6 +135,17 @@ impl Earlier {
                     .remedy("leave it out, or normalize all the inputs anew"));
             }
             let dropped = table.rows() - equal.count();
+            if dropped > 0 && self.refuses_duplicates {
+                let cause = message!(
+                    "the folder holds each row once, since a load had {}, and this input has {}",
+                    flag("distinct"),
+                    counted(dropped, "duplicate row")
+                );
+                return Err(Error::new(ErrorKind::Misfit, cause).remedy(message!(
+                    "drop them with {}, or normalize all the inputs anew",
+                    flag("distinct")
+                )));
+            }
             notes.extend(
                 (dropped > 0)
                     .then(|| format!("--distinct dropped {}", counted(dropped, "duplicate row"))),
@@ -158,6 +180,9 @@ fn in_columns_of(old: &Relation, new: &Addition) -> Result<Relation> {
             None => column.blank(old.rows(), new.is_csv),
             Some(own) if own.dictionary().has_type_of(column.dictionary()) => {
                 Ok(own.renamed(column.name()))
+            }
+            Some(own) if *own.dictionary().plain_type() == DataType::Null => {
+                column.blank(old.rows(), new.is_csv)
             }
             Some(own) => {
                 let (earlier, codes) = (

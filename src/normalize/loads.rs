@@ -45,6 +45,7 @@ pub(super) fn file_rows(table: &Relation, origin: &Origin) -> Vec<Range<usize>> 
 impl Load {
     pub(super) fn of(table: &Relation, origin: &Origin) -> Self {
         let mut columns = Vec::from_iter(table.columns());
+        columns.retain(|column| Some(column.name()) != origin.options.source_column.as_deref());
         columns.sort_by_cached_key(|column| column.name().to_lowercase());
         let checksum = |rows: Range<usize>| {
             let mut hasher = crc32fast::Hasher::new();

@@ -139,6 +139,13 @@ pub(crate) fn normalize(
         .distinct(distinct && earlier.is_none());
     let (selected, options) = search::prepare(input, &first, &mut notes)?;
     let mut options = options.distinct(distinct);
+    let fills_columns = earlier.is_some() && origin.options.union_by_name;
+    let selected = match options.schema.as_ref().filter(|_| fills_columns) {
+        Some(design) => {
+            conform::with_lacking_columns(&selected, design, delimiter.is_some(), &mut notes)?
+        }
+        None => selected,
+    };
     let mut selected = match &options.schema {
         Some(design) => conform::conformed(&selected, design, &mut notes)?,
         None => selected,
@@ -159,15 +166,19 @@ pub(crate) fn normalize(
                 .as_ref()
                 .is_some_and(|design| design.mentions(name))
     };
-    let (mut input, structs) = structs::flattened(&selected, is_kept, &mut column_names)?;
+    let (mut input, mut structs) = structs::flattened(&selected, is_kept, &mut column_names)?;
     let (mut loads, mut settled) = (Vec::new(), Settled::default());
+    let mut types = types.clone();
     if let Some(earlier) = earlier {
+        structs::agree_with_earlier(&mut structs, &input, &earlier.structs, &earlier.rows)?;
+        types.earlier_formats.clone_from(&earlier.formats);
         let new = Addition {
             table: &input,
             load: &load,
             file_rows,
             is_csv: delimiter.is_some(),
             drops_duplicates: distinct,
+            source_column: origin.options.source_column.as_deref(),
         };
         loads.clone_from(&earlier.loads);
         (input, settled) = earlier.followed_by(&new, &mut notes)?;
@@ -187,7 +198,6 @@ pub(crate) fn normalize(
         .map(|design| design.without_steps(&input));
     let declared;
     (on_selection.schema, declared) = design.transpose()?.unzip();
-    let mut types = types.clone();
     types.earlier_rows = settled.rows;
     let sections = options.schema.iter().flat_map(|design| &design.types);
     types.declared = sections

@@ -59,7 +59,7 @@ pub(super) fn from_array(name: &str, values: &ArrayRef) -> Result<Column> {
 }
 
 /// As [`from_array`], with the values cast to `declared`.
-pub(super) fn from_typed(name: &str, values: &dyn Array, declared: &DataType) -> Result<Column> {
+pub(crate) fn from_typed(name: &str, values: &dyn Array, declared: &DataType) -> Result<Column> {
     from_array(
         name,
         &exact_cast(values, declared).map_err(|error| column_error(name, error))?,

@@ -10,13 +10,13 @@ use arrow::datatypes::{DataType, Fields};
 use serde::{Deserialize, Serialize};
 
 use super::names::Taken;
-use super::rows::{damaged, filled_rows, from_array, from_typed, rebuilt, select, type_text};
-use crate::Result;
+use super::rows::{damaged, filled_rows, find, from_array, from_typed, rebuilt, select, type_text};
 use crate::read::is_default;
 use crate::table::nested::leaves;
 use crate::table::types::column_error;
 use crate::table::{Column, Relation};
 use crate::text::quoted;
+use crate::{Error, ErrorKind, Result};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Struct {
@@ -118,6 +118,46 @@ fn fields_of(column: &Column, taken: &mut Taken) -> Result<Option<(Vec<Column>, 
     let mut codes = Vec::new();
     column.codes().read(0..column.groups().rows(), &mut codes);
     Ok(Some((distinct.take(&codes)?.columns().to_vec(), found)))
+}
+
+/// Makes the `structs` of some `new` rows give back the `old` rows too, which had the `earlier` ones.
+pub(super) fn agree_with_earlier(
+    structs: &mut [Struct],
+    new: &Relation,
+    earlier: &[Struct],
+    old: &Relation,
+) -> Result<()> {
+    for theirs in earlier {
+        let refusal = || {
+            let cause = format!(
+                "{} is null in some rows and a struct of nulls in others, which its fields cannot tell apart",
+                quoted(&theirs.column)
+            );
+            Err(Error::new(ErrorKind::Misfit, cause)
+                .remedy("write both alike, or normalize all the inputs anew"))
+        };
+        let Some(ours) = structs.iter_mut().find(|ours| ours.column == theirs.column) else {
+            match find(new, &theirs.column) {
+                Some(whole) if type_text(whole.dictionary().plain_type()) == theirs.arrow_type => {
+                    return refusal();
+                }
+                _ => continue,
+            }
+        };
+        if ours.empty_is_null != theirs.empty_is_null {
+            let never_null = if ours.empty_is_null { old } else { new };
+            let fields = select(never_null, &flattened_names(&theirs.fields, earlier));
+            if fields.is_ok_and(|fields| filled_rows(&fields).len() < fields.rows()) {
+                return refusal();
+            }
+            ours.empty_is_null = true;
+        }
+        ours.with_empty_text
+            .retain(|name| !theirs.with_empty_text.contains(name));
+        ours.with_empty_text
+            .extend_from_slice(&theirs.with_empty_text);
+    }
+    Ok(())
 }
 
 /// `columns` with the fields of the `structs` in their places.

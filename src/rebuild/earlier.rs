@@ -14,7 +14,7 @@ use crate::write::repairs_in;
 use crate::{Conflict, Progress, Result};
 
 impl Folder {
-    pub fn earlier(&self) -> Result<Earlier> {
+    pub fn earlier(&self, may_drop_duplicates: bool) -> Result<Earlier> {
         self.check_is_unchanged()?;
         let (manifest, spelled) = (&self.manifest, self.spelled(true, false)?);
         let is_held = |name: &&String| spelled.parts.iter().any(|part| find(part, name).is_some());
@@ -62,6 +62,9 @@ impl Folder {
                 item_lookups: HashMap::from_iter(item_lookups),
             },
             loads: manifest.loads.clone(),
+            formats: manifest.types.clone(),
+            structs: manifest.structs.clone(),
+            refuses_duplicates: manifest.options.distinct && !may_drop_duplicates,
             rows,
         })
     }
@@ -134,7 +137,7 @@ impl Folder {
         })
     }
 
-    /// The manifest has only a few of each.
+    /// The earlier repairs, from `conflicts.csv`. The manifest keeps only examples.
     fn repairs(&self) -> Result<Vec<Conflict>> {
         if !self
             .manifest
@@ -159,8 +162,21 @@ impl Folder {
             &reading,
             &Progress::new(),
         )?;
-        repairs_in(&listed.table, &self.manifest.conflicts)
-            .map_err(|error| error.in_file(self.path.join(CONFLICTS_FILE)))
+        let path = self.path.join(CONFLICTS_FILE);
+        let repairs = repairs_in(&listed.table, &self.manifest.conflicts)
+            .map_err(|error| error.in_file(&path))?;
+        let mended = |conflicts: &[Conflict]| -> u64 {
+            conflicts
+                .iter()
+                .filter(|conflict| conflict.repaired)
+                .map(|conflict| conflict.rows)
+                .sum()
+        };
+        if mended(&repairs) < mended(&self.manifest.conflicts) {
+            return Err(super::folder::damaged(&path, "it no longer lists all the repairs that the folder's rows have had")
+                .remedy("undo the edit, and give your decisions in a copy; to take a repair back, normalize all the inputs anew"));
+        }
+        Ok(repairs)
     }
 }
 

@@ -2,12 +2,14 @@
 //!
 //! Nothing of the factorizer or its certificate is used.
 
+use arrow::array::LargeStringArray;
 use rayon::prelude::*;
 
 use super::folder::{Folder, longest_plausible};
 use super::verdict::{Difference, Fault, Verdict};
 use crate::Result;
 use crate::normalize::position_of;
+use crate::normalize::rows::from_typed;
 use crate::progress::Progress;
 use crate::read::Origin;
 use crate::table::{ABSENT, Column, Dictionary, Relation, RowIndex, Stream};
@@ -40,6 +42,23 @@ pub(crate) fn verify(
             .iter()
             .map(Dictionary::to_text)
             .collect::<Result<_>>()?;
+    }
+    if let Some(source) = origin
+        .options
+        .source_column
+        .as_ref()
+        .filter(|_| manifest.loads.len() > 1)
+    {
+        table = table.map_columns(|column| {
+            match stream
+                .dictionaries
+                .iter()
+                .find(|values| values.name() == source)
+            {
+                Some(stored) if column.name() == source => named_as_loaded(column, stored),
+                _ => Ok(column.clone()),
+            }
+        })?;
     }
     let mut pairs = table
         .columns()
@@ -75,6 +94,27 @@ pub(crate) fn verify(
         )?;
     }
     Ok(verdict)
+}
+
+/// The `sources` cut to the names that are `stored`. A file that came alone needed no folder to tell it apart.
+fn named_as_loaded(sources: &Column, stored: &Dictionary) -> Result<Column> {
+    let stored =
+        foldhash::HashSet::from_iter((0..stored.len() as u32).filter_map(|code| stored.show(code)));
+    let name = |code: u32| {
+        let path = sources.dictionary().show(code).unwrap_or_default();
+        let starts = [0]
+            .into_iter()
+            .chain(path.match_indices('/').map(|(at, _)| at + 1));
+        let known = starts
+            .map(|start| &path[start..])
+            .find(|end| stored.contains(*end));
+        known.unwrap_or(&path).to_owned()
+    };
+    let names = LargeStringArray::from_iter_values((0..sources.distinct() as u32).map(name));
+    let names = from_typed(sources.name(), &names, sources.dictionary().plain_type())?;
+    let mut codes = Vec::new();
+    sources.codes().read(0..sources.groups().rows(), &mut codes);
+    names.take(&codes)
 }
 
 /// The input's columns after the recorded `--select` and `--ignore`, if they are the folder's.

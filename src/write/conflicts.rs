@@ -52,7 +52,7 @@ pub(crate) fn conflict_table(conflicts: &[Conflict]) -> Result<Relation> {
     Relation::from_texts(FIELDS.into_iter().map(column))
 }
 
-/// The repairs that such a `table` lists, as the conflicts that `briefs` give in brief.
+/// Reads the repairs back from such a `table`. `briefs` are the manifest's summaries of them.
 pub(crate) fn repairs_in(table: &Relation, briefs: &[Conflict]) -> Result<Vec<Conflict>> {
     let names = FIELDS.map(|(name, _)| name.to_owned());
     let columns = table.project(&table.find_columns(&names, "reading the earlier repairs")?);

@@ -240,7 +240,7 @@ impl Manifest {
             .chain(&mut self.extra)
     }
 
-    /// That of its tables' files.
+    /// The format of the tables' files.
     pub(crate) fn format(&self) -> Format {
         if self.csv.is_some() {
             Format::Csv

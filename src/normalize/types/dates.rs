@@ -5,6 +5,7 @@
 
 use indexmap::IndexMap;
 
+use super::Choices;
 use super::reading::{Conventions, Doubt, Reading, Texts, Typed, Unfit, all_or_strays, unanimous};
 use super::value_type::{Value, ValueType};
 use crate::value::commonest;
@@ -60,7 +61,7 @@ pub(super) fn read(texts: &Texts, conventions: &Conventions) -> Option<Reading> 
         Some(Reading::Doubtful(doubt(texts.filled[position].into())))
     };
 
-    let orders = match Orders::choose(&all, None, conventions) {
+    let orders = match Orders::choose(&all, None, &Choices::default(), conventions) {
         Ok(orders) => orders,
         Err(position) => return doubt(Doubt::DateOrder, position),
     };
@@ -104,10 +105,11 @@ pub(super) fn read_as(
     texts: &Texts,
     value_type: ValueType,
     order: Option<DateOrder>,
+    earlier: &Choices,
     conventions: &Conventions,
 ) -> Result<Typed, Unfit> {
     let all = Vec::from_iter(texts.filled.iter().map(|text| Stamps::read(text)));
-    let orders = Orders::choose(&all, order, conventions)
+    let orders = Orders::choose(&all, order, earlier, conventions)
         .map_err(|position| Unfit::Open(position, "order = \"day-first\""))?;
     let fits = |stamp: &Stamp| {
         stamp.has_date == (value_type != ValueType::Time)
@@ -122,6 +124,7 @@ pub(super) fn read_as(
             .map(|stamps| orders.stamp(stamps.as_ref()?).filter(fits)),
     )?;
     let without_values = || Typed {
+        choices: Choices::default(),
         value_type,
         format: if value_type == ValueType::Time {
             "%H:%M:%S"
@@ -140,21 +143,24 @@ pub(super) fn read_as(
 struct Orders(IndexMap<char, DateOrder>);
 
 impl Orders {
-    /// A `declared` order holds for the commonest mark. The error is the position of a text that stays open.
+    /// The `earlier` orders stay. With none, a `declared` one holds for the commonest mark.
+    /// The error is the position of a text that stays open.
     fn choose(
         all: &[Option<Stamps>],
         declared: Option<DateOrder>,
+        earlier: &Choices,
         conventions: &Conventions,
     ) -> Result<Self, usize> {
-        let usual_mark =
-            declared.and_then(|_| commonest(all.iter().flatten().filter_map(|stamps| stamps.mark)));
-        let mut orders = IndexMap::new();
+        let mut orders = IndexMap::from_iter(earlier.orders());
+        let usual_mark = (declared.filter(|_| orders.is_empty()))
+            .and_then(|_| commonest(all.iter().flatten().filter_map(|stamps| stamps.mark)));
         for (mark, counts) in readable_counts(all.iter().flatten()) {
             let others = conventions
                 .orders
                 .iter()
                 .filter(|(other, _)| *other == mark);
             let order = match counts {
+                _ if orders.contains_key(&mark) => continue,
                 _ if usual_mark == Some(mark) => declared,
                 // No country writes the month first with dots.
                 [0, 0] => (conventions.given_order)
@@ -216,6 +222,7 @@ fn typed(
             .map(|(tokens, offset)| (habits.strftime(tokens), *offset)),
     )?;
     Some(Typed {
+        choices: Choices::of_dates(orders.0.iter().map(|(&mark, &order)| (mark, order))),
         value_type,
         is_plain: format.starts_with("%Y-%m-%d") || (format.starts_with("%H:%M") && offset == 0),
         format,

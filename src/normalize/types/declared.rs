@@ -6,12 +6,13 @@ use std::str::FromStr;
 use arrow::datatypes::DataType;
 
 use super::{ColumnFormat, ValueType};
+use crate::Error;
 use crate::normalize::rows::type_text;
+use crate::search::{misfit, row_place};
 use crate::table::Column;
-use crate::text::{counted, number, printable, quoted};
+use crate::text::{counted, printable, quoted};
 use crate::value::date::DateOrder;
 use crate::value::{DecimalMark, NumberPattern};
-use crate::{Error, ErrorKind};
 
 const MOST_SHOWN: usize = 5;
 
@@ -91,14 +92,16 @@ impl ColumnType {
                 declared.decimal_mark = match marks {
                     Some((',', _) | (_, Some('.'))) => Some(DecimalMark::Comma),
                     Some((_, Some(','))) => Some(DecimalMark::Point),
-                    _ => None,
+                    _ => (format.choices.decimal_mark()).filter(|&mark| mark == DecimalMark::Comma),
                 };
             }
             _ => {
                 let pattern = format.format.replace("%-", "%");
                 let [day, month, year] = ["%d", "%m", "%Y"].map(|field| pattern.find(field));
                 let is_open = day.is_some() && month.is_some() && year != Some(0);
-                declared.date_order = is_open.then(|| DateOrder::BOTH[usize::from(month < day)]);
+                declared.date_order = is_open
+                    .then(|| DateOrder::BOTH[usize::from(month < day)])
+                    .or(format.choices.orders().next().map(|(_, order)| order));
             }
         }
         declared
@@ -127,21 +130,17 @@ impl ColumnType {
             false => format!("{name} is {found}, and not {declared}"),
         };
         let line = |&code: &u32| {
-            let place = match (groups.first_rows()[code as usize] as usize).checked_sub(earlier) {
-                Some(row) => format!("row {}", number(row + 1)),
-                None => "an earlier load".into(),
-            };
+            let place = row_place(groups.first_rows()[code as usize] as usize, earlier);
             let value = column
                 .dictionary()
                 .show(code)
                 .map_or("null".into(), |text| quoted(&text));
             format!("{place}: {} = {value}", printable(&self.column))
         };
-        Error::new(
-            ErrorKind::Misfit,
-            format!("the data does not fit the schema: {cause}"),
+        misfit(
+            &cause,
+            codes.iter().take(MOST_SHOWN).map(line).collect(),
+            remedy,
         )
-        .with_lines(codes.iter().take(MOST_SHOWN).map(line).collect())
-        .remedy(remedy)
     }
 }

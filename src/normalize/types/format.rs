@@ -8,6 +8,7 @@ use chrono::DateTime;
 use chrono::format::{Item, StrftimeItems};
 use serde::{Deserialize, Serialize};
 
+use super::Choices;
 use super::value_type::{Value, ValueType};
 use crate::read::is_default;
 use crate::value::NumberPattern;
@@ -32,6 +33,8 @@ pub(crate) struct ColumnFormat {
     /// In a column of text, the words that would be read as null.
     #[serde(default, skip_serializing_if = "is_default")]
     pub null_words: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(super) choices: Choices,
 }
 
 pub(super) enum Printer {

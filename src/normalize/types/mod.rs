@@ -9,6 +9,7 @@
 //!
 //! Invariant: [`Respelling`] turns the typed table back into the input, text for text.
 
+mod choices;
 mod dates;
 mod declared;
 mod format;
@@ -23,6 +24,7 @@ use arrow::array::{Array, AsArray, LargeStringArray};
 use indexmap::IndexSet;
 use rayon::prelude::*;
 
+use self::choices::Choices;
 pub(crate) use self::declared::{ColumnType, TypeName};
 pub(crate) use self::format::ColumnFormat;
 use self::notes::Notes;
@@ -32,6 +34,7 @@ use self::spellings::TypedColumn;
 pub(crate) use self::value_type::ValueType;
 use crate::message::flag;
 use crate::table::{Column, Relation};
+use crate::text::listed;
 use crate::value::date::DateOrder;
 use crate::value::{DecimalMark, is_code_among, is_placeholder};
 use crate::{Progress, Result};
@@ -45,6 +48,20 @@ pub(crate) struct TypeOptions {
     pub declared: Vec<ColumnType>,
     /// The first rows, which are those of earlier loads.
     pub earlier_rows: usize,
+    pub earlier_formats: Vec<ColumnFormat>,
+}
+
+impl TypeOptions {
+    fn note_if_overruled(&self) -> Option<String> {
+        let formats = self.earlier_formats.iter();
+        let overruling = formats.filter(|format| {
+            format
+                .choices
+                .contradict(self.decimal_mark, self.date_order)
+        });
+        let names = Vec::from_iter(overruling.map(|format| &format.column));
+        (!names.is_empty()).then(|| format!("read {} as the earlier loads did, and not with the decimal mark or date order that was given", listed(&names, 5)))
+    }
 }
 
 /// What it takes to give the input's text back.
@@ -108,7 +125,7 @@ impl Typing {
             progress.check()?;
             if let Some(declared) = declared.get(column.name()) {
                 return Ok((
-                    read_declared(column, declared, &conventions, options.earlier_rows)?,
+                    read_declared(column, declared, &conventions, options)?,
                     None,
                 ));
             }
@@ -168,7 +185,7 @@ impl Typing {
             text: form(|column| &column.text)?,
             typed: form(|column| &column.typed)?,
             formats: spellings::formats(input, &columns)?,
-            notes: notes.worded(),
+            notes: [notes.worded(), Vec::from_iter(options.note_if_overruled())].concat(),
         })
     }
 
@@ -246,10 +263,14 @@ fn read_declared(
     column: &Column,
     declared: &ColumnType,
     conventions: &Conventions,
-    earlier_rows: usize,
+    options: &TypeOptions,
 ) -> Result<Option<TypedColumn>> {
     const REMEDY: &str =
         "correct the input, or give the column another type under [types] in the schema";
+    let (earlier_rows, mut formats) = (options.earlier_rows, options.earlier_formats.iter());
+    let earlier = formats.find(|format| format.column == column.name());
+    let earlier = earlier.map_or_else(Choices::default, |format| format.choices.clone());
+    earlier.check(declared)?;
     let (texts, value_type) = match (texts_of(column), &declared.name) {
         (_, name) if name.to_string() == TypeName::of(column).to_string() => return Ok(None),
         (Some(texts), &TypeName::Value(value_type)) => (texts, value_type),
@@ -265,6 +286,7 @@ fn read_declared(
     let (positions, remedy) = match Texts::all(column.name(), texts).read_as(
         value_type,
         declared,
+        &earlier,
         conventions,
     ) {
         Ok(typed) => return TypedColumn::new(column, typed).map(Some),

@@ -4,6 +4,7 @@
 //! 2. Leave numerals that identify as text.
 //! 3. Choose a type that holds every value exactly, and the pattern that prints most of them back.
 
+use super::Choices;
 use super::format::Printer;
 use super::reading::{Conventions, Doubt, Reading, Texts, Typed, Unfit, all_or_strays, unanimous};
 use super::value_type::{MOST_DECIMAL_DIGITS, Value, ValueType};
@@ -64,7 +65,12 @@ pub(super) fn read(texts: &Texts, conventions: &Conventions) -> Option<Reading> 
         return Some(Reading::Doubtful(Doubt::Identifier));
     };
     Some(Reading::Typed(typed(
-        texts, &numbers, mark, value_type, values,
+        texts,
+        &numbers,
+        mark,
+        conventions.given_mark,
+        value_type,
+        values,
     )))
 }
 
@@ -75,7 +81,8 @@ pub(super) fn read_as(
     mark: Option<DecimalMark>,
     conventions: &Conventions,
 ) -> Result<Typed, Unfit> {
-    let mark = match mark.or(conventions.given_mark) {
+    let given = mark.or(conventions.given_mark);
+    let mark = match given {
         Some(mark) => mark,
         None if value_type != ValueType::Integer => DecimalMark::Point,
         None => choose_mark(texts, conventions).map_err(|example| {
@@ -98,7 +105,7 @@ pub(super) fn read_as(
     );
     match unlike_units(&numbers) {
         Some([_, other]) => Err(Unfit::Strays(vec![other])),
-        None => Ok(typed(texts, &numbers, mark, value_type, values)),
+        None => Ok(typed(texts, &numbers, mark, given, value_type, values)),
     }
 }
 
@@ -123,11 +130,14 @@ fn typed(
     texts: &Texts,
     numbers: &[Quantity],
     mark: DecimalMark,
+    given: Option<DecimalMark>,
     value_type: ValueType,
     values: Vec<Value>,
 ) -> Typed {
+    let is_used = texts.filled.iter().any(|text| text.contains([',', '.']));
     let pattern = best_pattern(texts, numbers, mark, value_type, &values);
     Typed {
+        choices: Choices::of_number(is_used.then_some(mark).or(given)),
         value_type,
         format: pattern.to_string(),
         offset: 0,

@@ -2,6 +2,7 @@
 
 use arrow::array::{Array, LargeStringArray};
 
+use super::Choices;
 use super::declared::ColumnType;
 use super::value_type::{Value, ValueType};
 use super::{dates, numbers};
@@ -41,6 +42,7 @@ pub(super) struct Texts<'a> {
 
 /// Values of one type, in the order of [`Texts::filled`].
 pub(super) struct Typed {
+    pub choices: Choices,
     pub value_type: ValueType,
     pub format: String,
     pub offset: i32,
@@ -135,6 +137,7 @@ impl<'a> Texts<'a> {
         &self,
         value_type: ValueType,
         declared: &ColumnType,
+        earlier: &Choices,
         conventions: &Conventions,
     ) -> Result<Typed, Unfit> {
         match value_type {
@@ -143,10 +146,13 @@ impl<'a> Texts<'a> {
                     (first..self.filled.len()).filter(|&at| truth_value(self.filled[at]).is_none());
                 Unfit::Strays(strays.collect())
             }),
-            ValueType::Integer | ValueType::Decimal { .. } | ValueType::Double => {
-                numbers::read_as(self, value_type, declared.decimal_mark, conventions)
-            }
-            _ => dates::read_as(self, value_type, declared.date_order, conventions),
+            ValueType::Integer | ValueType::Decimal { .. } | ValueType::Double => numbers::read_as(
+                self,
+                value_type,
+                declared.decimal_mark.or(earlier.decimal_mark()),
+                conventions,
+            ),
+            _ => dates::read_as(self, value_type, declared.date_order, earlier, conventions),
         }
     }
 
@@ -161,6 +167,7 @@ impl<'a> Texts<'a> {
             _ => "true/false",
         };
         Ok(Typed {
+            choices: Choices::default(),
             value_type: ValueType::Boolean,
             format: format.into(),
             offset: 0,

@@ -7,6 +7,7 @@ use arrow::array::{Array, AsArray, LargeStringArray};
 use arrow::datatypes::DataType;
 use foldhash::HashMap;
 
+use super::Choices;
 use super::Formats;
 use super::format::{ColumnFormat, Printer};
 use super::reading::{Typed, is_missing};
@@ -193,6 +194,7 @@ impl TypedColumn {
                 offset: typed.offset,
                 null: null.map_or(Some(String::new()), |null| owned(merged.sources[null])),
                 null_words: Vec::new(),
+                choices: typed.choices,
             },
             is_rare: merged.is_rare(column.distinct()),
             null_words: words
@@ -229,6 +231,7 @@ impl TypedColumn {
                 offset: 0,
                 null: usual.map_or(Some(String::new()), owned),
                 null_words: placeholders.iter().map(|&word| word.into()).collect(),
+                choices: Choices::default(),
             },
             spellings: listed
                 .map(|code| [Some(String::new()), owned(code)])

@@ -14,13 +14,13 @@ use std::sync::atomic::AtomicBool;
 use rayon::prelude::*;
 
 use super::advice::Place;
+use super::block_order::{AbandonOnPanic, Turns};
 use super::blocks::Blocks;
 use super::dialect::Dialect;
 use super::fault::Fault;
 use super::rules::Rules;
 use super::scan::Fields;
 use super::tally::Tally;
-use super::block_order::{AbandonOnPanic, Turns};
 use super::{masks, parse, records};
 use crate::table::{Column, MOST_COLUMNS, TextBuilder, check_size};
 use crate::text::line_breaks;

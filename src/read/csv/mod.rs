@@ -13,6 +13,7 @@
 
 mod advice;
 mod attempt;
+mod block_order;
 mod blocks;
 mod buffer;
 mod dialect;
@@ -20,13 +21,13 @@ mod fault;
 mod frame;
 mod load;
 mod masks;
+mod other_dialects;
 mod parse;
 mod pieces;
 mod preamble;
 mod reading;
 mod records;
 mod rewrite;
-mod other_dialects;
 mod rules;
 mod scan;
 mod short_rows;
@@ -35,7 +36,6 @@ mod table;
 mod tally;
 #[cfg(test)]
 mod tests;
-mod block_order;
 
 pub(super) use attempt::Attempt;
 pub(super) use dialect::Dialect;

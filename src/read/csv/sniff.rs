@@ -7,8 +7,8 @@ use std::path::Path;
 
 use super::blocks::Blocks;
 use super::dialect::{Dialect, spelled};
-use super::reading::{Reading, Sample};
 use super::other_dialects::Contest;
+use super::reading::{Reading, Sample};
 use super::{frame, masks, preamble};
 use crate::message::{flag, message};
 use crate::read::foreign;

@@ -11,19 +11,27 @@ use crate::text::listed;
 pub(in crate::read) fn unite_columns(parts: &mut [Loaded]) -> Result<Vec<String>> {
     let (mut all, mut respelled) = (IndexMap::<String, Column>::new(), IndexSet::new());
     for part in parts.iter_mut() {
-        let (own, mut columns) = (part.table.names(), Vec::new());
+        let (ours, theirs) = (
+            by_lower_case(part.table.names()),
+            by_lower_case(all.keys().cloned()),
+        );
+        let mut columns = Vec::new();
         for column in part.table.columns() {
-            let is_it = |name: &&String| name.to_lowercase() == column.name().to_lowercase();
-            let mut earlier = all.keys().filter(is_it).filter(|name| !own.contains(name));
-            let is_unambiguous =
-                !all.contains_key(column.name()) && own.iter().filter(is_it).count() == 1;
-            columns.push(match earlier.next().filter(|_| is_unambiguous) {
-                Some(name) => {
-                    respelled.insert(name.clone());
-                    column.renamed(name)
-                }
-                None => column.clone(),
-            });
+            let lower = column.name().to_lowercase();
+            let is_unambiguous = !all.contains_key(column.name()) && ours[&lower].len() == 1;
+            columns.push(
+                match theirs
+                    .get(&lower)
+                    .filter(|_| is_unambiguous)
+                    .and_then(|names| names.first())
+                {
+                    Some(name) => {
+                        respelled.insert(name.clone());
+                        column.renamed(name)
+                    }
+                    None => column.clone(),
+                },
+            );
         }
         for column in &columns {
             all.entry(column.name().into())
@@ -57,4 +65,12 @@ pub(in crate::read) fn unite_columns(parts: &mut [Loaded]) -> Result<Vec<String>
     Ok(Vec::from_iter(notes.map(|(names, start, end)| {
         format!("{start} {}, {end}", listed(&Vec::from_iter(names), 5))
     })))
+}
+
+fn by_lower_case(names: impl IntoIterator<Item = String>) -> IndexMap<String, Vec<String>> {
+    let mut spellings = IndexMap::<_, Vec<_>>::new();
+    for name in names {
+        spellings.entry(name.to_lowercase()).or_default().push(name);
+    }
+    spellings
 }

@@ -26,7 +26,7 @@ fn equations(names: &[String], values: &[Option<String>]) -> String {
 }
 
 /// Rows are counted in the input, after the `settled` ones.
-fn place(row: usize, settled: usize) -> String {
+pub(crate) fn row_place(row: usize, settled: usize) -> String {
     (row.checked_sub(settled)).map_or("an earlier load".into(), |row| {
         format!("row {}", number(row + 1))
     })
@@ -35,12 +35,12 @@ fn place(row: usize, settled: usize) -> String {
 fn shown_row(table: &Relation, row: usize, settled: usize) -> String {
     format!(
         "{}: {}",
-        place(row, settled),
+        row_place(row, settled),
         equations(&table.names(), &Vec::from_iter(table.show_row(row)))
     )
 }
 
-fn misfit(cause: &str, lines: Vec<String>, remedy: impl Into<Message>) -> Error {
+pub(crate) fn misfit(cause: &str, lines: Vec<String>, remedy: impl Into<Message>) -> Error {
     Error::new(
         ErrorKind::Misfit,
         format!("the data does not fit the schema: {cause}"),
@@ -69,7 +69,7 @@ pub(super) fn departures(conflicts: &[(String, Conflict)], options: &Options) ->
             };
             lines.push(format!(
                 "  {}: {} has {value}, {usually} {usual}",
-                place(found.first_row as usize - 1, options.settled.rows),
+                row_place(found.first_row as usize - 1, options.settled.rows),
                 equations(&conflict.key, &found.key)
             ));
         }
@@ -219,7 +219,7 @@ pub(super) fn known_keys(
         .take(MOST_ROWS)
         .map(|&row| shown_row(table, row as usize, settled));
     let remedy = message!(
-        "{} drops the rows that the folder has as they are; to keep both, write likely_key for key in the schema",
+        "{} drops only rows that are equal in all columns; to keep both, write likely_key for key in the schema",
         flag("distinct")
     );
     misfit(&cause, lines.collect(), remedy)

@@ -34,6 +34,7 @@ pub use self::conflict::{Cause, Conflict, Departure};
 pub(super) use self::declared::split_by;
 use self::draft::Draft;
 use self::generated::Extraction;
+pub(crate) use self::misfit::{misfit, row_place};
 use self::outcome::Schema;
 use self::propose::Search;
 pub(crate) use self::reasoning::Reasoning;

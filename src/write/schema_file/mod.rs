@@ -22,9 +22,14 @@ const WIDEST_LINE: usize = 100;
 
 /// The checksum lets the next run tell whether the file was edited.
 pub(super) fn write(staging: &Staging, plan: &Plan, manifest: &mut Manifest) -> Result<()> {
-    // In a folder with no manifest it is the user's own file, which stays as it is.
+    // In a folder with no manifest it is the user's own file, to which only types are added.
     let is_own = staging.earlier(SCHEMA_FILE).is_some() && staging.earlier(MANIFEST_FILE).is_none();
-    let own = plan.split.options.schema.as_ref().filter(|_| is_own);
+    let own = plan
+        .split
+        .options
+        .schema
+        .as_ref()
+        .filter(|_| is_own && plan.steps.is_none());
     let text = own.map_or_else(|| schema_text(plan), |design| design.text.clone());
     let checksum = staging.write(SCHEMA_FILE, |out| {
         out.write_all(text.as_bytes()).map_err(write_error)

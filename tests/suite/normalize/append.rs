@@ -115,7 +115,10 @@ fn a_slip_is_judged_by_the_earlier_rows_and_decisions_hold() {
     let run = scratch
         .append(
             "b.csv",
-            orders(9, &["C2,BO PARKER,York"; 6]).replace("2026-03-1", "2025-03-1"),
+            format!(
+                "{HEADER}\n{}",
+                String::from_iter((9..15).map(|id| format!("{id},2026-03-09,C2,BO PARKER,York\n")))
+            ),
             "",
         )
         .ok();
@@ -172,6 +175,100 @@ fn the_same_input_and_known_keys_are_refused() {
     scratch
         .run("normalize in.csv --out nowhere --append")
         .fails_with(&["leave out --append"]);
+}
+
+#[test]
+fn earlier_numbers_and_dates_are_never_read_in_another_way() {
+    let scratch =
+        Scratch::with("weight,seen\n1.500,2026-01-05\n2.250,2026-01-06\n3.125,03/04/2026\n");
+    scratch
+        .run("normalize in.csv --out db --decimal-point --month-first")
+        .ok();
+    let table = format!(
+        "db/{}",
+        scratch.run("normalize in.csv --json").ok().json()["components"][0]["file"]
+            .as_str()
+            .unwrap()
+    );
+    let before = scratch.read(&table);
+    assert!(before.ends_with("2026-03-04,3.125\n"), "{before}");
+    scratch
+        .append("b.csv", "weight,seen\n4.750,25/04/2026\n".into(), "")
+        .exits(1)
+        .notes("\"25/04/2026\"");
+    scratch
+        .append(
+            "b.csv",
+            "weight,seen\n4.750,01.02.2026\n5.250,01.03.2026\n".into(),
+            "--decimal-comma",
+        )
+        .ok()
+        .notes("read \"weight\" as the earlier loads did");
+    assert_eq!(
+        scratch.read(&table),
+        before + "2026-02-01,4.750\n2026-03-01,5.250\n"
+    );
+
+    scratch.write(
+        "edited.toml",
+        scratch.read("db/schema.toml").replace(
+            "weight = \"decimal(18,3)\"",
+            "weight = { type = \"decimal(18,3)\", decimal_mark = \",\" }",
+        ),
+    );
+    scratch
+        .append(
+            "c.csv",
+            "weight,seen\n6.125,\n".into(),
+            "--schema edited.toml",
+        )
+        .fails_with(&["the earlier rows of \"weight\" other values"]);
+}
+
+#[test]
+fn rows_are_neither_doubled_nor_dropped_unasked() {
+    let scratch = Scratch::new();
+    for (name, rows) in [
+        ("mon", "tea,1\nham,2\n"),
+        ("tue", "jam,1\n"),
+        ("wed", "egg,1\negg,1\n"),
+    ] {
+        std::fs::create_dir(scratch.path(name)).unwrap();
+        scratch.write(&format!("{name}/x.csv"), format!("item,count\n{rows}"));
+    }
+    scratch.write(
+        "one.toml",
+        "[tables.sale]\ncolumns = [\"item\", \"count\", \"file\"]\n",
+    );
+    scratch.run("normalize mon/x.csv tue/x.csv --schema one.toml --source-column file --distinct --out db").ok();
+    let append = |arguments: &str| scratch.run(&format!("normalize {arguments} --out db --append"));
+    append("tue/x.csv").fails_with(&["already, from load 1"]);
+    append("wed/x.csv wed/x.csv --distinct").fails_with(&["given twice"]);
+    append("wed/x.csv").exits(1).notes("1 duplicate row");
+    append("wed/x.csv --distinct").ok();
+    scratch.run("verify mon/x.csv tue/x.csv wed/x.csv db").ok();
+
+    scratch.write("thu.csv", "item\nfig\n");
+    append("thu.csv").exits(1).notes("lacks \"count\"");
+    append("thu.csv --union-by-name").ok();
+    scratch.run("join db").ok().says("fig,,thu.csv");
+}
+
+#[test]
+fn the_record_of_earlier_repairs_cannot_be_lost() {
+    let scratch = shop();
+    scratch
+        .append("b.csv", orders(9, &["C2,BO PARKER,York"]), "")
+        .ok();
+    scratch.write(
+        "db/conflicts.csv",
+        scratch
+            .read("db/conflicts.csv")
+            .replace(",true,", ",false,"),
+    );
+    scratch
+        .append("c.csv", orders(10, &["C2,Bo Parker,York"]), "")
+        .fails_with(&["no longer lists all the repairs"]);
 }
 
 #[test]

@@ -87,6 +87,27 @@ fn variants_of_a_name_are_merged_or_listed() {
 }
 
 #[test]
+fn a_few_rare_cases_of_a_name_are_slips_but_a_habit_is_not() {
+    let scratch = case("variants/name-country-2000");
+    assert_eq!(scratch.normalized("").table("company")["rows"], 67);
+
+    let shouted = |(at, line): (usize, &str)| match at % 7 {
+        6 => format!(
+            "{}\n",
+            line.replace("Mining", "MINING")
+                .replace("Oil", "OIL")
+                .replace("Ltd", "LTD")
+        ),
+        _ => format!("{line}\n"),
+    };
+    scratch.write(
+        "in.csv",
+        String::from_iter(scratch.read("in.csv").lines().enumerate().map(shouted)),
+    );
+    assert_eq!(scratch.normalized("").repaired_rows(), 0);
+}
+
+#[test]
 fn a_blank_id_is_reported_with_the_id_that_its_name_has() {
     let scratch = case("variants/blank-id");
     scratch.normalized("");

@@ -16,6 +16,7 @@ use crate::search::work::Work;
 /// A table holds a key if it is at least this likely to determine it by more than chance.
 const SURE: f64 = 0.4;
 
+/// A repeated identifier is a duplicate while there are this many keys for each repeat.
 const KEYS_PER_DUPLICATE: usize = 30;
 
 pub(crate) struct Lookups<'a> {

@@ -22,6 +22,7 @@ const RARER_MEASUREMENT: f64 = 50.0;
 /// The share of a key's repeats that may start a new version.
 const MOST_VERSIONS: f64 = 0.25;
 
+/// With fewer keys than this for each one that changes, a number is a measurement and no attribute.
 const KEYS_PER_CHANGE: f64 = 200.0;
 
 const JUDGED_VARIANTS: usize = 256;
@@ -324,7 +325,7 @@ impl Dependency {
         // A value among a key's blanks is no slip: the column is just seldom filled.
         let is_only_sparse = 2.0 * self.erased > values.rows;
         let has_changed = self.has_lasting_change && (self.is_number || self.values <= 2);
-        // A number that most keys have a value of their own of, and hardly any two, is theirs.
+        // If most keys have a distinct value and very few have two, the column belongs to the key.
         let is_particular = 2 * self.values > self.filled_keys
             && KEYS_PER_CHANGE * values.variants <= self.values as f64;
         let really_varies = values.rows > 0.0

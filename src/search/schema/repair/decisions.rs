@@ -16,7 +16,7 @@ const COLUMNS: [&str; 6] = ["key", "key_value", "column", "usual", "found", "rep
 /// What stands between the names, and the values, of a key's columns.
 const JOINT: &str = ", ";
 
-/// The reason of a repair that a person has asked for.
+/// The reason of a repair that a person has asked for. An append knows their decisions by it, so it cannot be reworded.
 pub(super) const DECIDED: &str = "--decisions says so";
 
 /// Which departures to mend, and with what, whatever their verdicts. See [`Decisions::read`].

@@ -372,7 +372,13 @@ impl<'a> Mender<'a> {
                 {
                     let rows = holding(&text)
                         .into_iter()
-                        .filter(|&row| text != decision.usual && !self.options.settled.holds(row));
+                        .filter(|&row| text != decision.usual && !self.options.settled.holds(row))
+                        .filter(|row| {
+                            !self
+                                .spared
+                                .get(values.name())
+                                .is_some_and(|rows| rows.contains(row))
+                        });
                     repairs.extend(rows.map(|row| (row, &*decision.usual)));
                 }
             }

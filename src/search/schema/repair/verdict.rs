@@ -125,7 +125,7 @@ impl Departing {
     }
 }
 
-/// Those of `columns` that depart from `key`. Unless the column `breaks_ties`, the first value is the usual one.
+/// Those of `columns` that depart from `key`. With `breaks_ties` the likelier value wins a tie, and otherwise the first.
 pub(super) fn departures(
     table: &Relation,
     profiles: &[Profile],
