@@ -88,7 +88,8 @@ def normalize(bench: Bench) -> None:
             theirs = min(peer(program, table) for program in ["duckdb", "polars"] * 2)
             ratios = [f"{ours.seconds / theirs:.2f}", str(target), f"{ours.megabytes / auto.megabytes:.2f}"]
             print_row(name, extension, f"{ours.seconds:.2f} s", f"{theirs:.2f} s", *ratios)
-    small, large = bench.ours.best_in_turn(*(["normalize", bench.table("tpch", "csv", share)] for share in (0.1, 1)))
+    tenth, whole = (bench.table("tpch", "csv", share) for share in (0.1, 1))
+    small, large = bench.ours.best_in_turn(["normalize", tenth], ["normalize", whole])
     print(f"\ntpch.csv takes {large.seconds / small.seconds:.1f} times as long as a tenth of it")
 
 

@@ -11,7 +11,7 @@ from ._engine import entry, method
 from ._engine.base import needs_memory
 from ._engine.rebuild import Rebuilder
 from ._errors import UsageError
-from ._frames import as_arrow, load
+from ._frames import as_arrow, load, paths_of
 from ._help import describe_options
 from ._job import Job
 from ._options import (
@@ -67,7 +67,10 @@ def _in_memory(run: Callable[[Job], Any], name: str, table: Any, options: dict[s
     if entry.holder_of(table):
         raise needs_memory(name)
     reading, threads = take_reading(options), options.pop("threads", None)
-    return Job(run, load(table, reading, threads), options, threads)
+    earlier = _native.Folder(options["append"]) if "append" in options else None
+    if earlier and paths_of(table) is not None:
+        reading = {"union_by_name": False, **reading}
+    return Job(run, load(table, reading, threads, earlier), options, threads)
 
 
 def _split(job: Job) -> Decomposition:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 from ._frames import Loaded, load
@@ -19,13 +18,14 @@ class Job:
     def again(self, **options: Any) -> Any:
         return self.run(replace(self, options=self.options | options))
 
-    def pickled(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+    def pickled(self, schema: str | None) -> tuple[Callable[..., Any], tuple[Any, ...]]:
         """As `__reduce__` returns it. The pickle holds the input, and loading it does the work again."""
         for name in self.options.keys() & {"append", "decisions"}:
             raise TypeError(f"this result rests on the files of `{name}`, so it cannot be pickled: write it instead")
         options, table = dict(self.options), self.loaded.table
-        if "schema" in options:
-            options["schema_text"] = Path(options.pop("schema")).read_text(encoding="utf-8-sig")
+        # The file may have changed since the result was made.
+        if options.pop("schema", None):
+            options["schema_text"] = str(schema)
         return _unpickled, (self.run, self.loaded.restore(table), table.history(), options)
 
 

@@ -44,8 +44,8 @@ def _framed(export: Callable[..., object]) -> str:
 class Written(Json):
     """A manifest. It shows as one line, since it is mostly the last value of a notebook's cell."""
 
-    def __repr__(self) -> str:
-        return f"<the manifest of what was written, with {counted(len(self.get('notes', [])), 'note')}>"
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(f"<the manifest of what was written, with {counted(len(self.get('notes', [])), 'note')}>")
 
 
 class Text(str):
@@ -69,10 +69,16 @@ class Result:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
+    def __copy__(self) -> Self:
+        # By default a copy is made as a pickle is, which would do the work again.
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__)
+        return twin
+
     def __reduce__(self) -> tuple[Any, ...]:
         if self._job is None:
             raise TypeError("a result in an engine cannot be pickled: write it, or pickle its fetched tables")
-        return self._job.pickled()
+        return self._job.pickled(getattr(self, "schema", None))
 
 
 class Decomposition(Result, ABC):

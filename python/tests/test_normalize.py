@@ -67,7 +67,7 @@ def test_the_schema_serves_the_next_table(shop, tmp_path):
     appended.write(tmp_path / "db")
     assert appended.tables.keys() == result.tables.keys()
     assert tabdecomp.verify(shop, tmp_path / "db")
-    with pytest.raises(tabdecomp.MisfitError, match='"price" is not decimal.* in 67 rows'):
+    with pytest.raises(tabdecomp.MisfitError, match=r'"price" is not decimal.* in 67 rows'):
         tabdecomp.normalize(shop.assign(price="free"), schema=schema)
     with pytest.raises(TypeError, match="`append`"):
         pickle.dumps(appended)
@@ -145,3 +145,30 @@ def test_cells_in_a_real_kernel(data, tmp_path):
     finally:
         client.stop_channels()
         manager.shutdown_kernel(now=True)
+
+
+def test_an_append_keeps_null_structs_and_takes_values_for_a_null_column(tmp_path):
+    def day(ids, points, notes):
+        return pa.table({"id": ids, "point": pa.array(points, pa.struct({"x": pa.int64()})), "note": notes})
+
+    folder = tmp_path / "db"
+    tabdecomp.normalize(day([1, 2], [None, {"x": 1}], [None, None])).write(folder)
+    schema = folder / "schema.toml"
+    schema.write_text(schema.read_text().replace('"Null"', '"text"'))
+    tabdecomp.normalize(day([3], [{"x": 2}], ["new"]), append=folder).write(folder)
+    assert tabdecomp.join(folder).sort_by("id").to_pydict() == {
+        "id": [1, 2, 3],
+        "point": [None, {"x": 1}, {"x": 2}],
+        "note": [None, None, "new"],
+    }
+    with pytest.raises(tabdecomp.Error, match="a struct of nulls"):
+        tabdecomp.normalize(day([4], [{"x": None}], ["odd"]), append=folder)
+
+
+def test_an_append_reads_a_file_as_the_first_load_did(tmp_path):
+    first, second, folder = tmp_path / "1.csv", tmp_path / "2.csv", tmp_path / "db"
+    first.write_text("id,item\n1, tea \n2,ham\n")
+    second.write_text("id,item\n3, jam \n")
+    tabdecomp.normalize(first, trim=True).write(folder)
+    tabdecomp.normalize(second, append=folder).write(folder)
+    assert sorted(tabdecomp.join(folder)["item"].to_pylist()) == ["ham", "jam", "tea"]
