@@ -18,6 +18,8 @@ from .sql import Columns, Table, chain, count_if, listed, select
 
 SAMPLE_CELLS = 10_000_000
 NESTED_BOXES = 20
+GROWTH = (1, 2, 4)
+"""The sizes in which each column's box is counted."""
 
 
 def default_rows(width: int) -> int:
@@ -73,9 +75,11 @@ class Sampler:
 
     def _fitting(self, shared: Columns) -> list[tuple[Columns, str]]:
         flat, engine = self.flat, self.flat.engine
-        each = max(self.budget // len(flat.columns), min(self.budget, 64))
+        each = max(self.budget // len(flat.columns), min(self.budget, 8))
         keys: list[Columns] = [[column] for column in flat.columns] + ([shared] if len(shared) > 1 else [])
-        shares = [(key, self.share(key, each)) for key in keys]
+        modulus = max(1, flat.rows // each)
+        residues = [f"{engine.hash(key)} % {modulus}" for key in keys]
+        shares = [(at, modulus - times) for times in GROWTH for at in range(len(keys))]
 
         # Where every group is huge, as in a product of many tables: ever fewer values of every column, around one row.
         hashes = [engine.hash([column]) for column in flat.columns]
@@ -83,18 +87,19 @@ class Sampler:
         distance = chain("|", [f"{ours} - {theirs}" for ours, theirs in zip(hashes, anchor, strict=True)])
         masks = [(1 << bits) - 1 for bits in range(1, NESTED_BOXES + 1)]
 
-        flags = [f"{condition} AS b{at}" for at, (_, condition) in enumerate(shares)]
-        counts = [count_if(f"b{at}") for at in range(len(shares))] + [count_if(f"(d & {mask}) = 0") for mask in masks]
-        (sizes,) = engine.numbers(select(counts, select([*flags, f"{distance} AS d"], flat.table)))
+        items = [f"{residue} AS r{at}" for at, residue in enumerate(residues)]
+        tests = [f"r{at} >= {least}" for at, least in shares] + [f"(d & {mask}) = 0" for mask in masks]
+        (sizes,) = engine.numbers(select(map(count_if, tests), select([*items, f"{distance} AS d"], flat.table)))
 
         nested = zip(sizes[len(shares) :], masks, strict=True)
         fitting = [f"({distance} & {mask}) = 0" for size, mask in nested if 1 < size <= self.budget // 2]
         chosen: list[tuple[Columns, str]] = [([], condition) for condition in fitting[:1]]
-        room = self.budget
-        for size, at in sorted((size, at) for at, size in enumerate(sizes[: len(shares)]) if size):
-            if (room := room - size) >= 0:
-                chosen.append(shares[at])
-        return chosen
+        # Many columns have no box that fits, so the others may grow: the smallest first, while there is room.
+        room, taken = self.budget, dict[int, tuple[int, int]]()
+        for (at, least), size in sorted(zip(shares, sizes, strict=False), key=lambda box: (-box[0][1], box[1])):
+            if 0 < (more := size - taken.get(at, (0, 0))[0]) <= room:
+                room, taken[at] = room - more, (size, least)
+        return chosen + [(keys[at], f"{residues[at]} >= {least}") for at, (_, least) in taken.items()]
 
     def _fetch(self, table: Table, flags: list[str]) -> _native.Batches:
         flat = self.flat
