@@ -172,3 +172,11 @@ def test_an_append_reads_a_file_as_the_first_load_did(tmp_path):
     tabdecomp.normalize(first, trim=True).write(folder)
     tabdecomp.normalize(second, append=folder).write(folder)
     assert sorted(tabdecomp.join(folder)["item"].to_pylist()) == ["ham", "jam", "tea"]
+
+
+def test_a_schema_fits_lists_whatever_their_items_are_called():
+    first, second = (
+        pa.table({"tags": pa.array([["a"], []], pa.list_(pa.field(name, pa.string())))}) for name in ("element", "l")
+    )
+    schema = tabdecomp.normalize(first, no_list="tags").schema
+    assert tabdecomp.normalize(second, schema=schema).verify(second)

@@ -29,7 +29,7 @@ pub(super) fn damaged(cause: String) -> Error {
         .remedy("restore the folder from a copy, or run normalize again")
 }
 
-pub(super) fn select(table: &Relation, names: &[String]) -> Result<Relation> {
+pub(crate) fn select(table: &Relation, names: &[String]) -> Result<Relation> {
     let named =
         foldhash::HashMap::from_iter(table.columns().iter().map(|column| (column.name(), column)));
     let columns = names.iter().map(|name| {
@@ -68,20 +68,24 @@ pub(crate) fn from_typed(name: &str, values: &dyn Array, declared: &DataType) ->
 
 /// A type as a manifest holds it. Its text could not be read back with the metadata of its fields.
 pub(super) fn type_text(data_type: &DataType) -> String {
-    fn bare(data_type: &DataType) -> DataType {
-        let field = |child: &FieldRef| {
-            Arc::new(Field::new(
-                child.name(),
-                bare(child.data_type()),
-                child.is_nullable(),
-            ))
-        };
-        with_children(data_type, children(data_type).iter().map(field).collect())
-    }
-    bare(data_type).to_string()
+    bare(data_type, false).to_string()
 }
 
-pub(super) fn integers(name: &str, values: impl Into<Int64Array>) -> Result<Column> {
+/// Without the metadata of its fields, and if asked with one name for the items of all lists.
+pub(super) fn bare(data_type: &DataType, renames_items: bool) -> DataType {
+    let is_renamed = renames_items && !matches!(data_type, DataType::Struct(_));
+    let field = |child: &FieldRef| {
+        let name = if is_renamed { "item" } else { child.name() };
+        Arc::new(Field::new(
+            name,
+            bare(child.data_type(), renames_items),
+            child.is_nullable(),
+        ))
+    };
+    with_children(data_type, children(data_type).iter().map(field).collect())
+}
+
+pub(crate) fn integers(name: &str, values: impl Into<Int64Array>) -> Result<Column> {
     from_array(name, &(Arc::new(values.into()) as ArrayRef))
 }
 

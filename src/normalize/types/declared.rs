@@ -7,7 +7,7 @@ use arrow::datatypes::DataType;
 
 use super::{ColumnFormat, ValueType};
 use crate::Error;
-use crate::normalize::rows::type_text;
+use crate::normalize::rows::{bare, type_text};
 use crate::search::{misfit, row_place};
 use crate::table::Column;
 use crate::text::{counted, printable, quoted};
@@ -39,6 +39,14 @@ impl TypeName {
         match ValueType::of(data_type) {
             Some(value_type) => Self::Value(value_type),
             None => Self::Arrow(data_type.clone()),
+        }
+    }
+
+    /// Whether `column` has this type. Programs differ in what they call the items of a list.
+    pub fn is_that_of(&self, column: &Column) -> bool {
+        match (self, Self::of(column)) {
+            (Self::Arrow(ours), Self::Arrow(theirs)) => bare(ours, true) == bare(&theirs, true),
+            (ours, theirs) => ours.to_string() == theirs.to_string(),
         }
     }
 

@@ -272,7 +272,7 @@ fn read_declared(
     let earlier = earlier.map_or_else(Choices::default, |format| format.choices.clone());
     earlier.check(declared)?;
     let (texts, value_type) = match (texts_of(column), &declared.name) {
-        (_, name) if name.to_string() == TypeName::of(column).to_string() => return Ok(None),
+        (_, name) if name.is_that_of(column) => return Ok(None),
         (Some(texts), &TypeName::Value(value_type)) => (texts, value_type),
         _ => {
             return Err(declared.misfit(
