@@ -13,7 +13,7 @@ use crate::options::{Reading, Splitting, Writing, parse};
 use crate::table::Table;
 
 #[pyclass(frozen, module = "tabdecomp._native")]
-pub struct ExternalSplit(tabdecomp::ExternalSplit);
+pub struct ExternalSplit(pub tabdecomp::ExternalSplit);
 
 #[pymethods]
 impl ExternalSplit {
@@ -73,7 +73,7 @@ impl ExternalSplit {
 
 /// Files as an engine is to read them.
 #[pyclass(frozen, module = "tabdecomp._native")]
-pub struct EngineInput(tabdecomp::EngineInput);
+pub struct EngineInput(pub tabdecomp::EngineInput);
 
 #[pymethods]
 impl EngineInput {
@@ -118,6 +118,11 @@ impl Copier {
                 fills_columns,
             )?))
         })
+    }
+
+    fn put(&self, py: Python<'_>, table: &Table) -> PyResult<PathBuf> {
+        let (copies, table) = (Arc::clone(&self.0), table.0.clone());
+        job::run(py, None, move |job| Ok(copies.put(&table, &job.progress)?))
     }
 
     /// A CSV file of an output folder.

@@ -10,6 +10,7 @@ mod formula;
 mod grid;
 mod job;
 mod memory;
+mod normalizer;
 mod options;
 #[path = "../../src/out_of_memory.rs"]
 mod out_of_memory;
@@ -37,6 +38,7 @@ mod _native {
         folder::Folder,
         formula::{Dnf, Polynomial},
         grid::Grid,
+        normalizer::Normalizer,
         split::Split,
         stream::Batches,
         table::Table,

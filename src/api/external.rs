@@ -8,8 +8,10 @@ use super::handover::EngineInput;
 use super::table::Table;
 use crate::factor::{Part, Shape, join_tree};
 use crate::message::{flag, message};
+use crate::normalize::Steps;
 use crate::read::Origin;
 use crate::search::{self, Split};
+use crate::table::Relation;
 use crate::write::{Plan, schema_text, write_external};
 use crate::{Conflict, Error, ErrorKind, Format, Manifest, Options, Result, WriteOptions};
 
@@ -50,10 +52,25 @@ pub struct FoundTable {
 #[non_exhaustive]
 pub struct ExternalSplit {
     /// Without rows.
-    split: Split,
-    origin: Origin,
-    rows: u64,
-    entry_rows: Vec<u64>,
+    pub(super) split: Split,
+    pub(super) steps: Option<Steps>,
+    pub(super) origin: Origin,
+    pub(super) rows: u64,
+    pub(super) part_rows: Vec<u64>,
+    /// Of each table that the program writes.
+    pub(super) entry_rows: Vec<u64>,
+}
+
+impl FoundTable {
+    /// With the columns of `header`, and no rows.
+    pub(super) fn part(&self, header: &Relation) -> Result<Part> {
+        Ok(Part {
+            table: header.project(&header.find_columns(&self.columns, "a component")?),
+            key: self.key.clone(),
+            optional_key: self.optional_key.clone(),
+            name: self.name.clone(),
+        })
+    }
 }
 
 impl ExternalSplit {
@@ -62,7 +79,17 @@ impl ExternalSplit {
     /// # Errors
     /// If the options are wrong, or the components do not hold the table's columns as a tree.
     pub fn new(header: &Table, options: &Options, findings: Findings) -> Result<Self> {
-        let mut split = search::decompose(&header.relation.take(&[])?, options)?;
+        let split = search::decompose(&header.relation.take(&[])?, options)?;
+        let columns = split.table.clone();
+        Self::with_parts(split, &columns, findings)
+    }
+
+    /// `header` has the columns of `split`, and any that were generated.
+    pub(super) fn with_parts(
+        mut split: Split,
+        header: &Relation,
+        findings: Findings,
+    ) -> Result<Self> {
         let shape = |found: &FoundTable| Shape {
             columns: found.columns.clone(),
             rows: found.rows,
@@ -82,26 +109,19 @@ impl ExternalSplit {
             let cause = "the components must hold the table's columns and their own keys, and join as a tree";
             return Err(Error::new(ErrorKind::Usage, cause));
         }
-        let mut entry_rows = Vec::from_iter(shapes.iter().map(|shape| shape.rows));
-        entry_rows.extend([findings.repaired_rows; 2]);
-        let table = &split.table;
-        let part = |found: FoundTable| {
-            Ok(Part {
-                table: table.project(&table.find_columns(&found.columns, "a component")?),
-                key: found.key,
-                optional_key: found.optional_key,
-                name: found.name,
-            })
-        };
-        split.parts = (findings.components.into_iter().map(part)).collect::<Result<_>>()?;
+        let part_rows = Vec::from_iter(shapes.iter().map(|shape| shape.rows));
+        let parts = findings.components.iter().map(|found| found.part(header));
+        split.parts = parts.collect::<Result<_>>()?;
         split.missing = (findings.repaired_rows > 0).then(|| split.table.clone());
         split.extra.clone_from(&split.missing);
         (split.conflicts, split.notes) = (findings.conflicts, findings.notes);
         Ok(Self {
             split,
+            steps: None,
             origin: Origin::default(),
             rows: findings.rows,
-            entry_rows,
+            entry_rows: [&part_rows[..], &[findings.repaired_rows; 2]].concat(),
+            part_rows,
         })
     }
 
@@ -109,8 +129,8 @@ impl ExternalSplit {
     #[doc(hidden)]
     #[must_use]
     pub fn read_from(mut self, input: &EngineInput) -> Self {
-        self.origin.notes.clone_from(&input.notes);
-        self.origin.options.clone_from(&input.options);
+        self.origin.notes.clone_from(&input.origin.notes);
+        self.origin.options.clone_from(&input.origin.options);
         self
     }
 
@@ -171,7 +191,9 @@ impl ExternalSplit {
     }
 
     fn plan(&self) -> Plan<'_> {
-        Plan::new(&self.split, &self.origin, None).with_rows(self.rows, &self.entry_rows)
+        let mut plan = Plan::new(&self.split, &self.origin, Some(Format::Parquet));
+        self.steps.iter().for_each(|steps| plan.add_steps(steps));
+        plan.with_rows(self.rows, &self.part_rows, &self.entry_rows)
     }
 }
 

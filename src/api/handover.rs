@@ -11,11 +11,12 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use crate::message::{Message, flag, message};
+use crate::read::Origin;
 use crate::read::handover::{Handed, Handover};
 use crate::read::parquet::survey::Feature;
 use crate::table::{Column, Relation};
 use crate::write::{Encoding, ParquetStyle};
-use crate::{Error, ErrorKind, Progress, ReadOptions, Result};
+use crate::{Error, ErrorKind, Progress, ReadOptions, Result, Table};
 
 /// Where text is copied to, as Parquet.
 #[doc(hidden)]
@@ -36,9 +37,8 @@ pub struct EngineInput {
     rows: u64,
     columns: Vec<StoredColumn>,
     partitions: Vec<Partition>,
-    pub(super) notes: Vec<String>,
     #[serde(skip)]
-    pub(super) options: ReadOptions,
+    pub(super) origin: Origin,
 }
 
 #[derive(Debug, Serialize)]
@@ -119,6 +119,14 @@ impl CopyFolder {
         Ok(EngineInput::new(handed, true))
     }
 
+    /// Writes a table for the engine to read, and returns its file.
+    ///
+    /// # Errors
+    /// If it cannot be written.
+    pub fn put(&self, table: &Table, progress: &Progress) -> Result<PathBuf> {
+        self.copy(&table.relation, progress)
+    }
+
     fn copy(&self, table: &Relation, progress: &Progress) -> Result<PathBuf> {
         progress.check()?;
         let name = format!("{}.parquet", self.copies.fetch_add(1, Relaxed));
@@ -192,13 +200,12 @@ impl EngineInput {
             }
         };
         Self {
-            inputs: header.origin.paths,
+            inputs: header.origin.paths.clone(),
             files: parts.iter().flat_map(|part| part.files.clone()).collect(),
             rows: parts.iter().map(|part| part.rows).sum(),
             columns: columns.into_values().collect(),
             partitions: partitions.iter().map(partition).collect(),
-            notes: header.origin.notes,
-            options: header.origin.options,
+            origin: header.origin,
         }
     }
 }

@@ -31,6 +31,15 @@ impl NormalizeOptions {
         Self::default()
     }
 
+    pub(super) fn for_search(&self, file_stem: String) -> Options {
+        let search = Options {
+            is_normalizing: true,
+            file_stem,
+            ..self.search.clone()
+        };
+        (search.auto(self.search.schema.is_none())).repair(!self.no_repair)
+    }
+
     fn with(mut self, change: impl FnOnce(Options) -> Options) -> Self {
         self.search = change(self.search);
         self
@@ -203,14 +212,7 @@ pub(super) fn normalize_after(
     table: &Table,
     options: &NormalizeOptions,
 ) -> Result<Decomposition> {
-    let search = Options {
-        is_normalizing: true,
-        file_stem: table.file_stem(),
-        ..options.search.clone()
-    };
-    let search = search
-        .auto(options.search.schema.is_none())
-        .repair(!options.no_repair);
+    let search = options.for_search(table.file_stem());
     let (split, steps) = crate::normalize::normalize(
         &table.relation,
         &table.origin,

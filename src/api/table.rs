@@ -259,6 +259,15 @@ impl Table {
         name.unwrap_or_default().to_string_lossy().into()
     }
 
+    /// Rows that no file holds.
+    pub(super) fn of(relation: Relation) -> Self {
+        Self {
+            relation,
+            origin: Arc::default(),
+            source: None,
+        }
+    }
+
     /// `error`, naming the table's file.
     pub(super) fn blame(&self, error: Error) -> Error {
         match &self.source {

@@ -22,6 +22,14 @@ pub(crate) struct Part {
 }
 
 impl Part {
+    pub fn shape(&self) -> Shape {
+        Shape {
+            columns: self.table.names(),
+            rows: self.table.rows() as u64,
+            key: self.key.clone(),
+        }
+    }
+
     /// The key that a database would declare.
     pub fn identifier(&self) -> &[String] {
         if self.optional_key.is_empty() {
@@ -65,12 +73,7 @@ pub struct Link {
 
 /// The order in which certified parts join.
 pub(crate) fn links(parts: &[Part]) -> Vec<Link> {
-    let shape = |part: &Part| Shape {
-        columns: part.table.names(),
-        rows: part.table.rows() as u64,
-        key: part.key.clone(),
-    };
-    join_tree(&parts.iter().map(shape).collect::<Vec<_>>()).expect("a certified split is a tree")
+    join_tree(&Vec::from_iter(parts.iter().map(Part::shape))).expect("a certified split is a tree")
 }
 
 /// The parts, each after its parent; or `None` if they join in a cycle.

@@ -103,7 +103,7 @@ impl Earlier {
             let earlier = self
                 .loads
                 .iter()
-                .position(|load| load.checksums.contains(checksum));
+                .position(|load| load.checksums.is_empty() || load.checksums.contains(checksum));
             if let Some(earlier) =
                 earlier.filter(|_| !rows.is_empty() && rows.clone().all(is_known))
             {

@@ -17,6 +17,7 @@ pub(crate) struct Load {
     /// The rows that it added.
     pub rows: u64,
     /// One for each input. It only says which files are worth comparing in full.
+    /// An engine's load has none.
     pub checksums: Vec<String>,
     /// The files that were exported with it, as paths from the folder.
     #[serde(default, skip_serializing_if = "is_default")]
@@ -59,16 +60,21 @@ impl Load {
             }
             format!("{} rows, crc32 {:08x}", rows.len(), hasher.finalize())
         };
-        let name = |path: &std::path::PathBuf| {
-            path.file_name()
-                .unwrap_or_default()
-                .to_string_lossy()
-                .into_owned()
-        };
         Self {
-            inputs: origin.paths.iter().map(name).collect(),
-            rows: table.rows() as u64,
             checksums: file_rows(table, origin).into_iter().map(checksum).collect(),
+            ..Self::counted(table.rows() as u64, origin)
+        }
+    }
+
+    pub fn counted(rows: u64, origin: &Origin) -> Self {
+        let names = origin
+            .paths
+            .iter()
+            .map(|path| path.file_name().unwrap_or_default());
+        Self {
+            inputs: names.map(|name| name.to_string_lossy().into()).collect(),
+            rows,
+            checksums: Vec::new(),
             exports: Vec::new(),
         }
     }

@@ -7,6 +7,7 @@
 //! 5. `children` stores lists and numbered columns as rows. `layout` describes what these two leave.
 //!
 //! With a schema, `conform` first holds the columns against it. `append` puts a folder's rows before the input's.
+//! For a table that stays in an engine, `proposal` takes steps 3 and 4 on a sample.
 //!
 //! Invariant: undoing the steps, last first, gives the input text for text.
 
@@ -16,6 +17,7 @@ mod conform;
 mod layout;
 mod loads;
 mod names;
+mod proposal;
 mod roles;
 pub(crate) mod rows;
 mod structs;
@@ -27,14 +29,16 @@ pub(crate) use self::append::Earlier;
 pub(crate) use self::children::{ChildOf, List, ListOptions, Syntax, nested};
 use self::children::{StandIns, Wanted};
 pub(crate) use self::conform::position_of;
-pub(crate) use self::layout::{Layout, Reference, Role, StoredJoin, StoredTable};
+pub(crate) use self::layout::{Home, Layout, Reference, Role, StoredJoin, StoredTable};
 pub(crate) use self::loads::Load;
 use self::names::Taken;
+pub(crate) use self::proposal::propose;
 pub(crate) use self::roles::role_part;
 pub(crate) use self::structs::{Struct, flattened_names, packed};
 use self::types::Typing;
 pub(crate) use self::types::{
-    ColumnFormat, ColumnType, Formats, Respelling, TypeName, TypeOptions, may_be_typed,
+    ColumnFormat, ColumnType, ColumnwiseTyping, Formats, Respelling, TypeName, TypeOptions,
+    may_be_typed,
 };
 pub(crate) use self::widen::narrow;
 use crate::message::{flag, message};
@@ -273,17 +277,7 @@ pub(crate) fn normalize(
     split.notes = [notes, typing.notes, split.notes, offers].concat();
     split.options = options;
 
-    for name in &split.generated {
-        column_names.take(name);
-    }
-    let mut draft = Draft {
-        column_names,
-        table_names: Taken::of(split.parts.iter().filter_map(|part| part.name.clone())),
-        formats: typing.formats.columns.clone(),
-        widened: Vec::new(),
-        entities: Vec::new(),
-        split,
-    };
+    let mut draft = Draft::new(split, column_names, typing.formats.columns.clone());
     let layout = progress.run("storing", 0, || draft.store(&wanted, declared.as_ref()))?;
     let given = &draft.split.options.settled;
     let generated = [&draft.split.generated[..], &layout.generated].concat();
@@ -309,6 +303,20 @@ pub(crate) fn normalize(
 }
 
 impl Draft {
+    fn new(split: Split, mut column_names: Taken, formats: Vec<ColumnFormat>) -> Self {
+        for name in &split.generated {
+            column_names.take(name);
+        }
+        Self {
+            column_names,
+            table_names: Taken::of(split.parts.iter().filter_map(|part| part.name.clone())),
+            formats,
+            widened: Vec::new(),
+            entities: Vec::new(),
+            split,
+        }
+    }
+
     /// The stored tables, with the roles and references that are `declared`, or else those that are found.
     fn store(&mut self, children: &[Wanted], declared: Option<&DeclaredSteps>) -> Result<Layout> {
         self.widen_slots(children)?;

@@ -28,5 +28,7 @@ pub(crate) use reasons::reason;
 pub use reasons::{Cell, Reason};
 pub(crate) use schema::inflated_sums;
 pub use schema::{Cause, Conflict, Decisions, Departure, InflatedSum};
-pub(crate) use schema::{Settled, Version, explain, misfit, renumbered, row_place};
+pub(crate) use schema::{
+    Excerpt, Settled, Version, dates_in, explain, misfit, renumbered, row_place,
+};
 pub(crate) use total::{TOTAL_NOTE, TotalSigns};

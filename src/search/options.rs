@@ -83,6 +83,10 @@ pub struct Options {
     pub(crate) effort: Option<u32>,
     /// Whether the search serves `normalize`, which has versions and mends more kinds of slip.
     pub(crate) is_normalizing: bool,
+    /// Whether the table is a sample. Then no key is mended, since its other rows may be missing.
+    pub(crate) is_sample: bool,
+    /// Whether the table is one factor of the input, which the file's name does not describe.
+    pub(crate) is_factor: bool,
     pub(crate) tables: Vec<Vec<String>>,
     pub(crate) explain: bool,
     pub(crate) weights: Option<Weights>,

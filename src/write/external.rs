@@ -10,7 +10,7 @@ use super::atomic::Staging;
 use super::manifest::{Entry, Manifest, SECOND_VERSION};
 use super::plan::{Plan, join_entries, repeats};
 use super::{WriteOptions, write_descriptions};
-use crate::factor::join_tree;
+use crate::factor::{Part, Shape, join_tree};
 use crate::normalize::Layout;
 use crate::read::parquet::{int96, read_header, tree};
 use crate::search::Split;
@@ -20,15 +20,19 @@ use crate::text::{counted, natural_order};
 use crate::{Error, ErrorKind, Result};
 
 impl Plan<'_> {
-    /// For a split without its rows: those of the table, and of each of the manifest's entries.
-    pub(crate) fn with_rows(mut self, whole: u64, each: &[u64]) -> Self {
+    /// For a split without its rows: those of the table, of each of its parts, and of each table that the program writes.
+    pub(crate) fn with_rows(mut self, whole: u64, parts: &[u64], written: &[u64]) -> Self {
         let manifest = &mut self.manifest;
         manifest.rows = whole;
-        for (entry, &rows) in manifest.entries_mut().zip(each) {
+        for (entry, &rows) in manifest.entries_with_rows_mut().zip(written) {
             entry.rows = rows;
             entry.repeats = entry.repeats.map(|_| repeats(whole, rows));
         }
-        let shapes = Vec::from_iter(manifest.components.iter().map(Entry::shape));
+        let shape = |(part, &rows): (&Part, &u64)| Shape {
+            rows,
+            ..part.shape()
+        };
+        let shapes = Vec::from_iter(self.split.parts.iter().zip(parts).map(shape));
         self.links = join_tree(&shapes).expect("the parts were planned as a tree");
         manifest.joins = join_entries(&manifest.components, &self.layout.joins(&self.links));
         self.has_rows = false;
@@ -50,7 +54,7 @@ pub(crate) fn write_external<E: From<Error>>(
     let staging = Staging::begin(path, options.force, inputs, &options.progress)?;
     manifest.notes.extend(staging.note.clone());
     let mut checksums = Vec::new();
-    for (position, entry) in manifest.entries_mut().enumerate() {
+    for (position, entry) in manifest.entries_with_rows_mut().enumerate() {
         options.progress.check()?;
         // No table's file has this name.
         let incoming = staging.path().join("incoming");
@@ -61,15 +65,24 @@ pub(crate) fn write_external<E: From<Error>>(
             checksums.push((file.clone(), staging.adopt(&file)?));
         }
     }
+    let spellings = plan
+        .steps
+        .and_then(|steps| steps.formats.spellings.as_ref());
+    if let Some((entry, table)) = manifest.spellings.as_ref().zip(spellings) {
+        let checksum = staging.write(&entry.file, |out| {
+            (plan.encoding()).write(table.stream(), out, &options.progress)
+        })?;
+        checksums.push((entry.file.clone(), checksum));
+    }
     manifest.checksums = checksums.into_iter().collect();
     if manifest.entries().any(|entry| !entry.parts.is_empty()) {
-        manifest.format_version = SECOND_VERSION;
+        manifest.format_version = manifest.format_version.max(SECOND_VERSION);
     }
     check(&staging.path(), &manifest)?;
-    let split = as_written(plan.split, &manifest, &staging.path())?;
+    let (split, layout) = as_written(plan, &manifest, &staging.path())?;
     let plan = Plan {
         split: &split,
-        layout: Layout::plain(&split),
+        layout,
         links: plan.links.clone(),
         manifest: manifest.clone(),
         ..*plan
@@ -80,8 +93,8 @@ pub(crate) fn write_external<E: From<Error>>(
     Ok(manifest)
 }
 
-/// `split`, with the types that its columns have in the files. A program may store a type as another.
-fn as_written(split: &Split, manifest: &Manifest, folder: &Path) -> Result<Split> {
+/// The plan's tables, with the types that their columns have in the files. A program may store a type as another.
+fn as_written(plan: &Plan, manifest: &Manifest, folder: &Path) -> Result<(Split, Layout)> {
     let mut written = foldhash::HashMap::default();
     for entry in &manifest.components {
         let header = read_header(&folder.join(&entry.files()[0]))?;
@@ -99,14 +112,18 @@ fn as_written(split: &Split, manifest: &Manifest, folder: &Path) -> Result<Split
             let values = column.dictionary().converted(field, |_, leaf| Ok(leaf))?;
             written.insert(column.name().to_owned(), column.with_dictionary(values));
         }
+        for (stored, own) in entry.roles.iter().flat_map(|role| &role.columns) {
+            written.insert(own.clone(), written[stored].renamed(own));
+        }
     }
     let column = |column: &Column| Ok(written.get(column.name()).unwrap_or(column).clone());
-    let mut split = split.clone();
-    let parts = split.parts.iter_mut().map(|part| &mut part.table);
-    for table in parts.chain([&mut split.table]) {
+    let (mut split, mut layout) = (plan.split.clone(), plan.layout.clone());
+    let stored = layout.tables.iter_mut().map(|table| &mut table.part);
+    let parts = split.parts.iter_mut().chain(stored);
+    for table in parts.map(|part| &mut part.table).chain([&mut split.table]) {
         *table = table.map_columns(column)?;
     }
-    Ok(split)
+    Ok((split, layout))
 }
 
 /// Moves the Parquet files of `incoming` to the entry's place, as a file if there is only one.

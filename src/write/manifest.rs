@@ -234,10 +234,12 @@ impl Entry {
 }
 
 impl Manifest {
-    pub(super) fn entries_mut(&mut self) -> impl Iterator<Item = &mut Entry> {
+    /// The entries that hold rows of the table, or parts of them.
+    pub(super) fn entries_with_rows_mut(&mut self) -> impl Iterator<Item = &mut Entry> {
         (self.components.iter_mut())
             .chain(&mut self.missing)
             .chain(&mut self.extra)
+            .chain(&mut self.respelled)
     }
 
     /// The format of the tables' files.

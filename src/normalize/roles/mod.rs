@@ -41,6 +41,11 @@ pub(super) struct Entity {
 type Obstacle = &'static str;
 
 impl Draft {
+    /// Whether a part is one of some roles whose rows are all in the first one's.
+    pub(super) fn is_hosted(&self, part: usize) -> bool {
+        (self.role_of(part)).is_some_and(|(entity, _)| self.entities[entity].table.is_none())
+    }
+
     /// The entity and the role that a part is.
     fn role_of(&self, part: usize) -> Option<(usize, &Role)> {
         let name = self.part_name(part);

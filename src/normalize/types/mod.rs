@@ -10,6 +10,7 @@
 //! Invariant: [`Respelling`] turns the typed table back into the input, text for text.
 
 mod choices;
+mod columnwise;
 mod dates;
 mod declared;
 mod format;
@@ -21,10 +22,10 @@ mod spellings;
 mod value_type;
 
 use arrow::array::{Array, AsArray, LargeStringArray};
-use indexmap::IndexSet;
 use rayon::prelude::*;
 
 use self::choices::Choices;
+pub(crate) use self::columnwise::ColumnwiseTyping;
 pub(crate) use self::declared::{ColumnType, TypeName};
 pub(crate) use self::format::ColumnFormat;
 use self::notes::Notes;
@@ -113,11 +114,7 @@ impl Typing {
         options: &TypeOptions,
         progress: &Progress,
     ) -> Result<Self> {
-        let kept = input.find_columns(&options.text, flag("text"))?;
-        let texts = Vec::from_iter(
-            (input.columns().iter().enumerate())
-                .map(|(index, column)| texts_of(column).filter(|_| !kept.contains(&index))),
-        );
+        let texts = open_texts(input, options)?;
         let conventions = conventions(input, &texts, delimiter, options);
         let declared =
             foldhash::HashMap::from_iter(options.declared.iter().map(|own| (&*own.column, own)));
@@ -139,40 +136,16 @@ impl Typing {
         let found: Result<Vec<_>> = input.columns().par_iter().zip(&texts).map(read).collect();
         let (mut columns, doubts): (Vec<_>, Vec<_>) = found?.into_iter().unzip();
 
-        // A program that writes NA among numbers writes it among words too.
-        let nulls = IndexSet::<String>::from_iter(
-            columns
-                .iter()
-                .flatten()
-                .flat_map(|column| column.null_words.clone()),
-        );
-        let placeholders = Vec::from_iter(
-            nulls
-                .iter()
-                .map(|word| &**word)
-                .filter(|word| is_placeholder(word)),
-        );
+        let notes = Notes::new(&columns, doubts.into_iter().flatten().collect());
         for (index, column) in columns.iter_mut().enumerate() {
             if column.is_none() && delimiter.is_some() {
-                let is_null = |word: &&str| {
-                    texts[index].is_some_and(|texts| !is_code_among(word, texts.iter().flatten()))
-                };
                 let words = match declared.get(input.column(index).name()) {
                     Some(declared) => Vec::from_iter(declared.nulls.iter().map(|word| &**word)),
-                    None => Vec::from_iter(placeholders.iter().copied().filter(is_null)),
+                    None => null_words(&notes.nulls, texts[index]),
                 };
                 *column = Some(TypedColumn::of_text(input.column(index), &words)?);
             }
         }
-        let notes = Notes {
-            unusual: columns
-                .iter()
-                .flatten()
-                .filter_map(|column| column.example.clone())
-                .collect(),
-            nulls: nulls.into_iter().collect(),
-            doubts: doubts.into_iter().flatten().collect(),
-        };
         let form = |pick: fn(&TypedColumn) -> &Column| {
             let pairs = columns.iter().zip(input.columns());
             Relation::new(
@@ -256,6 +229,27 @@ impl Typing {
                 texts_of(column).is_some_and(|texts| texts.iter().any(|text| text == Some(value)))
             })
     }
+}
+
+/// Those of `nulls` that are null in a column of `texts`. A program that writes NA among numbers writes it among words too.
+fn null_words<'a>(nulls: &'a [String], texts: Option<&LargeStringArray>) -> Vec<&'a str> {
+    let is_null = |word: &&str| {
+        is_placeholder(word)
+            && texts.is_some_and(|texts| !is_code_among(word, texts.iter().flatten()))
+    };
+    nulls.iter().map(|word| &**word).filter(is_null).collect()
+}
+
+/// The texts of each column that may be given a type.
+fn open_texts<'a>(
+    input: &'a Relation,
+    options: &TypeOptions,
+) -> Result<Vec<Option<&'a LargeStringArray>>> {
+    let kept = input.find_columns(&options.text, flag("text"))?;
+    let columns = input.columns().iter().enumerate();
+    Ok(Vec::from_iter(columns.map(|(index, column)| {
+        texts_of(column).filter(|_| !kept.contains(&index))
+    })))
 }
 
 /// `None` if the column has the type already.

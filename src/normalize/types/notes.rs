@@ -1,21 +1,35 @@
 //! What the user is told of the types: what was read from an unusual spelling, and what stays text.
 
+use indexmap::IndexSet;
+
 use super::reading::Doubt;
+use super::spellings::TypedColumn;
 use crate::text::{listed, number, printable, quoted};
 
 const MOST_NAMED: usize = 6;
 const MOST_EXAMPLES: usize = 4;
 
-#[derive(Default)]
 pub(super) struct Notes {
     /// A column, one of its texts, and that text's value.
-    pub unusual: Vec<[String; 3]>,
+    unusual: Vec<[String; 3]>,
     /// The words that became null.
     pub nulls: Vec<String>,
-    pub doubts: Vec<(String, Doubt)>,
+    doubts: Vec<(String, Doubt)>,
 }
 
 impl Notes {
+    pub fn new(columns: &[Option<TypedColumn>], doubts: Vec<(String, Doubt)>) -> Self {
+        let typed = || columns.iter().flatten();
+        let nulls = IndexSet::<_>::from_iter(typed().flat_map(|column| column.null_words.clone()));
+        Self {
+            unusual: typed()
+                .filter_map(|column| column.example.clone())
+                .collect(),
+            nulls: nulls.into_iter().collect(),
+            doubts,
+        }
+    }
+
     pub fn worded(self) -> Vec<String> {
         let mut notes = Vec::from_iter(self.on_spellings());
         let mut identifiers = Vec::new();

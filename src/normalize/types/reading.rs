@@ -52,6 +52,7 @@ pub(super) struct Typed {
 }
 
 /// Why a column that looks like numbers or dates stays text.
+#[derive(Clone)]
 pub(super) enum Doubt {
     Identifier,
     /// With a value that shows it.

@@ -25,7 +25,7 @@ pub(super) struct TypedColumn {
     /// A value as CSV holds it, and a text of it. The first text of a value is its commonest.
     spellings: Vec<[Option<String>; 2]>,
     /// For each of the input's codes, whether another spelling stands for it. Empty if none does.
-    is_rare: Vec<bool>,
+    pub is_rare: Vec<bool>,
     /// The words that became null.
     pub null_words: Vec<String>,
     /// The column, a text and its value, if the spelling is unusual.

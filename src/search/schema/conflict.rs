@@ -83,6 +83,13 @@ impl fmt::Display for Cause {
 impl Conflict {
     pub(crate) const FEW_EXAMPLES: usize = 5;
 
+    /// Takes the counts of rows from the examples, which must be all the departures.
+    pub(super) fn count_examples(&mut self) {
+        let is_slip = |found: &&Departure| found.verdict == Some(Cause::Slip);
+        self.rows = self.examples.iter().map(|found| found.rows).sum();
+        self.slips = (self.examples.iter().filter(is_slip).map(|found| found.rows)).sum();
+    }
+
     pub(crate) fn in_brief(&self) -> Self {
         let examples = self
             .examples

@@ -39,8 +39,8 @@ use self::outcome::Schema;
 use self::propose::Search;
 pub(crate) use self::reasoning::Reasoning;
 pub use self::repair::Decisions;
-pub(crate) use self::repair::Version;
-use self::repair::{Mender, VersionNames, add_versions};
+pub(crate) use self::repair::{Excerpt, Version, dates_in};
+use self::repair::{Mender, VersionNames, add_versions, filled_once_per_key};
 pub(crate) use self::score::Weights;
 pub(crate) use self::settled::{Settled, renumbered};
 pub use self::sums::InflatedSum;
@@ -72,7 +72,10 @@ fn mend_before_keys(mender: &mut Mender, options: &Options) -> Result<Vec<String
     }
     mender.follow(&Decisions::made_in(&options.settled.conflicts))?;
     if options.is_normalizing && options.repair {
-        mender.fill_from_first_rows()?;
+        match options.is_sample {
+            true => notes.extend(note_on_first_rows(mender)),
+            false => mender.fill_from_first_rows()?,
+        }
     }
     for list in options.extract.iter().filter(|_| options.is_normalizing) {
         for column in mender.table.find_columns(list, flag("extract"))? {
@@ -80,6 +83,16 @@ fn mend_before_keys(mender: &mut Mender, options: &Options) -> Result<Vec<String
         }
     }
     Ok(notes)
+}
+
+fn note_on_first_rows(mender: &Mender) -> Option<String> {
+    let columns = filled_once_per_key(&mender.table, &mender.profiles);
+    (!columns.is_empty()).then(|| {
+        format!(
+            "a sample shows {} on only one row of each group, but an engine does not fill in the others",
+            listed(&mender.table.names_of(&columns), 5)
+        )
+    })
 }
 
 /// `work` is for keys of one column, and for wider ones.

@@ -73,7 +73,7 @@ impl Finish<'_> {
                             .copied()
                             .filter(|column| !is_own(column)),
                     )),
-                    (roots == 1).then_some(&self.options.file_stem),
+                    (roots == 1 && !self.options.is_factor).then_some(&self.options.file_stem),
                     &taken,
                 ),
                 false => {

@@ -133,6 +133,10 @@ impl Timeline {
         )
     }
 
+    pub fn columns(&self) -> Vec<usize> {
+        self.0.iter().map(|dates| dates.position).collect()
+    }
+
     /// The date that best orders the variants of `column`, with a placing for each.
     pub fn order(
         &self,

@@ -1,10 +1,43 @@
 //! Exports that give an order's fields only on its first line, and leave them blank below.
 
+use foldhash::HashSet;
+
 use crate::search::schema::facts::profile::{Kind, Profile};
 use crate::table::Relation;
 
 /// Fewer blank rows may be so by chance.
 const FEWEST_REPEATS: usize = 4;
+
+/// In no order of rows, a pattern shows only if chance would have broken it this often.
+const FEWEST_EXPECTED_PAIRS: f64 = 8.0;
+
+/// The columns that vary, and are filled in at most one row of each value of some key.
+/// A sample has no order of rows, so this is all that it can show of such an export.
+pub(in crate::search::schema) fn filled_once_per_key(
+    table: &Relation,
+    profiles: &[Profile],
+) -> Vec<usize> {
+    let may_group =
+        |&key: &usize| profiles[key].kind <= Kind::Label && profiles[key].blanks.is_empty();
+    let keys = Vec::from_iter((0..table.width()).filter(may_group));
+    let is_filled_once = |&column: &usize| {
+        let (values, profile) = (table.column(column), &profiles[column]);
+        if profile.blanks.is_empty() || values.distinct() <= profile.blanks.len() + 1 {
+            return false;
+        }
+        let share = 1.0 - profile.blank_rows(values) as f64 / table.rows() as f64;
+        keys.iter().map(|&key| table.column(key)).any(|key| {
+            let mut seen = HashSet::default();
+            let mut filled =
+                (0..table.rows()).filter(|&row| !profile.is_blank(values.codes().get(row)));
+            let pairs = |&rows: &u32| f64::from(rows) * f64::from(rows - 1) / 2.0;
+            filled.all(|row| seen.insert(key.codes().get(row)))
+                && key.groups().sizes().iter().map(pairs).sum::<f64>() * share * share
+                    >= FEWEST_EXPECTED_PAIRS
+        })
+    };
+    (0..table.width()).filter(is_filled_once).collect()
+}
 
 /// Each key whose rows lie together, with the columns that are filled only in its first rows.
 pub(in crate::search::schema) fn filled_only_at_first(

@@ -46,6 +46,8 @@ pub(in crate::search::schema) struct Mender<'a> {
     /// The table before the present drafts were mended, and their keys with their columns.
     drafted: (Relation, Vec<Profile>, Vec<KeyAndColumns>),
     dirt: OnceLock<Dirt>,
+    /// If the table is an excerpt, the rows outside it that repeat a key and agree with it.
+    unseen_repeats: usize,
     timeline: Arc<Timeline>,
     /// For a key whose values change, the date that orders them.
     pub dated_by: HashMap<Vec<usize>, usize>,
@@ -70,6 +72,7 @@ impl<'a> Mender<'a> {
             fixed: Vec::new(),
             drafted: (table.clone(), Vec::new(), Vec::new()),
             dirt: OnceLock::new(),
+            unseen_repeats: 0,
             timeline: Arc::new(Timeline::new(table, &profiles)),
             dated_by: HashMap::default(),
             spared: HashMap::default(),
@@ -88,6 +91,15 @@ impl<'a> Mender<'a> {
             changed: self.changed,
             conflicts: self.conflicts,
             ..Self::new(table, self.options)
+        }
+    }
+
+    /// Goes on with other rows, which are mostly dirty. The dirt is still measured in the present ones.
+    pub fn turned_to(self, excerpt: &Relation, unseen_repeats: usize) -> Self {
+        Self {
+            drafted: self.drafted,
+            unseen_repeats,
+            ..Self::new(excerpt, self.options)
         }
     }
 
@@ -153,6 +165,7 @@ impl<'a> Mender<'a> {
                 &self.timeline,
                 key,
                 &departing,
+                self.unseen_repeats,
             );
             let (date, mut rulings) = (judge.date, judge.rulings(|| self.dirt()));
             if self.policy == Policy::Vote {
@@ -224,7 +237,7 @@ impl<'a> Mender<'a> {
                     stable(ruling.usual),
                 );
             }
-            self.apply(&[label], key, rulings, self.policy)?;
+            self.apply(&[label], key, rulings, self.policy_for_keys())?;
         }
         match self.profiles[key].kind == Kind::Label
             && self.policy != Policy::Vote
@@ -247,8 +260,15 @@ impl<'a> Mender<'a> {
             self.options.settled.rows,
             may_merge,
         );
-        self.apply(&[column], column, rulings, self.policy)
+        self.apply(&[column], column, rulings, self.policy_for_keys())
             .map(drop)
+    }
+
+    fn policy_for_keys(&self) -> Policy {
+        match self.options.is_sample {
+            true => Policy::Report,
+            false => self.policy,
+        }
     }
 
     /// In a table that is corrupt at large, gives the rare blanks of `column` its usual spelling of one.

@@ -7,10 +7,13 @@
 //! 3. `mender` mends the slips, unless a person's `decisions` say otherwise, and lists everything.
 //! 4. `versions` lets a table keep the columns that still depart.
 //!
+//! An engine's table is judged by an `excerpt` of it.
+//!
 //! Invariant: no cell changes unless that was asked for, and every change is in a conflict.
 
 mod decisions;
 mod dirt;
+mod excerpt;
 mod first_rows;
 mod key_typos;
 mod labels;
@@ -21,7 +24,8 @@ mod versions;
 
 pub use self::decisions::Decisions;
 pub(super) use self::dirt::noise;
-pub(super) use self::first_rows::filled_only_at_first;
+pub(crate) use self::excerpt::{Excerpt, dates_in};
+pub(super) use self::first_rows::{filled_once_per_key, filled_only_at_first};
 pub(super) use self::mender::Mender;
 pub(crate) use self::versions::Version;
 pub(super) use self::versions::{VersionNames, add_versions};

@@ -276,6 +276,7 @@ impl<'a> Judge<'a> {
         timeline: &Timeline,
         key: &Key,
         departing: &'a Departing,
+        unseen_repeats: usize,
     ) -> Self {
         let (votes, comparisons) = (&departing.votes, &departing.comparisons);
         let (date, placings) = timeline.order(key, table, departing.column, votes).unzip();
@@ -285,7 +286,8 @@ impl<'a> Judge<'a> {
         let groups = (0..).zip(votes.usual.iter().zip(key.groups.sizes()));
         let filled =
             groups.filter(|&(group, (&code, _))| !key.is_blank(group) && !profile.is_blank(code));
-        let could_be_blank: u32 = filled.clone().map(|(_, (_, size))| size - 1).sum();
+        let seen: u32 = filled.clone().map(|(_, (_, size))| size - 1).sum();
+        let could_be_blank = f64::from(seen) + unseen_repeats as f64;
         let rows_where = |difference| -> u32 {
             let found = comparisons
                 .iter()
@@ -298,8 +300,7 @@ impl<'a> Judge<'a> {
             is_register: lasting >= 2 && 5 * ordered.count() >= 4 * placings.len(),
             has_changes: lasting > 0,
             is_event: matches!(profile.kind, Kind::Date | Kind::Measurement),
-            are_blanks_rare: f64::from(sparse)
-                <= (MOST_BLANK_SHARE * f64::from(could_be_blank)).max(1.0),
+            are_blanks_rare: f64::from(sparse) <= (MOST_BLANK_SHARE * could_be_blank).max(1.0),
             established: filled
                 .filter(|(_, (_, size))| **size > 2)
                 .map(|(_, (&code, _))| code)
@@ -309,7 +310,7 @@ impl<'a> Judge<'a> {
                 .filter(is_second_value)
                 .map(|found| found.variant.group)
                 .collect(),
-            repeats: key.repeats(),
+            repeats: key.repeats() + unseen_repeats,
             table,
             profile,
             departing,

@@ -23,7 +23,7 @@ use crate::table::Relation;
 use crate::table::types::column_error;
 
 /// The generated columns of a table that has versions.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Deserialize)]
 pub(crate) struct Version {
     pub column: String,
     /// The input's date that orders the versions, then the columns with its first and last value in each.
