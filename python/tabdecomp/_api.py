@@ -8,7 +8,8 @@ from typing import Any, Unpack
 
 from . import _native
 from ._engine import entry, method
-from ._engine.base import needs_memory
+from ._engine.base import Engine, Source, needs_memory
+from ._engine.normalize import normalize as normalize_in_engine
 from ._engine.rebuild import Rebuilder
 from ._errors import UsageError
 from ._frames import as_arrow, load, paths_of
@@ -36,12 +37,7 @@ def decompose(table: Any, **options: Unpack[SplitOptions]) -> Decomposition:
     interface. A DuckDB relation or a Spark DataFrame stays in its engine. So do files, given `engine`.
     """
     given = checked(options, SplitOptions.__annotations__)
-    reading, threads = take_reading(given), given.pop("threads", None)
-    if opened := entry.open_table(table, given.pop("engine", None), given.pop("memory_limit", None), threads, reading):
-        return method.decompose(opened.engine, opened.source, given)
-    if "sample_rows" in given:
-        raise UsageError("`sample_rows` needs an engine: in memory, the search sees all rows")
-    return _split(Job(_split, load(table, reading, threads), given, threads))
+    return _anywhere(method.decompose, _split, "decompose", table, given)
 
 
 def normalize(data: Any, /, **options: Unpack[NormalizeOptions]) -> Decomposition:
@@ -50,7 +46,8 @@ def normalize(data: Any, /, **options: Unpack[NormalizeOptions]) -> Decompositio
     `data` is as for `decompose`, and the result's `tables` are frames of its kind. Read the result's
     `conflicts` and `explain()`; pass its `schema` with the next table to get the same tables again.
     """
-    return _normalized(_in_memory(_normalized, "normalize", data, checked(options, NormalizeOptions.__annotations__)))
+    given = checked(options, NormalizeOptions.__annotations__)
+    return _anywhere(normalize_in_engine, _normalized, "normalize", data, given)
 
 
 def grid(table: Any, **options: Unpack[GridOptions]) -> Grid:
@@ -61,6 +58,21 @@ def grid(table: Any, **options: Unpack[GridOptions]) -> Grid:
 def cover(table: Any, **options: Unpack[CoverOptions]) -> Cover:
     """Writes a table as a union of few Cartesian products."""
     return _cover(_in_memory(_cover, "cover", table, checked(options, CoverOptions.__annotations__)))
+
+
+def _anywhere(
+    in_engine: Callable[[Engine, Source, dict[str, Any]], Decomposition],
+    in_memory: Callable[[Job], Decomposition],
+    name: str,
+    table: Any,
+    options: dict[str, Any],
+) -> Decomposition:
+    engine, memory_limit, rest = options.pop("engine", None), options.pop("memory_limit", None), dict(options)
+    if opened := entry.open_table(table, engine, memory_limit, rest.pop("threads", None), take_reading(rest)):
+        return in_engine(opened.engine, opened.source, rest)
+    if "sample_rows" in options:
+        raise UsageError("`sample_rows` needs an engine: in memory, the search sees all rows")
+    return in_memory(_in_memory(in_memory, name, table, options))
 
 
 def _in_memory(run: Callable[[Job], Any], name: str, table: Any, options: dict[str, Any]) -> Job:

@@ -6,16 +6,19 @@ import re
 import signal
 import sys
 import warnings
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NoReturn
 
 from . import _api, _native
 from ._errors import Error, MisfitError
 from ._options import as_json
-from ._results import counted
+from ._results import Decomposition, counted
 
 _EXAMPLES = """\
 examples:
   tabdecomp big/ --auto --engine duckdb --memory-limit 1GB --out parts/
+  tabdecomp normalize big/ --engine duckdb --out database/
   tabdecomp verify big/ parts/ --engine duckdb
   tabdecomp join parts/ --engine duckdb --out big.parquet
 
@@ -47,12 +50,12 @@ def _parser(command: str) -> _Parser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    add = parser.add_argument
-    if command != "join":
+    add, is_join = parser.add_argument, command == "join"
+    if not is_join:
         add("inputs", nargs="+", metavar="INPUT", help="Parquet or CSV files, a folder of parts, or the engine's URLs")
         _add_reading(parser)
         add("--json", action="store_true", help="print the result as JSON and nothing else")
-    if command:
+    if command in ("join", "verify"):
         add("folder", metavar="DIR", help="a folder that --out wrote")
     add("--engine", choices=["duckdb", "spark"], required=True, help="the engine that holds the table")
     add("--memory-limit", metavar="SIZE", help="what the engine may use before it spills to disk, such as 1GB")
@@ -61,19 +64,25 @@ def _parser(command: str) -> _Parser:
     if command == "verify":
         add("-l", "--limit", type=int, default=5, metavar="N", help="differing rows to show from each side")
         return parser
-    add("-o", "--out", required=command == "join", metavar="FILE" if command else "DIR", help="where to write Parquet")
+    add("-o", "--out", required=is_join, metavar="FILE" if is_join else "DIR", help="where to write Parquet")
     add("--force", action="store_true", help="replace an earlier output")
     add("--format", choices=["parquet"], help=argparse.SUPPRESS)
-    if command == "join":
+    if is_join:
         add("--repaired", action="store_true", help="join the components alone")
         return parser
     as_usual = parser.add_argument_group("as without an engine").add_argument
-    for flag in ("--auto", "--repair", "--distinct", "--check"):
+    switches, lists = ["--distinct"], ["--select", "--ignore", "--not-key"]
+    if command == "normalize":
+        switches += ["--no-repair", "--explain", "--day-first", "--month-first", "--decimal-point", "--decimal-comma"]
+        lists += ["--table", "--text", "--no-list"]
+    else:
+        switches, lists = [*switches, "--auto", "--repair", "--check"], [*lists, "--shared"]
+        for flag, metavar in [("--schema", "FILE"), ("--tolerance", "ROWS"), ("--min-saving", "CELLS")]:
+            as_usual(flag, metavar=metavar)
+    for flag in switches:
         as_usual(flag, action="store_true")
-    for flag in ("--shared", "--select", "--ignore", "--not-key"):
+    for flag in lists:
         as_usual(flag, action="append", metavar="A,B")
-    for flag, metavar in [("--schema", "FILE"), ("--tolerance", "ROWS"), ("--min-saving", "CELLS")]:
-        as_usual(flag, metavar=metavar)
     for flag in ("--max-key", "--effort"):
         as_usual(flag, type=int, metavar="N")
     add("--sample-rows", type=int, metavar="N", help="the rows that the search sees [default: 250000, fewer if wide]")
@@ -137,20 +146,22 @@ def _note(note: str, is_quiet: bool) -> None:
         print(f"note: {_native.printable(note)}", file=sys.stderr)
 
 
-def _split(options: dict[str, Any], is_quiet: bool) -> int:
-    inputs, out, force, is_json, is_check = map(options.pop, ["inputs", "out", "force", "json", "check"])
+def _split(run: Callable[..., Decomposition], options: dict[str, Any], is_quiet: bool) -> int:
+    inputs, out, force, is_json = map(options.pop, ["inputs", "out", "force", "json"])
+    is_check, explains, keys = (options.pop(name, None) for name in ["check", "explain", "table"])
     if out:
         _native.check_output(out, as_json({"force": force}), inputs)
     given: dict[str, Any] = {name: ",".join(v) if isinstance(v, list) else v for name, v in options.items()}
-    result = _api.decompose(inputs, **given)
+    result = run(inputs, **given, **({"table": [key.split(",") for key in keys]} if keys else {}))
     manifest = result.write(out, force=force) if out else result.manifest
     for note in manifest["notes"]:
         _note(note, is_quiet)
+    reasons = result.explain().splitlines() if explains else []
     if is_json:
-        print(json.dumps(manifest, indent=2))
+        print(json.dumps(manifest | ({"explanation": [line.strip() for line in reasons]} if reasons else {}), indent=2))
     elif not is_quiet:
-        print(result)
-    return int(is_check and len(manifest["components"]) < 2)
+        print(result, *map(_native.printable, reasons), sep="\n")
+    return int(bool(is_check) and len(manifest["components"]) < 2)
 
 
 def _join(options: dict[str, Any], is_quiet: bool) -> int:
@@ -179,4 +190,9 @@ def _verify(options: dict[str, Any], is_quiet: bool) -> int:
     return int(not verdict)
 
 
-_COMMANDS = {"": _split, "join": _join, "verify": _verify}
+_COMMANDS: dict[str, Callable[[dict[str, Any], bool], int]] = {
+    "": partial(_split, _api.decompose),
+    "normalize": partial(_split, _api.normalize),
+    "join": _join,
+    "verify": _verify,
+}

@@ -65,7 +65,8 @@ class SplitOptions(TableOptions, EngineOptions, total=False):
     algorithm: Literal["modfd", "modfd-recursive", "fd", "gcd"]
 
 
-class NormalizeOptions(TableOptions, total=False):
+class NormalizeOptions(TableOptions, EngineOptions, total=False):
+    sample_rows: int
     schema: StrPath
     append: StrPath
     table: str | Sequence[Columns]

@@ -55,6 +55,10 @@ class Text(str):
         return str(self)
 
 
+def explained(sentences: list[str]) -> Text:
+    return Text("\n".join(line if line.startswith("Why ") else f"  {line}" for line in sentences))
+
+
 class Result:
     """What all results have: they work in a `with` statement, and those in memory can be pickled."""
 
@@ -216,8 +220,7 @@ class InMemory(Decomposition):
             return Text("The schema has chosen the tables.")
         if self.schema is None:
             return Text("The split is exact and the finest there is, so nothing was chosen.")
-        lines = self._job.again(explain=True).manifest["explanation"]
-        return Text("\n".join(line if line.startswith("Why ") else f"  {line}" for line in lines))
+        return explained(self._job.again(explain=True).manifest["explanation"])
 
     def _restored(self, batches: _native.Batches) -> Any:
         return self._restore(_native.Table.from_arrow(batches, True, None))

@@ -9,7 +9,6 @@ from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
-import duckdb
 import pandas as pd
 import polars as pl
 import pyarrow as pa
@@ -110,11 +109,6 @@ def test_results_survive_pickling(data, read):
 def test_an_error_names_the_option(shop, function, options):
     with pytest.raises(tabdecomp.UsageError, match=next(iter(options))):
         function(shop, **options)
-
-
-def test_a_relation_is_refused_with_the_way_out():
-    with pytest.raises(tabdecomp.UsageError, match="fetched frame"):
-        tabdecomp.normalize(duckdb.sql("select 1 a"))
 
 
 def test_help_lists_the_options():

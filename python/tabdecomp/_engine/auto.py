@@ -7,14 +7,14 @@
 5. If the sample cannot show the fault, give the offending columns to the table above.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol, TypeAlias
 
 from .. import _native
 from . import product, repair, tree
 from .counting import varying
-from .flat import Flat
+from .flat import Flat, fresh
 from .outcome import Component, Outcome
 from .sampling import Box, Sampler, any_of, split
 from .sql import Columns, distinct, grouped, listed, select, within, without
@@ -25,43 +25,80 @@ GROUPS_PER_SEARCH = 32
 FAN_OUT_TRIES = 3
 
 
-def find(flat: Flat, options: Mapping[str, Any], tolerance: float | None, budget: int) -> Outcome:
-    """`tolerance` is the share of the rows in which one column may be repaired."""
+@dataclass(frozen=True)
+class Proposal:
+    drafts: list[Draft]
+    notes: list[str]
+    conflicts: list[dict[str, Any]] = field(default_factory=list)
+    """Those of the sample that are to be counted on all rows."""
+
+
+class Rules(Protocol):
+    """What differs between `--auto` and `normalize`. Each table that is searched has its own."""
+
+    def propose(self, sample: _native.Table) -> Proposal: ...
+
+    def settle(self, drafts: Sequence[Draft]) -> tuple[Outcome, Obstacle | None]: ...
+
+
+RulesFor: TypeAlias = Callable[[Flat, Mapping[str, Any]], Rules]
+
+
+@dataclass(frozen=True)
+class PlainJoin:
+    tolerance: float | None
+    """The share of the rows in which one column may be repaired."""
+    flat: Flat
+    options: Mapping[str, Any]
+
+    def propose(self, sample: _native.Table) -> Proposal:
+        found = split(sample, **self.options)
+        drafts = [Draft.of(self.flat, entry) for entry in found["components"]]
+        return Proposal(drafts, found["notes"], found["conflicts"])
+
+    def settle(self, drafts: Sequence[Draft]) -> tuple[Outcome, Obstacle | None]:
+        if self.tolerance is None:
+            return tree.settle(self.flat, drafts, None)
+        return tree.settle(self.flat, drafts, repair.Allowance(int(self.tolerance * self.flat.rows + 1e-6), True))
+
+
+def find(flat: Flat, options: Mapping[str, Any], rules: RulesFor, budget: int) -> Outcome:
     sampler, shared = Sampler(flat, budget), flat.named(options.get("shared", []))
     boxes, rows = sampler.boxes(shared)
     if not sampler.is_whole and not shared and len(blocks := product.propose(flat, boxes, [])) > 1:
         components = product.certify(flat, blocks, [])
         if sum(component.rows > 1 for component in components) > 1:
-            return _of_factors(flat, components, options, tolerance, budget)
-    return _Search(sampler, options, tolerance).run(boxes, rows, shared)
+            return _of_factors(flat, components, options, rules, budget)
+    return _Search(sampler, options, rules(flat, options)).run(boxes, rows, shared)
 
 
 def _of_factors(
-    flat: Flat, factors: Sequence[Component], options: Mapping[str, Any], tolerance: float | None, budget: int
+    flat: Flat, factors: Sequence[Component], options: Mapping[str, Any], rules: RulesFor, budget: int
 ) -> Outcome:
     whole, taken = Outcome([]), set[str]()
     for factor in factors:
         part = replace(flat.only(factor.columns), table=factor.table, rows=factor.rows)
-        not_key = [name for name in options.get("not_key", []) if name in flat.names(factor.columns)]
-        outcome = find(part, {**options, "not_key": not_key}, tolerance, budget)
-        for component in outcome.components:
-            numbered = (f"{component.name}_{number}" for number in range(2, len(taken) + 3))
-            name = next(name for name in [str(component.name), *numbered] if name.lower() not in taken)
-            taken.add(name.lower())
-            whole.components.append(replace(component, name=name))
+        names = flat.names(factor.columns)
+        own = {
+            "not_key": [name for name in options.get("not_key", []) if name in names],
+            "table": [key for key in options.get("table", []) if set(key) <= set(names)],
+        }
+        outcome = find(part, {**options, **own}, rules, budget)
+        whole.components += [replace(found, name=fresh(str(found.name), taken)) for found in outcome.components]
         for conflict in outcome.conflicts:
             for counted in [conflict, *conflict["examples"]]:
                 counted["rows"] *= flat.rows // factor.rows
+            conflict["slips"] = conflict.get("slips", 0) * (flat.rows // factor.rows)
         whole.fixes += outcome.fixes
         whole.conflicts += outcome.conflicts
         whole.notes += outcome.notes
+        whole.generated |= outcome.generated
     return whole
 
 
 class _Search:
-    def __init__(self, sampler: Sampler, options: Mapping[str, Any], tolerance: float | None) -> None:
-        self.sampler, self.flat, self.options = sampler, sampler.flat, options
-        self.allowance = None if tolerance is None else repair.Allowance(int(tolerance * self.flat.rows + 1e-6), True)
+    def __init__(self, sampler: Sampler, options: Mapping[str, Any], rules: Rules) -> None:
+        self.sampler, self.flat, self.options, self.rules = sampler, sampler.flat, options, rules
         self.conditions: list[str] = []
         """The sample is the rows that pass one of these."""
         self.unit: Columns = []
@@ -70,23 +107,23 @@ class _Search:
     def run(self, boxes: list[Box], rows: _native.Table, shared: Columns) -> Outcome:
         proposal = self._first_proposal(boxes, rows, shared)
         for search in range(MOST_SEARCHES + 1):
-            drafts = [Draft.of(self.flat, entry) for entry in proposal["components"]]
-            outcome, obstacle = tree.settle(self.flat, drafts, self.allowance)
+            drafts = proposal.drafts
+            outcome, obstacle = self.rules.settle(drafts)
             if obstacle is None or search == MOST_SEARCHES or (sample := self._with_counterexamples(obstacle)) is None:
                 break
-            proposal = split(sample, **self.options)
-        notes, overruled = list(proposal["notes"]), []
+            proposal = self.rules.propose(sample)
+        notes, overruled = list(proposal.notes), []
         while obstacle is not None:
             overruled += outcome.conflicts
             drafts, note = self._retreat(drafts, obstacle, outcome)
             notes.append(note)
-            outcome, obstacle = tree.settle(self.flat, drafts, self.allowance)
+            outcome, obstacle = self.rules.settle(drafts)
         outcome.notes += notes
         outcome.components.sort(key=lambda component: -component.rows)
-        self._recount(proposal["conflicts"] + overruled, outcome)
+        self._recount(proposal.conflicts + overruled, outcome)
         return outcome
 
-    def _first_proposal(self, boxes: list[Box], rows: _native.Table, shared: Columns) -> dict[str, Any]:
+    def _first_proposal(self, boxes: list[Box], rows: _native.Table, shared: Columns) -> Proposal:
         sampler = self.sampler
         keys = [] if sampler.is_whole else [shared] if shared else self._fanning_keys(boxes)
         for key in keys:
@@ -94,8 +131,8 @@ class _Search:
             for condition in [sampler.share(key, sampler.budget), *smaller]:
                 if not (sample := sampler.fetch(condition)):
                     continue
-                proposal = split(sample, **self.options)
-                if shared or _fans_out(self.flat, proposal):
+                proposal = self.rules.propose(sample)
+                if shared or not all(ear.is_lookup for ear in tree.ears(proposal.drafts)[:-1]):
                     self.conditions, self.unit = [condition], key
                     return proposal
                 break
@@ -104,7 +141,7 @@ class _Search:
             # Every group is huge, so the rows are mostly duplicates.
             rows = sampler.first(distinct(self.flat.columns, self.flat.table), sampler.budget)
             self.conditions = []
-        return split(rows, **self.options)
+        return self.rules.propose(rows)
 
     def _fanning_keys(self, boxes: list[Box]) -> list[Columns]:
         found = []
@@ -156,7 +193,8 @@ class _Search:
         later = order[order.index(draft) + 1 :]
         parent = next(other for other in later if set(obstacle.on) <= set(other.columns))
         if obstacle.kind == "lookup":
-            moved = varying(flat.engine, tree.distinct_rows(flat, outcome.fixes, draft), obstacle.on, own)
+            rows = tree.distinct_rows(flat, outcome.fixes, draft)
+            moved = obstacle.columns or varying(flat.engine, rows, obstacle.on, own) or own
             if any(set(moved) & set(other.columns) for other in drafts if other is not draft):
                 moved = own  # Another table joins on them, and must find all its columns in one place.
         changed = {
@@ -175,7 +213,3 @@ class _Search:
             fix = repair.vote(flat, outcome.fixes, flat.named(seen["key"]), *flat.named([seen["column"]]))
             if (conflict := repair.conflict(flat, fix, None))["rows"]:
                 outcome.conflicts.append(conflict)
-
-
-def _fans_out(flat: Flat, proposal: dict[str, Any]) -> bool:
-    return not all(ear.is_lookup for ear in tree.ears([Draft.of(flat, e) for e in proposal["components"]])[:-1])

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, Literal, Self
 
+from .. import _native
 from .._errors import EngineError, InputError, UsageError
 from .._native import EngineInput, printable, quoted
 from .sql import Columns, Table
@@ -64,6 +65,7 @@ class Engine(ABC):
     failures: tuple[type[Exception], ...]
     fills_columns: ClassVar[bool] = False
     """Whether a Parquet part may lack a column, which is then null."""
+    has_times_of_day: ClassVar[bool] = True
     unreadable: ClassVar[frozenset[str]] = frozenset()
     """The features of a column for which the engine cannot open its file at all."""
 
@@ -187,6 +189,10 @@ class Engine(ABC):
 
     @abstractmethod
     def adopt(self, frame: Any) -> Source: ...
+
+    @abstractmethod
+    def upload(self, table: _native.Table) -> Source:
+        """A table that the library made."""
 
     @abstractmethod
     def read(self, paths: Sequence[str], partitions: Sequence[Partition]) -> Source:

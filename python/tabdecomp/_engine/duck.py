@@ -16,6 +16,7 @@ from typing import Any, Self
 
 import duckdb
 
+from .. import _native
 from .._errors import InputError
 from .._native import printable, quoted
 from .base import Engine, Field, Partition, Source, positions
@@ -166,6 +167,10 @@ class DuckDb(Engine):
     def adopt(self, frame: Any) -> Source:
         assert frame is self._relation
         return self._source(self._relation_view, frame)
+
+    def upload(self, table: _native.Table) -> Source:
+        # A relation gives no public way to register a table on its connection.
+        return self.read([str(_native.Copier(self.new_folder(near=Path()), 0).put(table))], [])
 
     def read(self, paths: Sequence[str], partitions: Sequence[Partition]) -> Source:
         patterns = [glob.escape(path) for path in paths]

@@ -1,6 +1,6 @@
 """The table being split, in a form whose equality in SQL is exact."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -27,6 +27,8 @@ class Flat:
     stand_ins: frozenset[str] = frozenset()
     """The float columns that `table` holds in another form."""
     fingerprint: int = 0
+    absent: frozenset[str] = frozenset()
+    """The generated columns, which `table` lacks."""
 
     @classmethod
     def of(cls, engine: Engine, source: Source) -> "Flat":
@@ -58,6 +60,11 @@ class Flat:
         for column in columns:
             self.engine.check_exact(self.fields[column])
         return replace(self, table=select(columns, self.table), fields={c: self.fields[c] for c in columns})
+
+    def with_fields(self, fields: Mapping[str, Field], are_stand_ins: bool = False) -> "Flat":
+        """It then knows these columns, though its table lacks them."""
+        stand_ins = self.stand_ins.union(fields if are_stand_ins else ())
+        return replace(self, fields={**self.fields, **fields}, stand_ins=stand_ins, absent=self.absent.union(fields))
 
     def is_large(self, columns: Columns, rows: int) -> bool:
         return rows * len(columns) > LARGE_CELLS
@@ -107,7 +114,9 @@ class Flat:
 
     def header(self, names: Sequence[str]) -> _native.Table:
         """The input, whose columns are `names`, without its rows. Those that were left out have no type."""
-        values = {field.name: self.value(column) for column, field in self.fields.items()}
+        values = {
+            f.name: f"CAST(NULL AS {f.type})" if c in self.absent else self.value(c) for c, f in self.fields.items()
+        }
         items = [f"{values.get(name, 'FALSE')} AS v{at}" for at, name in enumerate(names)]
         empty = f"(SELECT * FROM {select(items, self.table)} t LIMIT 0)"
         return _native.Batches(self.engine.arrow(empty, names)).table(len(names), None)
@@ -122,3 +131,11 @@ class Flat:
     def _is_any(self, columns: Columns, text_test: str) -> str:
         texts = [text_test.format(column) for column in columns if self.fields[column].kind == "text"]
         return chain("OR", [f"{column} IS NULL" for column in columns] + texts)
+
+
+def fresh(wanted: str, taken: set[str]) -> str:
+    """Takes the name `wanted`, with a number if need be. `taken` is in lower case."""
+    numbered = (f"{wanted}_{number}" for number in range(2, len(taken) + 3))
+    name = next(name for name in [wanted, *numbered] if name.lower() not in taken)
+    taken.add(name.lower())
+    return name

@@ -44,12 +44,15 @@ def changed_rows(flat: Flat, fixes: Sequence[Fix]) -> tuple[Table, Table]:
 
 
 def _applied(table: Table, columns: Columns, fixes: Sequence[Fix]) -> Table:
+    held = without(columns, [fix.column for fix in fixes if fix.is_version])
     for fix in fixes:
-        value = f"CASE WHEN f.n IS NULL THEN t.{fix.column} ELSE f.usual END AS {fix.column}"
-        items = listed(of("t", without(columns, [fix.column])), [value])
-        table = (
-            f"(SELECT {items} FROM {table} t LEFT JOIN {fix.departures} f ON {same('t', 'f', [*fix.key, fix.column])})"
+        otherwise, on = (
+            ("CAST(1 AS BIGINT)", fix.key) if fix.is_version else (f"t.{fix.column}", [*fix.key, fix.column])
         )
+        held = without(held, [fix.column])
+        items = listed(of("t", held), [f"CASE WHEN f.n IS NULL THEN {otherwise} ELSE f.usual END AS {fix.column}"])
+        table = f"(SELECT {items} FROM {table} t LEFT JOIN {fix.departures} f ON {same('t', 'f', on)})"
+        held.append(fix.column)
     return table
 
 

@@ -13,7 +13,9 @@ from urllib.parse import unquote
 import pyarrow
 from pyspark.errors import PySparkException, PythonException
 from pyspark.sql import SparkSession, types
+from pyspark.sql.pandas.types import from_arrow_schema
 
+from .. import _native
 from .._errors import UsageError
 from .base import Engine, Field, Partition, Source, check_version, positions, release
 from .sql import Columns, Table, listed
@@ -87,6 +89,7 @@ class Spark(Engine):
     is_distributed = True
     failures = _failures()
     fills_columns = True
+    has_times_of_day = False
     unreadable = frozenset(
         ["nanoseconds", "time_of_day", "interval", "uuid", "float16", "wide_decimal", "fields_alike"]
     )
@@ -156,6 +159,13 @@ class Spark(Engine):
         self._views[name] = frame.toDF(*positions(len(fields))).where(f"'{name}' IS NOT NULL")
         self._views[name].createTempView(name)
         return Source(name, fields)
+
+    def upload(self, table: _native.Table) -> Source:
+        rows = pyarrow.table(table.batches())
+        # By default a timestamp without a zone would be given the session's.
+        return self.adopt(
+            self._session.createDataFrame(rows, from_arrow_schema(rows.schema, prefer_timestamp_ntz=True))
+        )
 
     def _reader(self) -> Any:
         # The session's own settings may pass over files, or move old dates. The last option is there

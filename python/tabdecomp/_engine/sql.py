@@ -1,6 +1,6 @@
 """Pieces of SQL that both engines take. A `Table` is whatever may follow FROM."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 Table: TypeAlias = str
@@ -75,3 +75,12 @@ def total(expression: str) -> str:
 
 def without(columns: Columns, others: Columns) -> list[str]:
     return [column for column in columns if column not in others]
+
+
+def stacked(tables: Iterable[Table]) -> Table:
+    return f"({' UNION ALL '.join(f'SELECT * FROM {table} t' for table in tables)})"
+
+
+def renamed(columns: Mapping[str, str]) -> list[str]:
+    """Items that give each key of `columns` the name that it maps to."""
+    return [f"{old} AS {new}" for old, new in columns.items()]

@@ -17,7 +17,7 @@ from . import repair
 from .base import log
 from .counting import Bag, Uneven, factors, varying
 from .flat import Flat
-from .outcome import Component, Fix, Outcome
+from .outcome import Component, Fix, Home, Outcome
 from .sql import Table, count_if, distinct, grouped, repeated_values, select, without
 
 
@@ -29,6 +29,7 @@ class Draft:
     """It identifies the rows in which it is not blank."""
     wider_key: list[str]
     """It may identify the others too."""
+    home: Home | None = None
 
     @classmethod
     def of(cls, flat: Flat, entry: dict[str, Any]) -> "Draft":
@@ -55,6 +56,8 @@ class Obstacle:
     on: list[str]
     groups: Table
     """The values of `on` for which the draft does not hold."""
+    columns: list[str] | None = None
+    """Those of a lookup that are at fault, if not all that vary."""
 
 
 def ears(drafts: Sequence[Draft]) -> list[Ear]:
@@ -104,7 +107,7 @@ def certify(flat: Flat, drafts: Sequence[Draft], fixes: Sequence[Fix]) -> list[C
         component = _keyed(flat, draft, table, is_unique)
         if isinstance(component, Obstacle):
             return component
-        components[draft.name] = component
+        components[draft.name] = replace(component, home=draft.home)
     return [components[draft.name] for draft in drafts]
 
 
@@ -127,16 +130,20 @@ def _keyed(flat: Flat, draft: Draft, table: Table, is_unique: bool) -> Component
     return replace(component, key=draft.wider_key if is_wider_unique else [])
 
 
+def entities(drafts: Sequence[Draft]) -> list[Draft]:
+    """The drafts whose key should determine their columns, parents first."""
+    order = ears(drafts)
+    # A root above lookups has a row for each of the table's: its key may repeat, but has no usual values.
+    order = order[:-1] if all(ear.is_lookup for ear in order[:-1]) else order
+    return [ear.draft for ear in reversed(order) if ear.draft.key]
+
+
 def mend(flat: Flat, drafts: Sequence[Draft], allowance: repair.Allowance | None) -> Outcome:
     """The conflicts of each key with its columns, parents first, and fixes for those within `allowance`."""
-    outcome, order = Outcome([]), ears(drafts)
-    # A root above lookups has a row for each of the table's: its key may repeat, but has no usual values.
-    for ear in reversed(order[:-1] if all(ear.is_lookup for ear in order[:-1]) else order):
-        key = ear.draft.key
-        if not key:
-            continue
-        rows = distinct_rows(flat, outcome.fixes, ear.draft)
-        for column in varying(flat.engine, rows, key, without(ear.draft.columns, key), f"NOT {flat.is_blank(key)}"):
+    outcome = Outcome([])
+    for draft in entities(drafts):
+        key, rows = draft.key, distinct_rows(flat, outcome.fixes, draft)
+        for column in varying(flat.engine, rows, key, without(draft.columns, key), f"NOT {flat.is_blank(key)}"):
             fix = repair.vote(flat, outcome.fixes, key, column)
             outcome.conflicts.append(repair.conflict(flat, fix, allowance))
             if outcome.conflicts[-1]["repaired"]:
