@@ -1,4 +1,4 @@
-"""Time --auto through an engine, beside the same engine told the answer. Run it where the wheel is installed.
+"""Time --auto and normalize in an engine, beside that engine told the answer. Run it where the wheel is installed.
 
     python benches/engines.py duckdb --scale 3
     python benches/engines.py spark --scale 1 --memory-limit 4GB
@@ -20,6 +20,7 @@ from measure import THREADS, Outcome, print_header, print_row, run
 
 TOOLS = Path(sys.executable).parent
 TABLES = ["lineitem", "orders", "customer", "nation", "region", "part", "supplier"]
+JOBS = {"auto": "--auto", "normalize": "normalize"}
 
 
 def generate(scale: float, flat: Path) -> None:
@@ -56,15 +57,15 @@ def told(engine: str, memory_limit: str, flat: Path, out: Path) -> None:
         opened.engine.write(query, names, out / str(at), is_large=True)
 
 
-def auto(engine: str, memory_limit: str, flat: Path, out: Path) -> None:
+def discover(job: str, engine: str, memory_limit: str, flat: Path, out: Path) -> None:
     """Runs the command, and prints last how many of its queries read the table."""
     from tabdecomp._command import main as command
 
     log, records = logging.getLogger("tabdecomp"), BufferingHandler(sys.maxsize)
     log.setLevel(logging.DEBUG)
     log.addHandler(records)
-    flags = ["--auto", "--engine", engine, "--memory-limit", memory_limit, "-j", str(THREADS), "-q"]
-    sys.argv[1:] = [str(flat), *flags, "--out", str(out)]
+    flags = ["--engine", engine, "--memory-limit", memory_limit, "-j", str(THREADS), "-q"]
+    sys.argv[1:] = [JOBS[job], str(flat), *flags, "--out", str(out)]
     if status := command():
         raise SystemExit(status)
     queries = [record.getMessage() for record in records.buffer]
@@ -74,31 +75,31 @@ def auto(engine: str, memory_limit: str, flat: Path, out: Path) -> None:
 
 
 def compare(engine: str, scale: float, memory_limit: str, data: Path) -> None:
-    def step(name: str, scale: float, *more: str | Path) -> Outcome:
+    def step(name: str, *more: str | Path) -> Outcome:
         options: list[str | Path] = [f"--scale={scale}", f"--memory-limit={memory_limit}", "--data", data]
         return run([sys.executable, __file__, engine, *options, f"--step={name}", *more])
 
     # Spark's Java process is no child that is waited for, so the peak is then that of the Python driver.
-    print_header(f"{engine}, {memory_limit}", "Rows", "Tables recovered", "Queries of the table", "Time", "Peak memory")
-    for share in [scale / 10, scale]:
-        flat = table_path(data, share)
-        if not flat.exists():
-            step("generate", share)
+    titles = ["Rows", "Tables recovered", "Queries of the table", "Time", "Ratio", "Peak memory"]
+    print_header(f"{engine}, {memory_limit}", *titles)
+    flat = table_path(data, scale)
+    if not flat.exists():
+        step("generate")
+    designed = {frozenset(columns) for columns in json.loads(flat.with_suffix(".json").read_text())}
+    with tempfile.TemporaryDirectory(dir=data) as scratch:
+        peer = step("told", "--out", Path(scratch, "told"))
+    print_row("Told the answer", "", "", str(len(TABLES)), *costs(peer, peer))
+    for job, title in JOBS.items():
         with tempfile.TemporaryDirectory(dir=data) as scratch:
-            ours = step("auto", share, "--out", Path(scratch, "ours"))
+            ours = step(job, "--out", Path(scratch, "ours"))
             manifest = json.loads(Path(scratch, "ours", "manifest.json").read_text())
-        designed = {frozenset(columns) for columns in json.loads(flat.with_suffix(".json").read_text())}
         found = {frozenset(entry["columns"]) for entry in manifest["components"]}
         recovered, rows = f"{len(designed & found)} of {len(designed)}", f"{manifest['rows']:,}"
-        print_row("`--auto`", rows, recovered, ours.output.split()[-1], *costs(ours))
-    with tempfile.TemporaryDirectory(dir=data) as scratch:
-        peer = step("told", scale, "--out", Path(scratch, "told"))
-    print_row("Told the answer", rows, "", str(len(TABLES)), *costs(peer))
-    print(f"\nRatio: {ours.seconds / peer.seconds:.1f}")
+        print_row(f"`{title}`", rows, recovered, ours.output.split()[-1], *costs(ours, peer))
 
 
-def costs(outcome: Outcome) -> list[str]:
-    return [f"{outcome.seconds:.0f} s", f"{outcome.megabytes:,.0f} MB"]
+def costs(outcome: Outcome, peer: Outcome) -> list[str]:
+    return [f"{outcome.seconds:.0f} s", f"{outcome.seconds / peer.seconds:.1f}", f"{outcome.megabytes:,.0f} MB"]
 
 
 def table_path(data: Path, scale: float) -> Path:
@@ -112,15 +113,17 @@ def main() -> None:
     parser.add_argument("--memory-limit", default="1GB")
     parser.add_argument("--data", type=Path, default=Path("target/bench/data"), help="where the table is kept")
     # Each step has a process of its own, so that its peak is its own.
-    parser.add_argument("--step", choices=["generate", "told", "auto"], help=argparse.SUPPRESS)
+    parser.add_argument("--step", choices=["generate", "told", *JOBS], help=argparse.SUPPRESS)
     parser.add_argument("--out", type=Path, help=argparse.SUPPRESS)
     args = parser.parse_args()
     args.data.mkdir(parents=True, exist_ok=True)
     flat = table_path(args.data, args.scale)
     if args.step == "generate":
         generate(args.scale, flat)
+    elif args.step == "told":
+        told(args.engine, args.memory_limit, flat, args.out)
     elif args.step:
-        {"told": told, "auto": auto}[args.step](args.engine, args.memory_limit, flat, args.out)
+        discover(args.step, args.engine, args.memory_limit, flat, args.out)
     else:
         compare(args.engine, args.scale, args.memory_limit, args.data)
 

@@ -221,7 +221,12 @@ def test_what_an_engine_leaves_out_is_said():
 def test_fields_on_a_first_line_and_variants_of_a_name_get_notes():
     rng = random.Random(9)
     rows = [
-        {"order_id": order, "line": line, "total": None if line else rng.randrange(900), "shop": f"Shop {'ABCD'[order % 4]}"}
+        {
+            "order_id": order,
+            "line": line,
+            "total": None if line else rng.randrange(900),
+            "shop": f"Shop {'ABCD'[order % 4]}",
+        }
         for order in range(300)
         for line in range(3)
     ]
