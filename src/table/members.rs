@@ -41,6 +41,11 @@ impl Members {
         &self.items[self.starts[group] as usize..self.starts[group + 1] as usize]
     }
 
+    /// The items of one group after another.
+    pub fn into_items(self) -> Vec<u32> {
+        self.items
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &[u32]> {
         (0..self.groups()).map(|group| self.of(group))
     }

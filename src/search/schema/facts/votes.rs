@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::hint::select_unpredictable;
 
 use super::key::Key;
-use crate::table::{Code, Grouping, positions_of, with_codes};
+use crate::table::{Code, Grouping, Members, positions_of, with_codes};
 
 /// Rows between two looks at the count.
 const RUN: usize = 2048;
@@ -67,11 +67,15 @@ impl Votes {
                 (vec![commonest; groups.count()], with_key.collect())
             }
             None => {
-                let usual = majorities(
-                    groups,
-                    values,
-                    most.saturating_add(groups.rows() - key.rows),
-                )?;
+                let usual = if groups.count().saturating_mul(values.count()) <= groups.rows() {
+                    pluralities(key, values, most)?
+                } else {
+                    majorities(
+                        groups,
+                        values,
+                        most.saturating_add(groups.rows() - key.rows),
+                    )?
+                };
                 let departing = departures(key, values, &usual);
                 (usual, departing)
             }
@@ -91,8 +95,12 @@ impl Votes {
                 false => rows.len() - agreeing,
             };
         }
+        // A radix sort, by group and within it by value.
+        for by in [values, groups] {
+            let member = |&row: &u32| (by.codes().get(row as usize), row);
+            departing = Members::new(by.count(), departing.iter().map(member)).into_items();
+        }
         let cell = |row: &u32| (key.group_of(*row), values.codes().get(*row as usize));
-        departing.sort_by_cached_key(cell);
         let mut variants = Vec::new();
         for rows in departing.chunk_by(|a, b| cell(a).0 == cell(b).0) {
             let group = key.group_of(rows[0]);
@@ -111,6 +119,26 @@ impl Votes {
             variants,
         })
     }
+}
+
+/// Each group's commonest value, from a count of every pair. `None` if over `most` rows with a key depart.
+fn pluralities(key: &Key, values: &Grouping, most: usize) -> Option<Vec<u32>> {
+    let width = values.count();
+    let mut counts = vec![0_u32; key.groups.count() * width];
+    with_codes!(key.groups.codes(), groups => with_codes!(values.codes(), values => {
+        for (group, value) in groups.iter().zip(values) {
+            counts[group.index() * width + value.index()] += 1;
+        }
+    }));
+    let (mut usual, mut departing) = (Vec::new(), key.rows);
+    for (group, counts) in (0..).zip(counts.chunks(width)) {
+        let (code, &rows) = (0..).zip(counts).max_by_key(|&(_, &rows)| rows)?;
+        usual.push(code);
+        if !key.is_blank(group) {
+            departing -= rows as usize;
+        }
+    }
+    (departing <= most).then_some(usual)
 }
 
 /// Each group's majority if it has one, by Boyer and Moore's vote. `None` if over `most` rows must depart.
