@@ -34,7 +34,7 @@ class Box:
     rows: _native.Table
 
 
-def split(table: _native.Table, **options: Any) -> dict[str, Any]:
+def split(table: _native.Table, /, **options: Any) -> dict[str, Any]:
     """The manifest of a sample's split."""
     return dict(json.loads(_native.Split(table, as_json(options), None).manifest()))
 
