@@ -40,7 +40,10 @@ impl KeySearch<'_> {
                     let key = Key::new(table, self.profiles, &[column]);
                     key.repeats() == 0 && 2 * key.rows >= table.rows()
                 };
+            let may_have_blanks =
+                kind(column) <= Kind::NamedCode || table.rows() >= ROWS_BEYOND_CHANCE;
             kind(column) < Kind::Measurement
+                && (may_have_blanks || self.profiles[column].blanks.is_empty())
                 && (table.column(column).groups().is_unique() || is_padded)
         };
         let single = columns.iter().find(is_unique).map(|&column| vec![column]);

@@ -112,7 +112,7 @@ fn what_the_first_file_showed_of_dates_and_numbers_holds_for_the_next() {
     by_first(&scratch, "in.csv").ok();
     assert_eq!(
         scratch.read("next/record.csv"),
-        "remark,day,amount\n,2024-04-01,1200.0\n"
+        "day,amount,remark\n2024-04-01,1200.0,\n"
     );
 
     scratch.write("in.csv", file(&[["04/25/2024", "1", ""]]));
