@@ -48,6 +48,52 @@ fn versions_are_numbered_and_dated_in_order_of_time() {
     assert!(versions.contains("\nA2,2,Floor lamp,living,Lumo,39.00,2024-01-14,2024-01-14\n"));
 }
 
+/// Forty employees for twelve months. `fields` gives the name, title and country of one in a month.
+fn payroll(fields: impl Fn(usize, usize) -> Option<&'static str>) -> Scratch {
+    let mut csv = String::from("employee_id,name,title,country,paid,hours\n");
+    let mut random = Rng::with_seed(1);
+    let names = Vec::from_iter((0..40).map(|_| word(&mut random)));
+    for (month, id) in (1..=12).flat_map(|month| (0..40).map(move |id| (month, id))) {
+        let title = ["Analyst", "Clerk", "Driver"][id % 3];
+        let country = ["Ireland", "Peru", "Chad", "Fiji"][id % 4];
+        let usual = format!("{},{title},{country}", names[id]);
+        let own = fields(id, month).unwrap_or(&usual);
+        csv += &format!(
+            "E{id:03},{own},2025-{month:02}-28,{}\n",
+            random.u32(100..200)
+        );
+    }
+    Scratch::with(csv)
+}
+
+#[test]
+fn an_entity_keeps_its_table_though_every_column_changes_for_some_key() {
+    let scratch = payroll(|id, month| match (id, month) {
+        (5, ..9) => Some("Ann Lee,Clerk,Peru"),
+        (5, _) => Some("Ann Moss,Clerk,Peru"),
+        (6, ..5) => Some("Bo Park,Clerk,Chad"),
+        (6, _) => Some("Bo Park,Analyst,Fiji"),
+        _ => None,
+    });
+    let run = scratch.normalized("");
+    let employees = run.table("employee");
+    assert_eq!(employees["key"], json!(["employee_id", "employee_version"]));
+    assert_eq!(employees["rows"], 42);
+}
+
+#[test]
+fn a_keys_newest_value_is_no_typo_where_others_have_just_changed() {
+    let scratch = payroll(|id, month| match (id, month) {
+        (5, ..12) => Some("Ann Lee,Clerk,Ireland"),
+        (5, _) => Some("Ann Lee,Clerk,Iceland"),
+        (6, ..12) => Some("Bo Park,Clerk,Chad"),
+        (6, _) => Some("Bo Park,Clerk,Norway"),
+        _ => None,
+    });
+    assert_eq!(scratch.normalized("").repaired_rows(), 0);
+    assert!(scratch.read("out/employee.csv").contains("Iceland"));
+}
+
 #[test]
 fn a_schema_without_versions_does_not_fit_a_change() {
     let scratch = case("change/moved");

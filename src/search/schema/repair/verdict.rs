@@ -296,9 +296,12 @@ impl<'a> Judge<'a> {
         };
         let sparse = rows_where(Difference::Blank) + rows_where(Difference::Filled);
         let is_second_value = |found: &&Comparison| found.is_substantial() && !found.is_rare();
+        let is_new_value = |(found, placing): (&Comparison, &Placing)| {
+            placing.is_newest && found.difference.is_foreign()
+        };
         Self {
             is_register: lasting >= 2 && 5 * ordered.count() >= 4 * placings.len(),
-            has_changes: lasting > 0,
+            has_changes: lasting > 0 || comparisons.iter().zip(&placings).any(is_new_value),
             is_event: matches!(profile.kind, Kind::Date | Kind::Measurement),
             are_blanks_rare: f64::from(sparse) <= (MOST_BLANK_SHARE * could_be_blank).max(1.0),
             established: filled

@@ -124,6 +124,9 @@ pub(crate) fn lookup_terms(
         && owner.claims.iter().any(|(other, claim)| {
             !claim.is_doubtful && is_namesake(&other) && !formulas.contains(other)
         });
+    // In a long enough file, every attribute of an entity changes for some key.
+    let is_exact =
+        |other: usize| !owner.claims[&other].is_doubtful || owner.claims[&other].is_dated;
     let is_attribute = !parent.is_branch() && !is_named && !has_label;
     let terms = terms
         .with(Term::SerialKey, kind == Kind::Serial)
@@ -137,10 +140,7 @@ pub(crate) fn lookup_terms(
         )
         .with(Term::PartOfDate, is_part_of_date)
         .with(Term::Dependents, diminished(described.len() as f64))
-        .with(
-            Term::ExactDependents,
-            diminished(count(&|other| !owner.claims[&other].is_doubtful) as f64),
-        )
+        .with(Term::ExactDependents, diminished(count(&is_exact) as f64))
         .with(
             Term::NoDependents,
             described.is_empty() && !has_only_namesakes,

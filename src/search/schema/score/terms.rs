@@ -20,7 +20,7 @@ terms! {
     - DateKey "date_key" "its key is a date, or a part of one",
     - PartOfDate "part_of_date" "its key can be worked out from a date",
     ~ Dependents "dependents" "columns follow its key",
-    + ExactDependents "exact_dependents" "columns follow its key in every row",
+    + ExactDependents "exact_dependents" "columns follow its key in every row, or until a date",
     - NoDependents "no_dependents" "no column follows its key beyond chance",
     + Repetition "repetition" "that holds over many repeated rows",
     + Labelled "labelled" "a column of text names each key",
