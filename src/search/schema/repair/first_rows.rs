@@ -5,6 +5,8 @@ use foldhash::HashSet;
 use crate::search::schema::facts::profile::{Kind, Profile};
 use crate::table::Relation;
 
+pub(super) const ONLY_ON_FIRST_ROW: &str = "the value stands only on the first row of its key";
+
 /// Fewer blank rows may be so by chance.
 const FEWEST_REPEATS: usize = 4;
 

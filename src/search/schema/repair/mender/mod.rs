@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 use foldhash::{HashMap, HashSet};
 
 use super::dirt::Dirt;
-use super::first_rows::filled_only_at_first;
+use super::first_rows::{ONLY_ON_FIRST_ROW, filled_only_at_first};
 use super::key_typos::key_slips;
 use super::labels::{blank_variants, label_variants};
 use super::verdict::{Judge, Ruling, departures};
@@ -39,6 +39,7 @@ type KeyAndColumns = (Vec<usize>, Vec<usize>);
 pub(in crate::search::schema) struct Mender<'a> {
     pub table: Relation,
     pub profiles: Vec<Profile>,
+    unmended: Relation,
     options: &'a Options,
     policy: Policy,
     /// Columns that are neither repaired nor reported.
@@ -79,6 +80,7 @@ impl<'a> Mender<'a> {
             changed: HashSet::default(),
             conflicts: Vec::new(),
             table: table.clone(),
+            unmended: table.clone(),
             profiles,
             options,
         }
@@ -168,6 +170,7 @@ impl<'a> Mender<'a> {
                 self.unseen_repeats,
             );
             let (date, mut rulings) = (judge.date, judge.rulings(|| self.dirt()));
+            self.doubt_lasting_slips(key, column, &mut rulings);
             if self.policy == Policy::Vote {
                 for (ruling, variant) in rulings.iter_mut().zip(&departing.votes.variants) {
                     (ruling.usual, ruling.is_tie) = (
@@ -296,14 +299,16 @@ impl<'a> Mender<'a> {
                 )
             }
         };
-        for (key, columns) in found {
+        for (key, columns) in found.into_iter().chain(self.filled_in_earlier_loads()) {
             let members = self.table.column(key).groups().members();
             for column in columns {
                 let code = |row: u32| self.table.column(column).codes().get(row as usize);
+                let is_blank = |&row: &u32| self.profiles[column].is_blank(code(row));
                 let is_open = |rows: &&[u32]| {
                     rows.len() > 1
                         && !settled.holds(rows[0])
-                        && !self.profiles[column].is_blank(code(rows[0]))
+                        && !is_blank(&rows[0])
+                        && rows[1..].iter().all(is_blank)
                 };
                 let ruling = |rows: &[u32]| Ruling {
                     rows: rows[1..].into(),
@@ -311,7 +316,7 @@ impl<'a> Mender<'a> {
                     usual: code(rows[0]),
                     is_tie: false,
                     cause: Cause::Slip,
-                    why: "the value stands only on the first row of its key".into(),
+                    why: ONLY_ON_FIRST_ROW.into(),
                 };
                 let rulings = members.iter().filter(is_open).map(ruling).collect();
                 self.apply(&[key], column, rulings, self.policy)?;
