@@ -53,6 +53,7 @@ impl Design {
 pub fn decompose(table: &Table, options: &Options) -> Result<Decomposition> {
     let options = Options {
         file_stem: table.file_stem(),
+        source_column: table.origin.options.source_column.clone(),
         ..options.clone()
     };
     let split = search::decompose(&table.relation, &options).map_err(|error| table.blame(error))?;

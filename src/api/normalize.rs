@@ -212,7 +212,10 @@ pub(super) fn normalize_after(
     table: &Table,
     options: &NormalizeOptions,
 ) -> Result<Decomposition> {
-    let search = options.for_search(table.file_stem());
+    let search = Options {
+        source_column: table.origin.options.source_column.clone(),
+        ..options.for_search(table.file_stem())
+    };
     let (split, steps) = crate::normalize::normalize(
         &table.relation,
         &table.origin,

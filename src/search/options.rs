@@ -92,6 +92,8 @@ pub struct Options {
     pub(crate) weights: Option<Weights>,
     /// The name of the input's file without its extensions, which may name the root table.
     pub(crate) file_stem: String,
+    /// The column that names each row's file.
+    pub(crate) source_column: Option<String>,
     pub(crate) decisions: Option<Decisions>,
     pub(crate) settled: Arc<Settled>,
     pub(crate) progress: Progress,

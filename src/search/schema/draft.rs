@@ -155,6 +155,25 @@ fn fold(drafts: &mut Vec<Draft>, index: usize) {
     }
 }
 
+/// Moves `column` up until it is in no lookup, unless it is a key.
+pub(super) fn take_out_of_lookups(drafts: &mut Vec<Draft>, column: usize) {
+    if drafts.iter().any(|draft| draft.key.contains(&column)) {
+        return;
+    }
+    for index in (0..drafts.len()).rev() {
+        let parent = holders(drafts, index).next();
+        if let Some(parent) = parent.filter(|_| drafts[index].holds(&[column])) {
+            for at in [index, parent] {
+                drafts[at].columns.retain(|&own| own != column);
+            }
+            drafts[parent].columns.push(column);
+            if drafts[index].columns.is_empty() {
+                drafts.remove(index);
+            }
+        }
+    }
+}
+
 /// Whether the table holds nothing but copies of its key, or another table's key for the same thing.
 fn only_repeats_its_key(evidence: &Evidence, drafts: &[Draft], index: usize) -> bool {
     let (table, key) = (evidence.table, drafts[index].key[0]);

@@ -4,7 +4,7 @@ use super::candidates::composite::CompositeKeys;
 use super::candidates::fan_out::FanOuts;
 use super::candidates::lookups::Lookups;
 use super::candidates::owner::Owner;
-use super::draft::{Draft, fold_small_savings, from_placement};
+use super::draft::{Draft, fold_small_savings, from_placement, take_out_of_lookups};
 use super::facts::evidence::Evidence;
 use super::facts::profile::{Kind, Profile};
 use super::reasoning::{Layout, Reasoning};
@@ -173,6 +173,12 @@ impl Search<'_> {
             untried: 0,
         };
         let mut drafts = wide.extract(drafts)?;
+        // A row's file describes no entity, though few files make it look so.
+        let is_source =
+            |&column: &usize| Some(table.column(column).name()) == options.source_column.as_deref();
+        if let Some(source) = (0..table.width()).find(is_source) {
+            take_out_of_lookups(&mut drafts, source);
+        }
         if let Some(least) = options.min_saving {
             fold_small_savings(table, &mut drafts, least, shared);
         }
