@@ -150,12 +150,29 @@ impl Earlier {
                 (dropped > 0)
                     .then(|| format!("--distinct dropped {}", counted(dropped, "duplicate row"))),
             );
+            let kept = equal.first_rows()[count..].iter();
+            let known = kept.filter(|&&row| is_known(row as usize - count)).count();
+            notes.extend(new.source_column.filter(|_| known > 0).map(|source| {
+                format!(
+                    "{}; --distinct keeps them, since their {} differs",
+                    had_already(known),
+                    quoted(source)
+                )
+            }));
             return table.take(equal.first_rows());
         }
         let known = (0..new.table.rows()).filter(|&row| is_known(row)).count();
-        notes.extend((known > 0).then(|| format!("the folder had {} of this input already, and now has each again; --distinct drops them", counted(known, "row"))));
+        let remedy = new.source_column.map_or("; --distinct drops them", |_| "");
+        notes.extend((known > 0).then(|| had_already(known) + remedy));
         Ok(table)
     }
+}
+
+fn had_already(rows: usize) -> String {
+    format!(
+        "the folder had {} of this input already, and now has each again",
+        counted(rows, "row")
+    )
 }
 
 /// `old` with the columns of the new rows. Those that it lacks are blank.

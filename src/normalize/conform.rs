@@ -62,6 +62,7 @@ pub(super) fn with_lacking_columns(
 pub(super) fn conformed(
     input: &Relation,
     design: &Design,
+    is_appended: bool,
     notes: &mut Vec<String>,
 ) -> Result<Relation> {
     let declared = &design.types[0].columns;
@@ -116,11 +117,15 @@ pub(super) fn conformed(
     };
     if !lacking.is_empty() {
         let cause = format!("it lacks {}", listed(&lacking, MOST_NAMED));
-        return Err(misfit(
-            &cause,
-            lines(),
-            "correct the input, or take the column out of the schema's tables and [types]",
-        ));
+        let remedy = if is_appended {
+            message!(
+                "correct the input, or leave the column empty with {}",
+                flag("union_by_name")
+            )
+        } else {
+            "correct the input, or take the column out of the schema's tables and [types]".into()
+        };
+        return Err(misfit(&cause, lines(), remedy));
     }
     if !new.is_empty() && !design.has_rest() {
         let remedy = message!(

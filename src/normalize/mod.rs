@@ -151,7 +151,7 @@ pub(crate) fn normalize(
         None => selected,
     };
     let mut selected = match &options.schema {
-        Some(design) => conform::conformed(&selected, design, &mut notes)?,
+        Some(design) => conform::conformed(&selected, design, earlier.is_some(), &mut notes)?,
         None => selected,
     };
     let mut column_names = Taken::of([input.names(), selected.names()].concat());

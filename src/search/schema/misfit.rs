@@ -88,8 +88,12 @@ pub(super) fn departures(conflicts: &[(String, Conflict)], options: &Options) ->
                 quoted(&format!("{table}_version")),
                 schema.map_or("the schema".into(), |path| path.display().to_string()),
             );
+            let rows = match options.settled.rows {
+                0 => "them",
+                _ => "the new rows (earlier ones never change)",
+            };
             message!(
-                "to keep both values, add version = {version} under [tables.{table}] in {schema}; or mend them with {}, or move the column to the table above",
+                "to keep both values, add version = {version} under [tables.{table}] in {schema}; or mend {rows} with {}, or move the column to the table above",
                 flag("decisions")
             )
         }

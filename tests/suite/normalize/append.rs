@@ -155,6 +155,72 @@ fn a_slip_is_judged_by_the_earlier_rows_and_decisions_hold() {
 }
 
 #[test]
+fn a_slip_that_lasts_into_the_next_load_is_not_mended_again() {
+    let (scratch, renamed) = (shop(), "C1,Ann Leesom,Leeds");
+    scratch.append("b.csv", orders(10, &[renamed]), "").ok();
+    // The usual value has come back, so these are slips.
+    let mixed = orders(11, &["C1,Ann Leeson,Leeds", renamed]);
+    assert_eq!(scratch.append("c.csv", mixed, "").ok().repaired_rows(), 2);
+
+    scratch.append("d.csv", orders(13, &[renamed]), "").exits(1);
+    scratch.edit(
+        "db/schema.toml",
+        "[tables.customer]\n",
+        "[tables.customer]\nversion = \"v\"\n",
+    );
+    scratch.append("d.csv", orders(13, &[renamed]), "").ok();
+    scratch.append("e.csv", orders(14, &[renamed]), "").ok();
+    assert!(scratch.read("db/customer.csv").contains("C1,2,Ann Leesom"));
+    assert!(scratch.read("db/order.csv").ends_with("C1,2\n"));
+    scratch.run("verify in.csv b.csv c.csv d.csv e.csv db").ok();
+}
+
+#[test]
+fn one_order_with_fields_on_its_first_line_is_filled_as_earlier_ones_were() {
+    let lines = |orders: std::ops::Range<usize>| {
+        let order = |id| format!("{id},2026-03-{id:02},tea\n{id},,ham\n{id},,jam\n");
+        format!(
+            "order_id,ordered,item\n{}",
+            String::from_iter(orders.map(order))
+        )
+    };
+    let scratch = Scratch::with(lines(1..20));
+    scratch
+        .run("normalize in.csv --table order_id --out db")
+        .ok();
+    scratch.append("b.csv", lines(20..21), "").ok();
+    assert!(scratch.read("db/order.csv").ends_with("\n20,2026-03-20\n"));
+    scratch.run("verify in.csv b.csv db").ok();
+}
+
+#[test]
+fn the_source_column_stays_out_of_lookups_and_hides_no_repeated_row() {
+    let sales = |days: std::ops::Range<usize>| {
+        let row = |at: usize| format!("{at}.25,C{},Name {}\n", at % 7, at % 7);
+        format!(
+            "amount,customer_id,customer\n{}",
+            String::from_iter(days.map(row))
+        )
+    };
+    let scratch = Scratch::with(sales(0..60));
+    // It starts like the lookup's columns, and comes right after them.
+    scratch
+        .run("normalize in.csv --source-column customer_file --out db")
+        .ok();
+    assert!(
+        scratch
+            .read("db/customer.csv")
+            .starts_with("customer_id,customer\n")
+    );
+    let run = scratch.append("b.csv", sales(58..64), "--distinct").ok();
+    assert!(
+        run.json()["notes"]
+            .to_string()
+            .contains("of this input already")
+    );
+}
+
+#[test]
 fn the_same_input_and_known_keys_are_refused() {
     let scratch = shop();
     let before = scratch.snapshot("db");
