@@ -4,6 +4,8 @@
 //! namesakes look the same, so the row's key is a slip only if it is malformed, if it is one of few
 //! blanks and all else agrees, or if the table is corrupt at large.
 
+use std::cell::LazyCell;
+
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 use rayon::prelude::*;
@@ -91,10 +93,11 @@ pub(super) fn key_slips(
     }
 
     let text = |group: u32| text_of(keys, group);
-    let shapes = HashSet::from_iter(common.iter().map(|&group| shape(&text(group))));
+    let shapes =
+        LazyCell::new(|| HashSet::from_iter(common.iter().map(|&group| shape(&text(group)))));
     let are_blanks_rare =
         ROWS_PER_BLANK * (table.rows() - key.rows) <= table.rows().max(ROWS_PER_BLANK);
-    let members = key.groups.members();
+    let members = LazyCell::new(|| key.groups.members());
     for Stray {
         label,
         group,
@@ -113,7 +116,7 @@ pub(super) fn key_slips(
         let is_same_thing = least_agreeing == attributes.len();
         // Ids may differ in case alone.
         let is_in_other_case = without_case(&found) == without_case(&usual);
-        let is_malformed = !shapes.contains(&shape(&found)) && !is_in_other_case;
+        let is_malformed = || !is_in_other_case && !shapes.contains(&shape(&found));
         let is_unique = || !is_told_apart(table, key, rows[0], members.of(meant as usize));
         let (cause, why) = if key.is_blank(group)
             && is_same_thing
@@ -127,9 +130,9 @@ pub(super) fn key_slips(
             )
         } else if is_whole
             && !key.is_blank(group)
-            && is_malformed
             && 2 * least_agreeing >= attributes.len()
             && is_spelt_like(&found, &usual)
+            && is_malformed()
             && is_unique()
         {
             (
@@ -139,7 +142,7 @@ pub(super) fn key_slips(
         } else if is_corrupt() {
             // A row that is as like its own key has a foreign value in the label, and not in the key.
             let is_rare = key.is_blank(group) || sizes[group as usize] < COMMON;
-            let is_odd = key.is_blank(group) || is_malformed || is_spelt_like(&found, &usual);
+            let is_odd = key.is_blank(group) || is_malformed() || is_spelt_like(&found, &usual);
             rows.retain(|&row| match is_rare {
                 true => {
                     2 * agreeing(row, meant) >= attributes.len()
