@@ -40,8 +40,11 @@ pub(crate) fn split_by(input: &Relation, design: &Design, options: &Options) -> 
             unrepaired = mend(&mut mender, &resolved, &sources, options)?;
         }
     }
-    if !unrepaired.is_empty() {
-        return Err(misfit::departures(&unrepaired, options));
+    if let Some((_, first)) = unrepaired.first() {
+        let date = (mender.dated_by.iter())
+            .find(|(key, _)| mender.table.names_of(key) == first.key)
+            .map(|(_, &date)| mender.table.column(date).name());
+        return Err(misfit::departures(&unrepaired, date, options));
     }
 
     let mut columns = mender.table.columns().to_vec();

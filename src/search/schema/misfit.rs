@@ -49,7 +49,12 @@ pub(crate) fn misfit(cause: &str, lines: Vec<String>, remedy: impl Into<Message>
     .remedy(remedy)
 }
 
-pub(super) fn departures(conflicts: &[(String, Conflict)], options: &Options) -> Error {
+/// `date` is the column that orders the values of the first conflict's key, if one does.
+pub(super) fn departures(
+    conflicts: &[(String, Conflict)],
+    date: Option<&str>,
+    options: &Options,
+) -> Error {
     let mut lines = Vec::new();
     for (_, conflict) in conflicts.iter().take(MOST_COLUMNS) {
         let (key, column) = (
@@ -88,12 +93,15 @@ pub(super) fn departures(conflicts: &[(String, Conflict)], options: &Options) ->
                 quoted(&format!("{table}_version")),
                 schema.map_or("the schema".into(), |path| path.display().to_string()),
             );
+            let dating = date.map_or(String::new(), |date| {
+                format!(" and dated_by = {}", quoted(date))
+            });
             let rows = match options.settled.rows {
                 0 => "them",
                 _ => "the new rows (earlier ones never change)",
             };
             message!(
-                "to keep both values, add version = {version} under [tables.{table}] in {schema}; or mend {rows} with {}, or move the column to the table above",
+                "to keep both values, add version = {version}{dating} under [tables.{table}] in {schema}; or mend {rows} with {}, or move the column to the table above",
                 flag("decisions")
             )
         }

@@ -79,8 +79,10 @@ fn new_values_need_versions_and_follow_the_earlier_ones() {
         orders(20, &["C1,Ann Leeson,Hull"; 9]),
     );
     let run = scratch.append("b.csv", moved.clone(), "").exits(1);
-    run.notes("add version = \"customer_version\" under [tables.customer]")
-        .notes("row 1: customer_id");
+    run.notes(
+        "add version = \"customer_version\" and dated_by = \"ordered\" under [tables.customer]",
+    )
+    .notes("row 1: customer_id");
     assert_eq!(scratch.snapshot("db"), before);
 
     scratch.edit(
