@@ -291,6 +291,27 @@ fn nothing_is_mended_in_histories_or_reused_ids() {
 }
 
 #[test]
+fn slips_in_a_column_do_not_hide_its_changes() {
+    for_seeds(6, |random| {
+        let mut rows = sales(random);
+        for customer in 0..10 {
+            let (id, street) = (format!("C{customer:03}"), word(random) + " Lane");
+            let later = rows[random.usize(300..600)..].iter_mut();
+            for row in later.filter(|row| row[3] == id) {
+                row[5].clone_from(&street);
+            }
+        }
+        for row in rows.iter_mut().skip(random.usize(..100)).step_by(100) {
+            row[5] = row[5].to_uppercase();
+        }
+        let scratch = Scratch::with(csv_of(HEADER, rows));
+        let run = scratch.normalized("");
+        assert_eq!(run.repaired_rows(), 9);
+        assert_eq!(run.table("customer")["rows"], 40);
+    });
+}
+
+#[test]
 fn a_table_that_is_corrupt_in_every_column_splits_and_is_mostly_mended() {
     for_seeds(8, |random| {
         let (clean, share) = (sales(random), 0.05 + 0.05 * random.f64());

@@ -13,7 +13,7 @@ use super::key::Key;
 use super::profile::{Kind, Profile, text_of};
 use super::spelling::{Likeness, likeness};
 use super::timeline::Timeline;
-use super::votes::{Variant, Votes};
+use super::votes::Votes;
 use crate::table::Relation;
 
 /// A measurement that departs is more often right than wrong, so it may do so this many times less.
@@ -39,6 +39,9 @@ pub(crate) struct Dependency {
     pub departing: usize,
     /// The keys that have such rows, in order.
     pub departing_keys: Vec<u32>,
+    /// Which of the sampled variants do not look like slips, and about how many keys have such a value.
+    pub second_values: Vec<usize>,
+    pub keys_with_second_value: usize,
     /// Whether the departures are changes or clashes in an entity's own values.
     pub is_history: bool,
     /// Whether a date orders that history.
@@ -131,16 +134,17 @@ impl Dependency {
             ..Self::default()
         };
         found.weigh(key, &votes, profile, values.distinct());
-        found.sort_departures(table, profile, key, column, &votes);
         found.departing_keys = Vec::from_iter(votes.variants.iter().map(|variant| variant.group));
         found.departing_keys.dedup();
+        found.sort_departures(table, profile, key, column, &votes);
         found.is_history = found.different.rows + found.near_misses.rows > 0.0
             && 2.0 * found.erased <= found.different.rows
             && timeline.is_some_and(|timeline| {
                 is_history(table, profiles, timeline, key, column, &votes, &found)
             });
         found.is_dated = found.is_history
-            && timeline.is_some_and(|timeline| is_dated(table, timeline, key, column, &votes));
+            && timeline
+                .is_some_and(|timeline| is_dated(table, timeline, key, column, &votes, &found));
         found.is_beyond_share = found.departing > most.min(most_repeats);
         Some(found)
     }
@@ -205,24 +209,19 @@ impl Dependency {
         if votes.variants.is_empty() {
             return;
         }
-        let judged: Vec<&Variant> = votes
-            .variants
-            .iter()
-            .step_by(votes.variants.len().div_ceil(JUDGED_VARIANTS))
-            .collect();
-        let weight = votes.variants.len() as f64 / judged.len() as f64;
-        let row_weight = self.departing as f64
-            / judged
-                .iter()
-                .map(|variant| f64::from(variant.rows))
-                .sum::<f64>();
+        let variants = &votes.variants;
+        let judged = (0..variants.len()).step_by(variants.len().div_ceil(JUDGED_VARIANTS));
+        let weight = variants.len() as f64 / judged.len() as f64;
+        let judged_rows: f64 = judged.clone().map(|at| f64::from(variants[at].rows)).sum();
+        let row_weight = self.departing as f64 / judged_rows;
         let sizes = key.groups.sizes();
         // A lone row is its own usual value, even if it is dirty.
         let mut is_established = vec![false; table.column(column).distinct()];
         for (&code, &size) in votes.usual.iter().zip(sizes) {
             is_established[code as usize] |= size > 2;
         }
-        for variant in judged {
+        for at in judged.clone() {
+            let variant = &variants[at];
             let usual = votes.usual[variant.group as usize];
             let [usual_text, found_text] =
                 [usual, variant.found].map(|code| text_of(table.column(column), code));
@@ -231,7 +230,23 @@ impl Dependency {
                 variant.rows == 1 || 8 * variant.rows <= sizes[variant.group as usize];
             self.has_lasting_change |=
                 !is_isolated && variant.rows > 2 && !profile.is_blank(variant.found);
-            let likeness = likeness(&usual_text, &found_text);
+            let to_usual = likeness(&usual_text, &found_text);
+            // After a change, a misspelling may be of the other value.
+            let likeness = (is_isolated && profile.is_text && to_usual > Likeness::NearMiss)
+                .then(|| votes.commoner_than(variant))
+                .flatten()
+                .map_or(to_usual, |other| {
+                    likeness(&text_of(table.column(column), other), &found_text)
+                });
+            let is_odd_spelling = profile.is_text
+                && likeness <= Likeness::NearMiss
+                && !is_established[variant.found as usize];
+            let may_be_slip = likeness <= Likeness::Punctuation
+                || is_odd_spelling
+                || profile.is_blank(variant.found);
+            if !(is_isolated && may_be_slip) {
+                self.second_values.push(at);
+            }
             let sort = match (profile.is_blank(usual), profile.is_blank(variant.found)) {
                 (true, true) => &mut self.misspelt,
                 (false, true) => &mut self.blanks,
@@ -250,6 +265,15 @@ impl Dependency {
             sort.rows += row_weight * f64::from(variant.rows);
             sort.variants += weight;
         }
+        // Where all look like slips, all may as well be meant.
+        if self.second_values.is_empty() {
+            self.second_values.extend(judged);
+        }
+        let keys = self
+            .second_values
+            .chunk_by(|&a, &b| variants[a].group == variants[b].group);
+        self.keys_with_second_value =
+            ((weight * keys.count() as f64).round() as usize).min(self.departing_keys.len());
     }
 
     /// The departures that the table's dirt does not explain, blanks aside and blanks alone.

@@ -44,7 +44,7 @@ pub(crate) fn is_history(
     votes: &Votes,
     found: &Dependency,
 ) -> bool {
-    let (profile, keys) = (&profiles[column], found.departing_keys.len());
+    let (profile, keys) = (&profiles[column], found.keys_with_second_value);
     let is_named = profiles[key.columns[0]].kind <= Kind::NamedCode;
     let is_telling = 2 * found.values >= key.count;
     if room_for_history(table, profiles, key, column) == 0.0
@@ -63,21 +63,23 @@ pub(crate) fn is_history(
     let may_be_many = profile.is_text && profile.kind > Kind::NamedCode;
     is_named
         && (may_be_many || 2 * keys <= key.count)
-        && is_dated(table, timeline, key, column, votes)
+        && is_dated(table, timeline, key, column, votes, found)
 }
 
-/// Whether a date puts the variants of `votes` one after another, and most of them last.
+/// Whether a date puts the second values one after another, and most of them last. Slips fall anywhere in time.
 pub(crate) fn is_dated(
     table: &Relation,
     timeline: &Timeline,
     key: &Key,
     column: usize,
     votes: &Votes,
+    found: &Dependency,
 ) -> bool {
     timeline
         .order(key, table, column, votes)
         .is_some_and(|(_, placings)| {
-            let ordered = placings.iter().filter(|placing| placing.is_ordered);
+            let placings = found.second_values.iter().map(|&at| placings[at]);
+            let ordered = placings.clone().filter(|placing| placing.is_ordered);
             let lasting = ordered.clone().filter(|placing| placing.lasts).count();
             10 * ordered.count() >= 9 * placings.len() && 2 * lasting >= placings.len()
         })

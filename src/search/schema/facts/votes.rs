@@ -33,6 +33,19 @@ pub(crate) struct Votes {
 }
 
 impl Votes {
+    /// The commonest of the first few variants of the same key, if it has more rows than `variant`.
+    pub fn commoner_than(&self, variant: &Variant) -> Option<u32> {
+        const FEW: usize = 16;
+        let first = self
+            .variants
+            .partition_point(|other| other.group < variant.group);
+        let others = self.variants[first..].iter().take(FEW);
+        others
+            .filter(|other| other.group == variant.group && other.rows > variant.rows)
+            .max_by_key(|other| other.rows)
+            .map(|other| other.found)
+    }
+
     /// `None` once more than `most` rows with a key depart. Those without may do as they like.
     pub fn count(key: &Key, values: &Grouping, blanks: &[u32], most: usize) -> Option<Self> {
         Self::count_with(key, values, blanks, most, &|_, _, _| false, 0)
