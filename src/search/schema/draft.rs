@@ -16,7 +16,7 @@ pub(super) struct Draft {
     pub columns: Vec<usize>,
     /// For a branch, the columns that tell its rows apart.
     pub core: Vec<usize>,
-    /// Those of its columns in which a key has several values, each a version.
+    /// The columns, its own or of a table below, in which a key has several values, each a version.
     pub changing: Vec<usize>,
 }
 

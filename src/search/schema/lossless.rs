@@ -8,6 +8,9 @@ use super::repair::Mender;
 use crate::Result;
 use crate::text::listed;
 
+/// A table takes versions for the sake of one below it if at most one of this many keys needs a second.
+const KEYS_PER_STRAY: usize = 20;
+
 /// `drafts` have their parents first. `None` if a column has no table, as in a fan-out whose dirt
 /// differs from copy to copy. Adds to `notes` what blank keys hold back.
 pub(super) fn make_lossless(
@@ -33,14 +36,14 @@ pub(super) fn make_lossless(
         let (staying, mut leaving): (Vec<usize>, Vec<usize>) = own
             .iter()
             .partition(|column| is_doubled || !held_back.contains(column));
-        let parents = Vec::from_iter(holders(&drafts, index));
         for column in mender.mend(&key, &staying)? {
-            // The parent will hold the version, so each of its rows must have just one.
-            match parents[..] {
-                [parent] if allows_versions && drafts[parent].determines(&mender.table, column) => {
-                    drafts[index].changing.push(column);
-                }
-                _ => leaving.push(column),
+            let versioned =
+                allows_versions.then(|| needing_versions(mender, &drafts, index, column));
+            match versioned.flatten() {
+                Some(tables) => tables
+                    .into_iter()
+                    .for_each(|table| drafts[table].changing.push(column)),
+                None => leaving.push(column),
             }
         }
 
@@ -79,6 +82,46 @@ pub(super) fn make_lossless(
     }
     drafts.retain(|draft| !draft.columns.is_empty());
     Ok(Some(drafts))
+}
+
+/// The tables that need versions if `drafts[index]` keeps `column`, or `None` if it cannot.
+///
+/// Its parent will hold the version, so a parent's key that has two needs versions too. That is worth
+/// it only for a few stray rows, which should not cost a table its column.
+fn needing_versions(
+    mender: &Mender,
+    drafts: &[Draft],
+    index: usize,
+    column: usize,
+) -> Option<Vec<usize>> {
+    let [parent] = Vec::from_iter(holders(drafts, index))[..] else {
+        return None;
+    };
+    let (table, above) = (&mender.table, &drafts[parent]);
+    if above.determines(table, column) {
+        return Some(vec![index]);
+    }
+    if above.key.is_empty() {
+        return None;
+    }
+    let key = mender.key(&above.key);
+    let keys = key.groups.count();
+    let strays = table
+        .group_by(&[&above.key[..], &[column]].concat())
+        .count()
+        - keys;
+    if strays > (keys / KEYS_PER_STRAY).max(1)
+        || key.lets_vary_where_blank(table.column(column).groups())
+    {
+        return None;
+    }
+    Some(
+        [
+            vec![index],
+            needing_versions(mender, drafts, parent, column)?,
+        ]
+        .concat(),
+    )
 }
 
 /// Where `key` is blank, a key above it may still show what its columns should hold: a product without

@@ -312,6 +312,28 @@ fn slips_in_a_column_do_not_hide_its_changes() {
 }
 
 #[test]
+fn a_suspect_on_one_line_of_an_order_leaves_the_column_with_its_entity() {
+    let mut rows = sales(&mut Rng::with_seed(1));
+    for first in (0..rows.len()).step_by(3) {
+        let order = rows[first].clone();
+        for line in &mut rows[first..first + 3] {
+            line[..2].clone_from_slice(&order[..2]);
+            line[3..7].clone_from_slice(&order[3..7]);
+        }
+    }
+    rows[400][5].insert(0, '1');
+    let scratch = Scratch::with(csv_of(&HEADER.replace("sale_id", "order_id"), rows));
+    let run = scratch.normalized("");
+    assert_eq!(run.repaired_rows(), 0);
+    let rows = ["customer", "order"].map(|name| run.table(name)["rows"].clone());
+    assert_eq!(rows, [31, 301]);
+    assert!(scratch.read("out/customer.csv").contains("street"));
+    scratch
+        .run("normalize in.csv --schema out/schema.toml")
+        .ok();
+}
+
+#[test]
 fn a_table_that_is_corrupt_in_every_column_splits_and_is_mostly_mended() {
     for_seeds(8, |random| {
         let (clean, share) = (sales(random), 0.05 + 0.05 * random.f64());
