@@ -103,7 +103,7 @@ def costs(outcome: Outcome, peer: Outcome) -> list[str]:
 
 
 def table_path(data: Path, scale: float) -> Path:
-    return data.absolute() / f"tpch-sf{scale:g}".replace(".", "_")
+    return data / f"tpch-sf{scale:g}".replace(".", "_")
 
 
 def main() -> None:
@@ -116,6 +116,8 @@ def main() -> None:
     parser.add_argument("--step", choices=["generate", "told", *JOBS], help=argparse.SUPPRESS)
     parser.add_argument("--out", type=Path, help=argparse.SUPPRESS)
     args = parser.parse_args()
+    # Spark takes the folders as URIs.
+    args.data = args.data.absolute()
     args.data.mkdir(parents=True, exist_ok=True)
     flat = table_path(args.data, args.scale)
     if args.step == "generate":
