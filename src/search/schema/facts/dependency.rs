@@ -8,7 +8,7 @@
 //! or a flag that a key holds again and again has changed, and is no dirt at all.
 //! It may still be the key's `history`.
 
-use super::history::{is_dated, is_history, room_for_history};
+use super::history::{History, SecondValues, history, is_dated, room_for_history};
 use super::key::Key;
 use super::profile::{Kind, Profile, text_of};
 use super::spelling::{Likeness, likeness};
@@ -39,9 +39,6 @@ pub(crate) struct Dependency {
     pub departing: usize,
     /// The keys that have such rows, in order.
     pub departing_keys: Vec<u32>,
-    /// Which of the sampled variants do not look like slips, and about how many keys have such a value.
-    pub second_values: Vec<usize>,
-    pub keys_with_second_value: usize,
     /// Whether the departures are changes or clashes in an entity's own values.
     pub is_history: bool,
     /// Whether a date orders that history.
@@ -136,15 +133,16 @@ impl Dependency {
         found.weigh(key, &votes, profile, values.distinct());
         found.departing_keys = Vec::from_iter(votes.variants.iter().map(|variant| variant.group));
         found.departing_keys.dedup();
-        found.sort_departures(table, profile, key, column, &votes);
-        found.is_history = found.different.rows + found.near_misses.rows > 0.0
-            && 2.0 * found.erased <= found.different.rows
-            && timeline.is_some_and(|timeline| {
-                is_history(table, profiles, timeline, key, column, &votes, &found)
-            });
-        found.is_dated = found.is_history
-            && timeline
-                .is_some_and(|timeline| is_dated(table, timeline, key, column, &votes, &found));
+        let second = found.sort_departures(table, profile, key, column, &votes);
+        let may_be_history = room > 0.0
+            && found.different.rows + found.near_misses.rows > 0.0
+            && 2.0 * found.erased <= found.different.rows;
+        let history = timeline.filter(|_| may_be_history).and_then(|timeline| {
+            let is_dated = || is_dated(table, timeline, key, column, &votes, &second);
+            history(profiles, key, column, &votes, &found, &second, is_dated)
+        });
+        found.is_history = history.is_some();
+        found.is_dated = history == Some(History::Dated);
         found.is_beyond_share = found.departing > most.min(most_repeats);
         Some(found)
     }
@@ -205,9 +203,10 @@ impl Dependency {
         key: &Key,
         column: usize,
         votes: &Votes,
-    ) {
+    ) -> SecondValues {
+        let mut second = SecondValues::default();
         if votes.variants.is_empty() {
-            return;
+            return second;
         }
         let variants = &votes.variants;
         let judged = (0..variants.len()).step_by(variants.len().div_ceil(JUDGED_VARIANTS));
@@ -245,7 +244,7 @@ impl Dependency {
                 || is_odd_spelling
                 || profile.is_blank(variant.found);
             if !(is_isolated && may_be_slip) {
-                self.second_values.push(at);
+                second.positions.push(at);
             }
             let sort = match (profile.is_blank(usual), profile.is_blank(variant.found)) {
                 (true, true) => &mut self.misspelt,
@@ -266,14 +265,13 @@ impl Dependency {
             sort.variants += weight;
         }
         // Where all look like slips, all may as well be meant.
-        if self.second_values.is_empty() {
-            self.second_values.extend(judged);
+        if second.positions.is_empty() {
+            second.positions.extend(judged);
         }
-        let keys = self
-            .second_values
-            .chunk_by(|&a, &b| variants[a].group == variants[b].group);
-        self.keys_with_second_value =
+        let keys = (second.positions).chunk_by(|&a, &b| variants[a].group == variants[b].group);
+        second.keys =
             ((weight * keys.count() as f64).round() as usize).min(self.departing_keys.len());
+        second
     }
 
     /// The departures that the table's dirt does not explain, blanks aside and blanks alone.

@@ -14,6 +14,22 @@ use crate::table::Relation;
 const MOST_ROWS_IF_TELLING: f64 = 0.6;
 const MOST_ROWS: f64 = 0.15;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum History {
+    /// A date puts the values in order.
+    Dated,
+    Undated,
+}
+
+/// The sampled variants that do not look like slips.
+#[derive(Default)]
+pub(crate) struct SecondValues {
+    /// Their positions among the variants.
+    pub positions: Vec<usize>,
+    /// About how many keys have such a value.
+    pub keys: usize,
+}
+
 /// The share of rows in which `column` may depart from `key` as its history. Only an identifier has one.
 pub(crate) fn room_for_history(
     table: &Relation,
@@ -34,36 +50,34 @@ pub(crate) fn room_for_history(
     }
 }
 
-/// Whether the variants of `votes` are few beside the keys, or follow each other in time.
-pub(crate) fn is_history(
-    table: &Relation,
+/// `None` unless the second values are few beside the keys, or follow each other in time.
+pub(crate) fn history(
     profiles: &[Profile],
-    timeline: &Timeline,
     key: &Key,
     column: usize,
     votes: &Votes,
     found: &Dependency,
-) -> bool {
-    let (profile, keys) = (&profiles[column], found.keys_with_second_value);
+    second: &SecondValues,
+    is_dated: impl FnOnce() -> bool,
+) -> Option<History> {
+    let (profile, keys) = (&profiles[column], second.keys);
     let is_named = profiles[key.columns[0]].kind <= Kind::NamedCode;
     let is_telling = 2 * found.values >= key.count;
-    if room_for_history(table, profiles, key, column) == 0.0
-        || 4 * votes.variants.len() > key.repeats()
-    {
-        return false;
+    if 4 * votes.variants.len() > key.repeats() {
+        return None;
     }
     let are_few = 4 * keys <= key.count || (keys == 1 && key.count > 2);
-    if are_few
+    let needs_no_date = are_few
         && profile.is_text
-        && (is_telling || (is_named && 10 * found.departing <= key.repeats()))
-    {
-        return true;
-    }
+        && (is_telling || (is_named && 10 * found.departing <= key.repeats()));
     // Where the prices of most products change, the price belongs to the sale.
     let may_be_many = profile.is_text && profile.kind > Kind::NamedCode;
-    is_named
-        && (may_be_many || 2 * keys <= key.count)
-        && is_dated(table, timeline, key, column, votes, found)
+    let may_be_dated = needs_no_date || (is_named && (may_be_many || 2 * keys <= key.count));
+    if may_be_dated && is_dated() {
+        Some(History::Dated)
+    } else {
+        needs_no_date.then_some(History::Undated)
+    }
 }
 
 /// Whether a date puts the second values one after another, and most of them last. Slips fall anywhere in time.
@@ -73,12 +87,12 @@ pub(crate) fn is_dated(
     key: &Key,
     column: usize,
     votes: &Votes,
-    found: &Dependency,
+    second: &SecondValues,
 ) -> bool {
     timeline
         .order(key, table, column, votes)
         .is_some_and(|(_, placings)| {
-            let placings = found.second_values.iter().map(|&at| placings[at]);
+            let placings = second.positions.iter().map(|&at| placings[at]);
             let ordered = placings.clone().filter(|placing| placing.is_ordered);
             let lasting = ordered.clone().filter(|placing| placing.lasts).count();
             10 * ordered.count() >= 9 * placings.len() && 2 * lasting >= placings.len()
