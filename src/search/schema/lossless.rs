@@ -37,13 +37,14 @@ pub(super) fn make_lossless(
             .iter()
             .partition(|column| is_doubled || !held_back.contains(column));
         for column in mender.mend(&key, &staying)? {
-            let versioned =
-                allows_versions.then(|| needing_versions(mender, &drafts, index, column));
-            match versioned.flatten() {
-                Some(tables) => tables
-                    .into_iter()
-                    .for_each(|table| drafts[table].changing.push(column)),
-                None => leaving.push(column),
+            if allows_versions
+                && let Some(tables) = needing_versions(mender, &drafts, index, column)
+            {
+                for table in tables {
+                    drafts[table].changing.push(column);
+                }
+            } else {
+                leaving.push(column);
             }
         }
 
@@ -115,13 +116,9 @@ fn needing_versions(
     {
         return None;
     }
-    Some(
-        [
-            vec![index],
-            needing_versions(mender, drafts, parent, column)?,
-        ]
-        .concat(),
-    )
+    let mut tables = needing_versions(mender, drafts, parent, column)?;
+    tables.push(index);
+    Some(tables)
 }
 
 /// Where `key` is blank, a key above it may still show what its columns should hold: a product without
